@@ -80,6 +80,7 @@ func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
 	}
 	p := &f.problem
 	p.InFlux, p.Values, p.Errors, p.Whitener = o.Fit == Fluxes, p.Values[:0], p.Errors[:0], nil
+	p.BreakTies = f.config.followsBestFit()
 	f.used, f.covariance.gains = f.used[:0], f.covariance.gains[:0]
 	for band := range o.Values {
 		if err := f.addBand(o, band); err != nil {

@@ -94,6 +94,12 @@ func (c *Config) WithRefinements(r Refinements) (*Config, error) {
 // Refinements returns what was given to WithRefinements.
 func (c *Config) Refinements() Refinements { return c.refinements }
 
+// followsBestFit says that errors or the prior depend on which model fits best, so
+// that ties must not be left to the order of the search.
+func (c *Config) followsBestFit() bool {
+	return c.refinements.TemplateError.Len() > 0 || c.prior != nil && c.prior.population != nil
+}
+
 // behind returns the models as seen through a medium, in place of any other.
 func (s *modelSet) behind(m IGM) *modelSet {
 	next := *s

@@ -92,24 +92,14 @@ func TestRefinedSearchIsExact(t *testing.T) {
 			t.Parallel()
 			r := rand.New(rand.NewPCG(uint64(len(name)), 9))
 			cfg := must(must(everyWeighting(lib)[name].WithRefinements(all)).WithPrior(randomPopulations(r, lib)))
-			c, ties := newComparison(t, cfg), 0
+			c := newComparison(t, cfg)
 			for range 80 * *thoroughness {
 				o := hardCase(r, lib)
 				if r.IntN(4) == 0 {
 					o.Values[0] = 99
 				}
 				c.bestFit(o)
-				// The prior follows the best model, which is not defined where several tie.
-				got, _ := c.fast.MaxLikelihood(t.Context(), o)
-				want, _ := c.reference.MaxLikelihood(t.Context(), o)
-				if got.Template == want.Template && got.Redshift == want.Redshift {
-					c.posterior(o)
-				} else {
-					ties++
-				}
-			}
-			if ties > c.rows/20 {
-				t.Errorf("%d ties leave only %d posteriors compared", ties, c.rows)
+				c.posterior(o)
 			}
 			c.report(name)
 		})

@@ -23,6 +23,7 @@ type Indexed struct {
 	outOfCache bool
 
 	best Match
+	ties []Match // see noteTies
 	// The branches opened so far, with the bounds of their children.
 	branches []openBranch
 	bounds   []kernel.Block
@@ -78,13 +79,14 @@ func (s *Indexed) Best() Match { return s.findBest(false) }
 
 func (s *Indexed) findBest(keepFits bool) Match {
 	s.best, s.branches, s.leaves, s.keeping = noMatch(), s.branches[:0], s.leaves[:0], keepFits
+	s.ties = s.ties[:0]
 	if s.exhaustive {
 		for leaf := range s.layout.Leaves {
 			s.improve(&s.fits[maxKept], leaf)
 		}
 	}
 	s.descendRoots()
-	return s.best
+	return s.firstOfTies()
 }
 
 // descendRoots starts with the root that has the nearest centre.
@@ -127,7 +129,7 @@ func (s *Indexed) open(branch int) (nearest int, chi2 float64) {
 // descend opens the children of s.branches[at] that could hold a better model: the
 // given lane first, and then in order of their bounds.
 func (s *Indexed) descend(at, lane int) {
-	bounds, limit := &s.bounds[at], s.best.Chi2+kernel.BoundSlack
+	bounds, limit := &s.bounds[at], s.problem.tieLimit(s.best.Chi2)+kernel.BoundSlack
 	for todo := kernel.Below(bounds, limit); todo != 0; {
 		if todo>>lane&1 == 0 {
 			lane = kernel.Least(bounds, todo)
@@ -138,7 +140,7 @@ func (s *Indexed) descend(at, lane int) {
 			s.prefetchChild(s.branches[at].branch, lane)
 		}
 		s.visit(at, current)
-		if lower := s.best.Chi2 + kernel.BoundSlack; lower < limit {
+		if lower := s.problem.tieLimit(s.best.Chi2) + kernel.BoundSlack; lower < limit {
 			limit = lower
 			todo &= kernel.Below(bounds, limit)
 		}
@@ -172,9 +174,15 @@ func (s *Indexed) visit(at, lane int) {
 
 // improve fits a leaf, and notes any model that is better than the best so far.
 func (s *Indexed) improve(fit *kernel.Leaf, leaf int) {
-	if better := s.query.Fit(fit, leaf, s.best.Chi2); better != 0 {
-		lane := kernel.Least(&fit.Chi2, better)
+	near := s.query.Fit(fit, leaf, s.problem.tieLimit(s.best.Chi2))
+	if near == 0 {
+		return
+	}
+	if lane := kernel.Least(&fit.Chi2, near); fit.Chi2[lane] < s.best.Chi2 {
 		s.best = Match{leaf*lanes + lane, fit.Chi2[lane], s.trueScale(fit.Scale[lane])}
+	}
+	if s.problem.BreakTies {
+		s.noteTies(fit, leaf)
 	}
 }
 

@@ -16,6 +16,9 @@ type Problem struct {
 	// Whitener is nil for independent errors. Otherwise it is the N x N lower
 	// triangle M, by rows, for which the inverse covariance is M'M.
 	Whitener []float64
+	// BreakTies makes the best model the same for every Method: of those that fit
+	// equally well, the first template at the lowest redshift.
+	BreakTies bool
 }
 
 // A Weighting says what a posterior sums over.

@@ -85,6 +85,9 @@ func (r *Reference) Best() Match {
 			best = Match{slot, f.chi2, f.scale}
 		}
 	}
+	if r.problem.BreakTies {
+		return r.firstOfTies(best)
+	}
 	return best
 }
 
