@@ -98,6 +98,15 @@ test:
 	VZEROUPPER
 	RET
 
+// Rows are taken three at a time, in a, b and c, with their elements in V13 to V15.
+// That loads each block a third as often, and hides the latency of the sums.
+#define ZERO_ROWS(o, a, b, c) VXORPD a, a, a; VXORPD b, b, b; VXORPD c, c, c
+#define LAST_ROW(o, a, b, c) VFMADD231PD (o)(BX), V15, c
+#define LAST_TWO_ROWS(o, a, b, c) VMOVUPD (o)(BX), V12; VFMADD231PD V12, V14, b; VFMADD231PD V12, V15, c
+#define THREE_ROWS(o, a, b, c) LAST_TWO_ROWS(o, a, b, c); VFMADD231PD V12, V13, a
+#define STORE_B(o, a, b, c) VMOVUPD b, AT(o, DI)
+#define STORE_C(o, a, b, c) VMOVUPD c, AT(o, DI)
+
 TEXT TRIANGULAR_FUNC(SB), NOSPLIT, $0-80
 	MOVQ at+48(FP), R9
 	SHLQ $8, R9
@@ -106,6 +115,13 @@ pass:
 	MOVQ dst_base+0(FP), R10
 	MOVQ matrix_base+56(FP), SI
 	MOVQ $1, R11 // the length of the row
+	// The shortest rows go singly, until a multiple of three is left.
+	MOVQ columns_len+32(FP), R12
+remainder:
+	SUBQ $3, R12
+	JGE  remainder
+	ADDQ $3, R12
+	JZ   rows
 row:
 	MOVQ columns_base+24(FP), DX
 	MOVQ R11, CX
@@ -122,8 +138,47 @@ element:
 	EACH(STORE_A)
 	ADDQ $SLICE, R10
 	INCQ R11
+	DECQ R12
+	JNZ  row
+	JMP  test
+rows:
+	MOVQ columns_base+24(FP), DX
+	MOVQ R11, CX
+	LEAQ (SI)(R11*8), AX   // the second row
+	LEAQ 8(AX)(R11*8), R12 // the third
+	EACH(ZERO_ROWS)
+elements:
+	COLUMN
+	VBROADCASTSD (SI), V13
+	VBROADCASTSD (AX), V14
+	VBROADCASTSD (R12), V15
+	EACH(THREE_ROWS)
+	ADDQ $8, SI
+	ADDQ $8, AX
+	ADDQ $8, R12
+	ADDQ $SLICE, DX
+	DECQ CX
+	JNZ  elements
+	COLUMN
+	VBROADCASTSD (AX), V14
+	VBROADCASTSD (R12), V15
+	EACH(LAST_TWO_ROWS)
+	ADDQ $SLICE, DX
+	COLUMN
+	VBROADCASTSD 8(R12), V15
+	EACH(LAST_ROW)
+	MOVQ (R10), DI
+	EACH(STORE_A)
+	MOVQ SLICE(R10), DI
+	EACH(STORE_B)
+	MOVQ (2*SLICE)(R10), DI
+	EACH(STORE_C)
+	LEAQ 16(R12), SI
+	ADDQ $(3*SLICE), R10
+	ADDQ $3, R11
+test:
 	CMPQ R11, columns_len+32(FP)
-	JLE  row
+	JLE  rows
 	NEXT_PASS(pass)
 	VZEROUPPER
 	RET
