@@ -54,10 +54,11 @@ func TestOrderIsKeptAcrossBatches(t *testing.T) {
 }
 
 func TestMemoryDoesNotGrowWithRows(t *testing.T) {
-	const rows = 60 * batchRows
+	// The span is long, since on a busy machine a core may get its first row, and its buffers, late.
+	const early, late, rows = 10 * batchRows, 195 * batchRows, 200 * batchRows
 	job, live := simulatedJob(t, "in.csv", rows, photometry.Mapping{}), map[int64]int64{}
 	job.Progress = func(done int64) {
-		if done == 10*batchRows || done == 55*batchRows {
+		if done == early || done == late {
 			var stats runtime.MemStats
 			runtime.GC()
 			runtime.ReadMemStats(&stats)
@@ -65,7 +66,7 @@ func TestMemoryDoesNotGrowWithRows(t *testing.T) {
 		}
 	}
 	must(job.Run(t.Context(), io.Discard, ""))
-	if growth := live[55*batchRows] - live[10*batchRows]; len(live) != 2 || growth > 8*45*batchRows {
+	if growth := live[late] - live[early]; len(live) != 2 || growth > 8*(late-early) {
 		t.Errorf("live bytes after so many rows: %v", live)
 	}
 }
