@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"maps"
+	"math"
 	"slices"
 )
 
@@ -17,8 +18,15 @@ type boundFilter struct {
 	extinctionErr error
 	hasExtinction bool
 
-	uncalibratedError        float64
-	pivot, meanTemplateError float64 // zero until a template error needs them
+	leastError                    float64 // in magnitudes; added like the softening
+	knownPivot, meanTemplateError float64 // zero until they are needed
+}
+
+func (b *boundFilter) pivot() float64 {
+	if b.knownPivot == 0 {
+		b.knownPivot = b.Filter.Pivot()
+	}
+	return b.knownPivot
 }
 
 func (b *boundFilter) extinctionFactor(law *extinctionLaw) (float64, error) {
@@ -53,6 +61,7 @@ func (f *Fitter) bindFilters(filters []*Filter) error {
 		clear(f.bound)
 	}
 	f.filters, f.bands = append(f.filters[:0], filters...), f.bands[:0]
+	f.smooth.covariance = f.smooth.covariance[:0]
 	for _, filter := range filters {
 		f.bands = append(f.bands, f.bind(filter))
 	}
@@ -69,10 +78,11 @@ func (f *Fitter) bind(filter *Filter) *boundFilter {
 	if b.FluxUnit == 0 {
 		b.FluxUnit = f.config.FluxUnit()
 	}
-	if b.ZeroPoint == 0 && b.ErrorScale == 0 {
-		b.uncalibratedError = f.config.refinements.UncalibratedError
+	r := &f.config.refinements
+	if b.leastError = leastOwnError * r.Smooth.Magnitudes; b.ZeroPoint == 0 && b.ErrorScale == 0 {
+		b.leastError = math.Hypot(b.leastError, r.UncalibratedError)
 	}
-	b.ErrorScale = cmp.Or(b.ErrorScale, 1) * cmp.Or(f.config.refinements.ErrorScale, 1)
+	b.ErrorScale = cmp.Or(b.ErrorScale, 1) * r.errorScale()
 	f.bound[filter] = b
 	return b
 }

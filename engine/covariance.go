@@ -26,17 +26,21 @@ const (
 
 // whiten sets f.problem.Whitener, unless the usable bands are independent.
 func (f *Fitter) whiten(o *Observation) error {
+	c, n, smooth := &f.covariance, len(f.used), f.hasSmoothError()
 	correlated, err := f.findCorrelation(o)
-	if err != nil || !correlated {
+	if err != nil || !correlated && !smooth {
 		return err
 	}
-	c, n := &f.covariance, len(f.used)
 	const notDefinite = "the covariance matrix is not positive definite"
-	if o.Softening > 0 && !c.isSemidefinite(n) { // softening must not hide a wrong matrix
+	// No error that is added may hide a wrong matrix.
+	if correlated && (o.Softening > 0 || f.config.refinements.addsErrors()) && !c.isSemidefinite(n) {
 		return fail(CodeBadErrors, notDefinite)
 	}
 	for i := range n {
 		c.correlation[i*n+i] = 1
+	}
+	if smooth {
+		f.addSmoothError(c.correlation)
 	}
 	lower, ok := cholesky(c.correlation, n)
 	for i := range n {
@@ -60,6 +64,10 @@ func (f *Fitter) whiten(o *Observation) error {
 func (f *Fitter) findCorrelation(o *Observation) (correlated bool, err error) {
 	c, n, stride := &f.covariance, len(f.used), len(o.Values)
 	c.correlation = slices.Grow(c.correlation[:0], n*n)[:n*n]
+	if !o.hasCovariance() {
+		clear(c.correlation)
+		return false, nil
+	}
 	for i, a := range f.used {
 		for j, b := range f.used[:i+1] {
 			below, above := o.Errors[a*stride+b]*c.gains[i]*c.gains[j], o.Errors[b*stride+a]*c.gains[i]*c.gains[j]

@@ -13,6 +13,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/library/curvefile"
 	"github.com/photozsql/photozsql/internal/library/librarytest"
+	"github.com/photozsql/photozsql/internal/preset"
 	"github.com/photozsql/photozsql/internal/testenv"
 )
 
@@ -42,6 +43,7 @@ var publishedCurves struct {
 	sync.Mutex
 	templates map[string][]*engine.Template
 	filters   []*engine.Filter // ugriz and F814W
+	preset    *preset.Preset
 }
 
 func loadPublished(tb testing.TB) (templates map[string][]*engine.Template, filters []*engine.Filter) {
@@ -51,6 +53,7 @@ func loadPublished(tb testing.TB) (templates map[string][]*engine.Template, filt
 	if p.filters == nil {
 		lib := librarytest.Published(tb)
 		p.templates = map[string][]*engine.Template{"BPZ": librarytest.Templates(tb, lib, "BPZ"), "COSMOS": librarytest.Templates(tb, lib, "COSMOS")}
+		p.preset = must(preset.Load(tb.Context(), lib))
 		p.filters = librarytest.Filters(tb, lib, "14", "15", "16", "17", "18", "54")
 	}
 	return p.templates, p.filters
@@ -66,6 +69,11 @@ func withHDF(tb testing.TB, cfg *engine.Config) *engine.Config {
 	models, _ := cfg.Models()
 	_, filters := loadPublished(tb)
 	return must(cfg.WithPrior(engine.HDFPrior{Reference: filters[5], LePhare: len(models.Templates) == 641}))
+}
+
+func recommended(tb testing.TB, cfg *engine.Config) *engine.Config {
+	loadPublished(tb)
+	return must(publishedCurves.preset.Apply(cfg))
 }
 
 // A table is a CSV file of numbers. What is no number reads as NaN.

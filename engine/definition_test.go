@@ -92,6 +92,9 @@ func (d definition) luminosities(o *engine.Observation, data *mat.VecDense, cova
 		floats.Scale(d.models.FluxMultiplier, list)
 		return list
 	}
+	if d.models.LuminositySteps == 1 {
+		return []float64{best}
+	}
 	bands, side := float64(data.Len()), float64(d.models.LuminositySteps-1)/2
 	var h float64
 	for i := range data.Len() {

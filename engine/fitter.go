@@ -29,6 +29,7 @@ type Fitter struct {
 	bands      []*boundFilter // of filters
 	used       []int          // the bands in problem
 	covariance covarianceScratch
+	smooth     smoothScratch
 	problem    search.Problem
 	weighting  search.Weighting
 	warnings   []Warning
@@ -113,7 +114,7 @@ func (f *Fitter) findPosterior(ctx context.Context, o *Observation) (Fit, error)
 	if err := f.start(ctx, o); err != nil {
 		return Fit{}, err
 	}
-	if !f.problem.HasPositiveFlux() {
+	if !f.hasPositiveFlux() {
 		return Fit{}, fail(CodeBadErrors, "no positive flux lies within the errors of the mean flux")
 	}
 	if err := f.loadPrior(ctx); err != nil {
@@ -122,12 +123,23 @@ func (f *Fitter) findPosterior(ctx context.Context, o *Observation) (Fit, error)
 	if f.posterior == nil {
 		f.posterior = make([]float64, len(f.config.models.redshifts))
 	}
+	f.weighting.Widening = f.config.refinements.wideningFor(len(f.used))
 	best, ok := f.searcher.Posterior(&f.weighting, f.posterior)
 	fit, err := f.describeMatch(best)
 	if err == nil && !ok {
 		return Fit{}, fail(CodeExcluded, "the prior excludes every model")
 	}
 	return fit, err
+}
+
+// hasPositiveFlux is the original's test of the plain mean flux, which one noisy band can
+// fail. A refined fit goes on if its best model is positive.
+func (f *Fitter) hasPositiveFlux() bool {
+	if positive := f.problem.HasPositiveFlux(); positive || !f.config.followsBestFit() {
+		return positive
+	}
+	best := f.searcher.Best()
+	return best.Slot >= 0 && f.problem.Luminosity(best) > 0
 }
 
 func (f *Fitter) describeMatch(m search.Match) (Fit, error) {

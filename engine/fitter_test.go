@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -141,7 +142,9 @@ func TestFitsDoNotAllocate(t *testing.T) {
 	plain := observe(lib.bpz[30], 0.5, lib.sdss, 0.05)
 	rows := []*engine.Observation{plain, changed(plain, correlate(0.5), inFluxSpace), observe(lib.bpz[3], 0.2, lib.wide[2:], 0.05)}
 	rows[1].Softening = 0.01
-	for name, cfg := range everyWeighting(lib) {
+	configs := everyWeighting(lib)
+	configs["refined"] = must(must(configs["flat"].WithRefinements(everyRefinement())).WithPrior(randomPopulations(rand.New(rand.NewPCG(1, 1)), lib)))
+	for name, cfg := range configs {
 		f := engine.NewFitter(cfg, sharedCache)
 		if allocations := testing.AllocsPerRun(3, func() {
 			for _, o := range rows {

@@ -91,7 +91,7 @@ func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
 		return fail(CodeTooFewBands, "fewer than two bands are usable")
 	}
 	f.checkBrightness()
-	if o.hasCovariance() {
+	if o.hasCovariance() || f.hasSmoothError() {
 		return f.whiten(o)
 	}
 	return nil
@@ -116,12 +116,11 @@ func (f *Fitter) addBand(o *Observation, band int) error {
 		return nil
 	}
 	floor := o.Softening
-	if b.uncalibratedError > 0 {
-		floor = math.Hypot(floor, b.uncalibratedError)
-	}
 	if f.config.refinements.TemplateError.Len() > 0 {
 		extra := f.templateError(b)
-		floor = math.Sqrt(floor*floor + extra*extra)
+		floor = math.Sqrt(floor*floor + b.leastError*b.leastError + extra*extra)
+	} else if b.leastError > 0 {
+		floor = math.Hypot(floor, b.leastError)
 	}
 	if o.Fit == Fluxes {
 		floor *= fluxPerMag * value

@@ -13,16 +13,19 @@ func BenchmarkRecommended(b *testing.B) {
 		grid engine.Grid
 		catalogue
 	}{
-		"SDSS":     {sdssGrid, sdssGalaxies(b, 0.01)},
-		"GOODS-S":  {deepGrid, deepGalaxies(b, 0.01, deepBands...)},
-		"Crenshaw": {deepGrid, survey(b, "crenshaw_test", engine.Observation{Softening: 0.01}, 1)},
+		"SDSS":       {sdssGrid, sdssGalaxies(b, 0.01)},
+		"GOODS-S":    {deepGrid, deepGalaxies(b, 0.01, deepBands...)},
+		"GOODS-S-39": {deepGrid, deepGalaxies(b, 0.01)},
+		"Crenshaw":   {deepGrid, survey(b, "crenshaw_test", engine.Observation{Softening: 0.01}, 1)},
 	} {
-		b.Run(name, func(b *testing.B) {
-			cfg, rows := published(b, "COSMOS", field.grid), field.sample(400)
-			race(b, map[string]contender{
-				"hdf":         fitting(b, engine.NewFitter(withHDF(b, cfg), sharedCache), rows, summary),
-				"recommended": fitting(b, engine.NewFitter(recommended(b, cfg), sharedCache), rows, summary),
-			}, [2]string{"recommended", "hdf"})
-		})
+		for _, set := range []string{"COSMOS", "BPZ"} {
+			b.Run(set+"/"+name, func(b *testing.B) {
+				cfg, rows := published(b, set, field.grid), field.sample(400)
+				race(b, map[string]contender{
+					"hdf":         fitting(b, engine.NewFitter(withHDF(b, cfg), sharedCache), rows, summary),
+					"recommended": fitting(b, engine.NewFitter(recommended(b, cfg), sharedCache), rows, summary),
+				}, [2]string{"recommended", "hdf"})
+			})
+		}
 	}
 }

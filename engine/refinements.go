@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -47,6 +48,10 @@ type Refinements struct {
 	// IndependentBands allows for a template being wrong in neighbouring bands alike.
 	// With N usable bands, more than this, the template error grows by sqrt(N/IndependentBands).
 	IndependentBands float64
+	// Smooth is an error that neighbouring bands share.
+	Smooth SmoothError
+	// Widening adjusts the errors of each galaxy, for its posterior.
+	Widening Widening
 	// UncalibratedError, in magnitudes, is added like the softening to the bands
 	// that have neither a zero point nor an error scale.
 	UncalibratedError float64
@@ -73,10 +78,20 @@ func (r Refinements) check() error {
 		return fmt.Errorf("the error of uncalibrated bands must be 0 to %d magnitudes, not %g", mostTemplateError, r.UncalibratedError)
 	case r.IndependentBands != 0 && !(r.IndependentBands >= 1 && finite(r.IndependentBands)):
 		return fmt.Errorf("the number of independent bands must be 0, or at least 1, not %g", r.IndependentBands)
+	case !(r.Smooth.Magnitudes >= 0 && r.Smooth.Magnitudes <= mostTemplateError) || r.Smooth.Magnitudes > 0 && !positive(r.Smooth.Length):
+		return fmt.Errorf("the smooth error must be 0 to %d magnitudes, over a positive length, not %g over %g", mostTemplateError, r.Smooth.Magnitudes, r.Smooth.Length)
+	case r.Widening.Freedom != 0 && !(r.Widening.Freedom >= 1 && finite(r.Widening.Freedom)) || !(r.Widening.Power >= 0 && r.Widening.Power <= 1):
+		return fmt.Errorf("the widening needs a freedom of 0, or at least 1, and a power of 0 to 1, not %g and %g", r.Widening.Freedom, r.Widening.Power)
 	case !finite(r.LimitMarker) || r.LimitSigmas != 0 && !positive(r.LimitSigmas):
 		return fmt.Errorf("upper limits need a finite marker and a positive number of standard deviations, not %g and %g", r.LimitMarker, r.LimitSigmas)
 	}
 	return nil
+}
+
+func (r *Refinements) errorScale() float64 { return cmp.Or(r.ErrorScale, 1) }
+
+func (r *Refinements) addsErrors() bool {
+	return r.TemplateError.Len() > 0 || r.Smooth.Magnitudes > 0 || r.UncalibratedError > 0
 }
 
 // WithRefinements replaces the refinements. To change one, start from Refinements.
@@ -108,104 +123,4 @@ func (s *modelSet) behind(m IGM) *modelSet {
 		next.key = keyOf(string(s.clearKey[:]), []float64{float64(m)})
 	}
 	return &next
-}
-
-// templateError is at the pilot redshift, or before that is known, the root mean
-// square over the grid.
-func (f *Fitter) templateError(b *boundFilter) float64 {
-	if b.pivot == 0 {
-		b.pivot = b.Filter.Pivot()
-		var squares float64
-		for _, z := range f.config.models.redshifts {
-			e := f.config.refinements.TemplateError.held(b.pivot / (1 + z))
-			squares += e * e
-		}
-		b.meanTemplateError = math.Sqrt(squares / float64(len(f.config.models.redshifts)))
-	}
-	if math.IsNaN(f.pilot) {
-		return f.coherence * b.meanTemplateError
-	}
-	return f.coherence * f.config.refinements.TemplateError.held(b.pivot/(1+f.pilot))
-}
-
-// coherence is the factor on the template error of an observation.
-func (c *Config) coherence(o *Observation) float64 {
-	if c.refinements.IndependentBands == 0 {
-		return 1
-	}
-	var usable float64
-	for band, value := range o.Values {
-		spread := o.Errors[band]
-		if o.hasCovariance() {
-			spread = o.Errors[band*(len(o.Values)+1)]
-		}
-		if !c.isMissing(value) && !c.isMissing(spread) && spread >= 0 {
-			usable++
-		}
-	}
-	return math.Sqrt(max(usable/c.refinements.IndependentBands, 1))
-}
-
-// held is At, but constant past the ends.
-func (c Curve) held(wavelength float64) float64 {
-	from, to := c.Range()
-	return c.At(min(max(wavelength, from), to))
-}
-
-func (r *Refinements) isLimit(value float64) bool {
-	return r.LimitSigmas > 0 && sameNumber(value, r.LimitMarker)
-}
-
-// inFluxIfLimited returns o, or if it has an upper limit, a copy to be fitted in flux space.
-func (f *Fitter) inFluxIfLimited(o *Observation) (*Observation, error) {
-	r := &f.config.refinements
-	if r.LimitSigmas == 0 || !slices.ContainsFunc(o.Values, r.isLimit) {
-		return o, nil
-	}
-	if o.hasCovariance() {
-		return nil, fail(CodeBadErrors, "an upper limit cannot be combined with a covariance matrix")
-	}
-	f.limited = *o
-	f.limited.Fit = Fluxes
-	return &f.limited, nil
-}
-
-// addLimit adds a band that is an upper limit, unless the limit itself is missing.
-func (f *Fitter) addLimit(o *Observation, band int) error {
-	b, limit := f.bands[band], o.Errors[band]
-	if f.config.isMissing(limit) || f.config.refinements.isLimit(limit) {
-		return nil
-	}
-	correction, err := f.correction(o, b)
-	if err != nil {
-		return err
-	}
-	flux, _, _ := b.convert(limit, correction, o.Input, Fluxes)
-	if !(flux > tiniest && flux < brightestPlausible) || o.Input == Magnitudes && limit < brightestLimit {
-		return fail(CodeBadErrors, "%s is an upper limit, but its error is not a limiting magnitude or flux", describeBand(band, b.Filter))
-	}
-	f.used = append(f.used, band)
-	f.problem.Values = append(f.problem.Values, 0)
-	f.problem.Errors = append(f.problem.Errors, flux/f.config.refinements.LimitSigmas*b.ErrorScale)
-	return nil
-}
-
-// brightestLimit tells a limiting magnitude from an ordinary error.
-const brightestLimit = 5
-
-// interpolatePeak returns the top of the Gaussian through the highest point and
-// its neighbours. If one of those is negligible, the peak is not resolved, and a
-// floor keeps the result from depending on how negligible.
-func (d distribution) interpolatePeak(z float64) float64 {
-	const floor = 1e-3
-	i, _ := slices.BinarySearch(d.z, z)
-	if i == 0 || i == len(d.z)-1 {
-		return z
-	}
-	left, right := -math.Log(max(d.p[i-1]/d.p[i], floor)), -math.Log(max(d.p[i+1]/d.p[i], floor))
-	before, after := z-d.z[i-1], d.z[i+1]-z
-	if left+right == 0 {
-		return z
-	}
-	return z + (left*after*after-right*before*before)/(2*(left*after+right*before))
 }

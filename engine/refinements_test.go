@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/preset"
 )
 
 func refined(lib builtin, r engine.Refinements) *engine.Config {
@@ -84,31 +83,38 @@ func TestAbsorbedModelsAreThoseOfAnAbsorbedSpectrum(t *testing.T) {
 	}
 }
 
-func TestRefinedSearchIsExact(t *testing.T) {
-	lib := builtinLibrary(t)
-	all := engine.Refinements{IGM: engine.Inoue2014, TemplateError: someTemplateError(), ErrorScale: 1.3, LimitMarker: 99, LimitSigmas: 2}
-	for _, name := range []string{"flat", "HDF, one step", "fixed grid"} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			r := rand.New(rand.NewPCG(uint64(len(name)), 9))
-			cfg := must(must(everyWeighting(lib)[name].WithRefinements(all)).WithPrior(randomPopulations(r, lib)))
-			c := newComparison(t, cfg)
-			for range 80 * *thoroughness {
-				o := hardCase(r, lib)
-				if r.IntN(4) == 0 {
-					o.Values[0] = 99
-				}
-				c.bestFit(o)
-				c.posterior(o)
-			}
-			c.report(name)
-		})
+func everyRefinement() engine.Refinements {
+	return engine.Refinements{
+		IGM: engine.Inoue2014, TemplateError: someTemplateError(), ErrorScale: 1.3, LimitMarker: 99, LimitSigmas: 2,
+		Smooth: engine.SmoothError{Magnitudes: 0.15, Length: 0.5}, Widening: engine.Widening{Freedom: 6, Power: 0.2},
 	}
 }
 
-func recommended(tb testing.TB, cfg *engine.Config) *engine.Config {
-	hdf, _ := withHDF(tb, cfg).Prior().(engine.HDFPrior)
-	return must(preset.Apply(cfg, hdf.Reference))
+func TestRefinedSearchIsExact(t *testing.T) {
+	lib, independent, onlySmooth := builtinLibrary(t), everyRefinement(), engine.Refinements{Smooth: everyRefinement().Smooth}
+	independent.Smooth, independent.Widening = engine.SmoothError{}, engine.Widening{}
+	for name, c := range map[string]struct {
+		weighting string
+		engine.Refinements
+	}{
+		"all": {"flat", everyRefinement()}, "all, one step": {"HDF, one step", everyRefinement()}, "all, on a fixed grid": {"fixed grid", everyRefinement()},
+		"independent bands": {"flat", independent}, "smooth error alone": {"flat", onlySmooth},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := rand.New(rand.NewPCG(uint64(len(name)), 9))
+			check := newComparison(t, must(must(everyWeighting(lib)[c.weighting].WithRefinements(c.Refinements)).WithPrior(randomPopulations(r, lib))))
+			for range 80 * *thoroughness {
+				o := hardCase(r, lib)
+				if r.IntN(4) == 0 && c.LimitSigmas > 0 {
+					o.Values[0] = 99
+				}
+				check.bestFit(o)
+				check.posterior(o)
+			}
+			check.report(name)
+		})
+	}
 }
 
 func TestRecommendedSearchIsExactOnRealCatalogues(t *testing.T) {
@@ -116,16 +122,21 @@ func TestRecommendedSearchIsExactOnRealCatalogues(t *testing.T) {
 		grid engine.Grid
 		rows int
 		catalogue
-	}{"sdss_galaxy": {sdssGrid, 6, sdssGalaxies(t, 0.01)}, "3dhst_goodss": {deepGrid, 2, deepGalaxies(t, 0.01, deepBands...)}} {
-		c := newComparison(t, recommended(t, published(t, "COSMOS", field.grid)))
-		for _, o := range field.sample(field.rows * *thoroughness) {
-			c.posterior(&o)
+	}{
+		"sdss_galaxy": {sdssGrid, 20, sdssGalaxies(t, 0.01)}, "crenshaw_test": {deepGrid, 4, survey(t, "crenshaw_test", engine.Observation{Softening: 0.01}, 1)},
+		"3dhst_goodss": {deepGrid, 4, deepGalaxies(t, 0.01, deepBands...)}, "3dhst_goodss, 39 bands": {deepGrid, 1, deepGalaxies(t, 0.01)},
+	} {
+		for _, set := range []string{"COSMOS", "BPZ"} {
+			c := newComparison(t, recommended(t, published(t, set, field.grid)))
+			for _, o := range field.sample(field.rows * *thoroughness) {
+				c.posterior(&o)
+			}
+			c.report(name + ", " + set)
 		}
-		c.report(name)
 	}
 }
 
-// With errors so large that the likelihood is flat, the posterior is the prior.
+// With colours so uncertain that the likelihood is flat, the posterior is the prior.
 func TestPopulationPriorIsNormalisedOnAnyGrid(t *testing.T) {
 	lib := builtinLibrary(t)
 	templates := []*engine.Template{lib.bpz[40], lib.bpz[70]}
@@ -135,7 +146,7 @@ func TestPopulationPriorIsNormalisedOnAnyGrid(t *testing.T) {
 	}}
 	student := distuv.StudentsT{Sigma: 1, Nu: 7}
 	o := observe(templates[0], 0.2, lib.sdss[2:], 1e4)
-	floats.AddConst(-1, o.Values) // r = 20, half way between the prior's magnitudes
+	o.Values[0], o.Errors[0] = 20, 0.01 // r is half way between the prior's magnitudes
 	for _, grid := range []engine.Grid{{From: 0, To: 5, Step: 0.002}, {From: 0.01, To: 5, Step: 1.003, Log: true}} {
 		cfg := must(configure(templates, grid).WithPrior(prior))
 		p := posteriorOf(t, cfg, o)
@@ -249,6 +260,8 @@ func TestBadRefinementsAndPopulationsAreRefused(t *testing.T) {
 	cfg := refined(lib, engine.Refinements{})
 	for _, r := range []engine.Refinements{
 		{IGM: 7}, {IndependentBands: 0.5}, {ErrorScale: -1}, {ErrorScale: math.NaN()}, {LimitSigmas: -1}, {LimitMarker: math.NaN(), LimitSigmas: 1},
+		{Smooth: engine.SmoothError{Magnitudes: 0.1}}, {Smooth: engine.SmoothError{Magnitudes: -0.1, Length: 1}}, {Smooth: engine.SmoothError{Magnitudes: math.NaN(), Length: 1}},
+		{Widening: engine.Widening{Freedom: 0.5}}, {Widening: engine.Widening{Freedom: math.Inf(1)}}, {Widening: engine.Widening{Power: -1}}, {Widening: engine.Widening{Power: math.NaN()}},
 		{TemplateError: must(engine.NewCurve([]float64{1, 2}, []float64{0, -0.1}))},
 	} {
 		if _, err := cfg.WithRefinements(r); err == nil {

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // A Summary describes a posterior in a few numbers.
@@ -129,4 +130,21 @@ func (d distribution) quantiles(from, to int, levels [5]float64) (z [5]float64) 
 		z[k] = lo + (hi-lo)*(level-below)/d.p[i]
 	}
 	return z
+}
+
+// interpolatePeak returns the top of the Gaussian through the highest point and
+// its neighbours. If one of those is negligible, the peak is not resolved, and a
+// floor keeps the result from depending on how negligible.
+func (d distribution) interpolatePeak(z float64) float64 {
+	const floor = 1e-3
+	i, _ := slices.BinarySearch(d.z, z)
+	if i == 0 || i == len(d.z)-1 {
+		return z
+	}
+	left, right := -math.Log(max(d.p[i-1]/d.p[i], floor)), -math.Log(max(d.p[i+1]/d.p[i], floor))
+	before, after := z-d.z[i-1], d.z[i+1]-z
+	if left+right == 0 {
+		return z
+	}
+	return z + (left*after*after-right*before*before)/(2*(left*after+right*before))
 }

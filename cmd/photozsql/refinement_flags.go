@@ -31,12 +31,14 @@ func igmFlag(usual string) cli.Flag {
 	return &cli.StringFlag{Name: "igm", Category: refinementCategory, Value: usual, Usage: "intergalactic absorption: none, madau or inoue"}
 }
 
-// refinementFlags are the flags that refine reads.
+// refinementFlags are the flags that newSetup reads.
 func refinementFlags() []cli.Flag {
 	return append(upperLimitFlags(), igmFlag("none"),
-		&cli.BoolFlag{Name: "recommended", Category: refinementCategory, Usage: "--prior general --igm inoue --template-error --error-scale 1.2 --interpolate"},
+		&cli.BoolFlag{Name: "recommended", Category: refinementCategory, Usage: "the best settings without training: corrected templates, a prior, absorption and honest errors"},
 		&cli.StringFlag{Name: "model", Category: refinementCategory, Usage: "fit with a `FILE` from train, or a model saved under that name"},
 		&cli.BoolFlag{Name: "template-error", Category: refinementCategory, Usage: "add the recommended error for each rest wavelength"},
+		&cli.Float64Flag{Name: "smooth-error", Category: refinementCategory, Usage: "let a galaxy depart from its template by a smooth function of `MAG` magnitudes"},
+		&cli.BoolFlag{Name: "widen", Category: refinementCategory, Usage: "widen a posterior where the best model fits badly, or bands are many"},
 		&cli.Float64Flag{Name: "error-scale", Category: refinementCategory, Value: 1, Usage: "multiply all errors by `FACTOR`"},
 		&cli.BoolFlag{Name: "interpolate", Category: refinementCategory, Usage: "let z_phot lie between the points of the grid"})
 }
@@ -62,6 +64,14 @@ func withSingleRefinements(c *cli.Context, cfg *engine.Config) (_ *engine.Config
 			return nil, err
 		}
 	}
+	if c.IsSet("smooth-error") {
+		r = preset.WithSmoothError(r, c.Float64("smooth-error"))
+	}
+	if c.Bool("widen") {
+		r = preset.WithWidening(r)
+	} else if c.IsSet("widen") {
+		r.Widening = engine.Widening{}
+	}
 	if c.Bool("template-error") {
 		r = preset.WithTemplateError(r)
 	} else if c.IsSet("template-error") {
@@ -78,38 +88,28 @@ func withSingleRefinements(c *cli.Context, cfg *engine.Config) (_ *engine.Config
 	return cfg.WithRefinements(r)
 }
 
-// refine applies --recommended and the single refinements, where a command has them.
-func refine(c *cli.Context, lib *library.Library, cfg *engine.Config) (_ *engine.Config, err error) {
-	if c.Bool("recommended") {
-		if c.IsSet("prior") {
-			return nil, errors.New("--recommended sets the prior, so it cannot be combined with --prior")
-		}
-		reference, err := lib.Filter(c.Context, library.ByID(trained.ReferenceFilter))
-		if err != nil {
-			return nil, err
-		}
-		if cfg, err = preset.Apply(cfg, reference.Filter); err != nil {
-			return nil, err
-		}
-	}
-	if cfg, err = withSingleRefinements(c, cfg); err != nil {
-		return nil, err
-	}
-	return withLimits(c, cfg)
-}
-
-// newSetup makes the models that the flags describe, or loads those of --model.
+// newSetup makes the models that the flags describe, or loads those of --model, and
+// applies the refinements, where a command has them.
 func newSetup(c *cli.Context, table *photometry.Table, lib *library.Library) (setup photometry.Setup, err error) {
-	if c.IsSet("model") {
+	switch {
+	case c.IsSet("model"):
 		if setup, err = trainedSetup(c, table, lib); err != nil {
 			err = fmt.Errorf("--model %s: %w", c.String("model"), err)
 		}
-	} else {
+	case c.Bool("recommended") && c.IsSet("prior"):
+		err = errors.New("--recommended sets the prior, so it cannot be combined with --prior")
+	case c.Bool("recommended"):
+		setup, err = photometry.NewRecommendedSetup(c.Context, table, lib, modelsFromFlags(c, table))
+	default:
 		setup, err = photometry.NewSetup(c.Context, table, lib, modelsFromFlags(c, table))
 	}
-	if err == nil {
-		setup.Config, err = refine(c, lib, setup.Config)
+	if err != nil {
+		return setup, err
 	}
+	if setup.Config, err = withSingleRefinements(c, setup.Config); err != nil {
+		return setup, err
+	}
+	setup.Config, err = withLimits(c, setup.Config)
 	return setup, err
 }
 

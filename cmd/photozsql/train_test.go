@@ -66,6 +66,17 @@ func TestRefinementFlags(t *testing.T) {
 	if preset, spelt := mean("--recommended"), mean("--prior", "general", "--igm", "inoue", "--template-error", "--error-scale", "1.2", "--interpolate"); preset != spelt || preset == mean() {
 		t.Errorf("--recommended gives %g, its parts %g, and no flag %g", preset, spelt, mean())
 	}
+	for _, flag := range []string{"--smooth-error=0.2", "--widen"} {
+		if mean(flag) == mean() || mean(flag, "--recommended") == mean("--recommended") {
+			t.Errorf("%s changes nothing", flag)
+		}
+	}
+	out, _ := mustRun(t, "fit", dropout, "--filters", "SDSS", "--recommended")
+	plainer, _ := mustRun(t, "fit", dropout, "--filters", "SDSS", "--recommended", "--widen=false", "--smooth-error", "0")
+	if mustContain(t, out, " corrected,"); out == plainer {
+		t.Error("flags do not override the preset")
+	}
+	mustFail(t, "smooth error must be 0 to 10", "fit", dropout, "--filters", "SDSS", "--smooth-error", "-1")
 	args := []string{offsetCatalogue(t, make([]float64, 5)), "--filters", "SDSS", "--templates", "440,460,480", "--magnitudes", "SDSS/r"}
 	if model, absolute := fitted(t, "model_SDSS/r", args...), fitted(t, "abs_SDSS/r", args...); !math.IsNaN(model[1]) || math.Abs(model[2]-18) > 1e-3 || math.Abs(absolute[2]+16.8) > 0.05 {
 		t.Errorf("r = 18 at z = 0.021, where the distance modulus is 34.8, gives %g and %g", model[:3], absolute[:3])

@@ -11,6 +11,7 @@ import (
 	"github.com/photozsql/photozsql/internal/catalog"
 	"github.com/photozsql/photozsql/internal/library"
 	"github.com/photozsql/photozsql/internal/photometry"
+	"github.com/photozsql/photozsql/internal/preset"
 	"github.com/photozsql/photozsql/internal/train"
 )
 
@@ -19,6 +20,7 @@ type bench struct {
 	data      string
 	library   *library.Library
 	reference *engine.Filter
+	preset    *preset.Preset
 	cache     *engine.Cache
 }
 
@@ -60,8 +62,38 @@ func (b bench) read(ctx context.Context, name, only string, m photometry.Mapping
 	return s, err
 }
 
+func (b bench) withTemplates(ctx context.Context, cfg *engine.Config, set string) (*engine.Config, error) {
+	refs, err := library.ParseTemplates(set)
+	if err != nil {
+		return nil, err
+	}
+	templates, err := b.library.Templates(ctx, refs)
+	if err != nil {
+		return nil, err
+	}
+	models, _ := cfg.Models()
+	models.Templates = nil
+	for _, t := range templates {
+		models.Templates = append(models.Templates, t.Template)
+	}
+	return cfg.WithModels(models)
+}
+
 func (b bench) sdss(ctx context.Context, half string) (survey, error) {
 	return b.read(ctx, "sdss_galaxy", "split="+half, photometry.Mapping{})
+}
+
+// kcorrect is that program's training set, without any galaxy that could be in the
+// SDSS test half. The two were reduced apart, so u and z are too noisy to compare.
+func (b bench) kcorrect(ctx context.Context) (survey, error) {
+	const uBand, zBand, tolerance = 0, 4, 3e-4
+	s, err := b.read(ctx, "sdss_kcorrect_train", "", photometry.Mapping{FilterSets: []string{"SDSS", "2MASS"}, Unit: "nanomaggy"})
+	if err != nil {
+		return s, err
+	}
+	scored, err := b.sdss(ctx, "test")
+	s.galaxies = without(s.galaxies, withoutBand(withoutBand(scored.galaxies, zBand), uBand), tolerance)
+	return s, err
 }
 
 // goodsSouth reads the bands named, or else all. An error of zero marks a missing band there.
@@ -118,19 +150,23 @@ func alike(a, b *train.Galaxy) (shared bool) {
 		if j < 0 || !(a.Values[i] > 0 && b.Values[j] > 0) {
 			continue
 		}
-		difference := a.Values[i] - b.Values[j]
-		if a.Input == engine.Fluxes {
-			difference = 2.5 * math.Log10(a.Values[i]/b.Values[j])
-		}
-		if shared = true; math.Abs(difference) > 0.1 {
+		if shared = true; math.Abs(magnitude(a, i)-magnitude(b, j)) > 0.1 {
 			return false
 		}
 	}
 	return shared
 }
 
+// magnitude takes fluxes as nanomaggies. In any other unit they are only compared with each other.
+func magnitude(g *train.Galaxy, band int) float64 {
+	if g.Input == engine.Fluxes {
+		return engine.ABMagnitude(g.Values[band] * float64(engine.Nanomaggy))
+	}
+	return g.Values[band]
+}
+
 // split returns the galaxies outside and inside one of some folds.
-func split(galaxies []train.Galaxy, fold, folds int) (outside, inside []train.Galaxy) {
+func split[T train.Galaxy | train.Estimate](galaxies []T, fold, folds int) (outside, inside []T) {
 	for i, g := range galaxies {
 		if i%folds == fold {
 			inside = append(inside, g)
@@ -139,4 +175,14 @@ func split(galaxies []train.Galaxy, fold, folds int) (outside, inside []train.Ga
 		}
 	}
 	return outside, inside
+}
+
+func withoutBand(galaxies []train.Galaxy, band int) []train.Galaxy {
+	galaxies = slices.Clone(galaxies)
+	for i := range galaxies {
+		g := &galaxies[i]
+		g.Filters = slices.Delete(slices.Clone(g.Filters), band, band+1)
+		g.Values, g.Errors = slices.Delete(slices.Clone(g.Values), band, band+1), slices.Delete(slices.Clone(g.Errors), band, band+1)
+	}
+	return galaxies
 }

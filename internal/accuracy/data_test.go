@@ -18,6 +18,7 @@ func TestScoredGalaxiesAreRemovedFromTraining(t *testing.T) {
 	kept := without([]train.Galaxy{
 		galaxy(0.5004, sdss[:3], 23, 22.01, 21.02), // the same, in another catalogue
 		galaxy(0.5001, sdss[:3], 23, -99, 21),      // the same, with a band missing
+		{Observation: engine.Observation{Filters: sdss[1:3], Values: []float64{1.6, 4}, Input: engine.Fluxes}, Redshift: 0.5003}, // the same, in nanomaggies
 		galaxy(0.5002, sdss[:3], 23, 22.5, 21),
 		galaxy(0.6, sdss[:3], 23, 22, 21),
 	}, scored, sameRedshift)

@@ -12,20 +12,21 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/library"
+	"github.com/photozsql/photozsql/internal/preset"
 	"github.com/photozsql/photozsql/internal/trained"
 )
 
 func main() {
 	data := flag.String("data", os.Getenv("PHOTOZSQL_DATA"), "the `directory` of reference data")
 	docs := flag.String("docs", "docs", "the `directory` to write to")
-	prior := flag.String("refit-prior", "", "only fit the general prior, and write it to this `file`")
+	refit := flag.String("refit-preset", "", "only fit the preset's corrections and priors, and write them to this `directory`")
 	flag.Parse()
-	if err := run(context.Background(), *data, *docs, *prior); err != nil {
+	if err := run(context.Background(), *data, *docs, *refit); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, data, docs, prior string) error {
+func run(ctx context.Context, data, docs, refit string) error {
 	if data == "" {
 		return errors.New("give the reference data with -data or PHOTOZSQL_DATA")
 	}
@@ -38,8 +39,8 @@ func run(ctx context.Context, data, docs, prior string) error {
 	if err != nil {
 		return err
 	}
-	if prior != "" {
-		return b.refitPrior(ctx, prior)
+	if refit != "" {
+		return b.refitPreset(ctx, refit)
 	}
 	r, err := b.measure(ctx)
 	if err != nil {
@@ -49,18 +50,26 @@ func run(ctx context.Context, data, docs, prior string) error {
 }
 
 // newBench installs the published curves in dir.
-func newBench(ctx context.Context, data, dir string) (b bench, err error) {
-	b = bench{data: data, cache: engine.NewCache(0)}
-	if b.library, err = library.Open(dir, library.Options{Offline: true}); err != nil {
-		return b, err
+func newBench(ctx context.Context, data, dir string) (bench, error) {
+	lib, err := library.Open(dir, library.Options{Offline: true})
+	if err != nil {
+		return bench{}, err
 	}
-	if err := b.library.Install(ctx, library.InstallOptions{From: filepath.Join(data, "upstream")}); err != nil {
-		return b, err
+	if err := lib.Install(ctx, library.InstallOptions{From: filepath.Join(data, "upstream")}); err != nil {
+		return bench{}, err
 	}
+	return bench{data: data, cache: engine.NewCache(0)}.withLibrary(ctx, dir)
+}
+
+func (b bench) withLibrary(ctx context.Context, dir string) (_ bench, err error) {
 	if b.library, err = library.Open(dir, library.Options{Offline: true}); err != nil {
 		return b, err
 	}
 	reference, err := b.library.Filter(ctx, library.ByID(trained.ReferenceFilter))
+	if err != nil {
+		return b, err
+	}
 	b.reference = reference.Filter
+	b.preset, err = preset.Load(ctx, b.library)
 	return b, err
 }

@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 	"log"
-	"slices"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/library"
 	"github.com/photozsql/photozsql/internal/preset"
 	"github.com/photozsql/photozsql/internal/score"
 	"github.com/photozsql/photozsql/internal/train"
@@ -30,6 +30,7 @@ type Catalogue struct {
 type study struct {
 	bench
 	Catalogue
+	read   func(bench) (survey, error) // the galaxies to score
 	scored survey
 	// taught are the galaxies to train on. If nil, scored is cross-validated in folds.
 	taught []train.Galaxy
@@ -38,32 +39,37 @@ type study struct {
 }
 
 func (b bench) measure(ctx context.Context) (r report, err error) {
-	taught, err1 := b.sdss(ctx, "train")
-	sdss, err2 := b.sdss(ctx, "test")
-	fourteen, err3 := b.goodsSouth(ctx, fourteenBands...)
-	all, err4 := b.goodsSouth(ctx)
-	crenshaw, err5 := b.crenshaw(ctx, "crenshaw_test")
-	deep2, err6 := b.deep2(ctx)
-	if err := errors.Join(err1, err2, err3, err4, err5, err6); err != nil {
-		return r, err
-	}
-	studies := []*study{
-		{Catalogue: Catalogue{Name: "SDSS", Picture: "sdss"}, scored: sdss, taught: without(taught.galaxies, sdss.galaxies, 1e-7)},
-		{Catalogue: Catalogue{Name: "GOODS-S, 14 bands", Picture: "goods-14"}, scored: fourteen, folds: 5},
-		{Catalogue: Catalogue{Name: "GOODS-S, 39 bands", Picture: "goods-39"}, scored: all, folds: 5},
-		{Catalogue: Catalogue{Name: "Crenshaw", Picture: "crenshaw"}, scored: crenshaw, folds: 3},
-	}
+	sdss := &study{Catalogue: Catalogue{Name: "SDSS", Picture: "sdss"},
+		read: func(b bench) (survey, error) { return b.sdss(ctx, "test") }}
+	fourteen := &study{Catalogue: Catalogue{Name: "GOODS-S, 14 bands", Picture: "goods-14"}, folds: 5,
+		read: func(b bench) (survey, error) { return b.goodsSouth(ctx, fourteenBands...) }}
+	all := &study{Catalogue: Catalogue{Name: "GOODS-S, 39 bands", Picture: "goods-39"}, folds: 5,
+		read: func(b bench) (survey, error) { return b.goodsSouth(ctx) }}
+	crenshaw := &study{Catalogue: Catalogue{Name: "Crenshaw", Picture: "crenshaw"}, folds: 3,
+		read: func(b bench) (survey, error) { return b.crenshaw(ctx, "crenshaw_test") }}
+	studies := []*study{sdss, fourteen, all, crenshaw}
+	taught, errTaught := b.sdss(ctx, "train")
+	deep2, errDeep2 := b.deep2(ctx)
+	builtin, errBuiltin := b.withLibrary(ctx, library.Builtin)
+	err = errors.Join(errTaught, errDeep2, errBuiltin)
 	for _, s := range studies {
 		s.bench = b
+		s.scored, s.err = s.read(b)
+		err = errors.Join(err, s.err)
+	}
+	if err != nil {
+		return r, err
+	}
+	sdss.taught = without(taught.galaxies, sdss.scored.galaxies, 1e-7)
+	for _, s := range studies {
 		s.compareOptions(ctx)
+		s.compareLibraries(ctx, builtin)
 		s.Trained = s.trainedRow(ctx, "trained", s.taught, func(*train.Options) {})
-		if s.taught != nil {
-			s.compareTraining(ctx)
-		}
 		b.cache.Clear()
 	}
-	last := studies[len(studies)-1]
-	last.Training = append(last.Training, last.trainedRow(ctx, "trained on DEEP2 and 3D-HST, which lack 12 of the 19 filters", deep2.galaxies, func(*train.Options) {}))
+	sdss.compareTraining(ctx)
+	crenshaw.Training = []Row{crenshaw.trainedRow(ctx, "trained on DEEP2 and 3D-HST, which lack 12 of the 19 filters", deep2.galaxies, func(*train.Options) {})}
+	r.Power = crossValidatePower(ctx, fourteen, all)
 	for _, s := range studies {
 		r.Catalogues, err = append(r.Catalogues, s.Catalogue), errors.Join(err, s.err)
 	}
@@ -85,10 +91,30 @@ func (s *study) compareOptions(ctx context.Context) {
 		s.row(ctx, "`--igm madau`", s.keep(plain.WithRefinements(engine.Refinements{IGM: engine.Madau1995}))),
 		s.row(ctx, "`--igm inoue`", s.keep(plain.WithRefinements(engine.Refinements{IGM: engine.Inoue2014}))),
 		s.row(ctx, "`--template-error`", s.keep(plain.WithRefinements(preset.WithTemplateError(engine.Refinements{})))),
+		s.row(ctx, "`--smooth-error 0.1`", s.keep(plain.WithRefinements(preset.WithSmoothError(engine.Refinements{}, 0.1)))),
+		s.row(ctx, "`--widen`", s.keep(plain.WithRefinements(preset.WithWidening(engine.Refinements{})))),
 		s.row(ctx, "`--interpolate`", s.keep(plain.WithRefinements(engine.Refinements{InterpolatePeak: true}))),
 	}
-	s.Recommended = s.row(ctx, "`--recommended`", s.keep(preset.Apply(plain, s.reference)))
-	s.Options = append(s.Options, s.Recommended)
+	all := preset.WithTemplateError(preset.WithWidening(preset.WithSmoothError(engine.Refinements{IGM: engine.Inoue2014, InterpolatePeak: true}, 0.1)))
+	s.Recommended = s.row(ctx, "`--recommended`", s.keep(s.preset.Apply(plain)))
+	s.Options = append(s.Options,
+		s.row(ctx, "the general prior and the last five, together", s.keep(preset.WithGeneralPrior(s.keep(plain.WithRefinements(all)), s.reference))),
+		s.Recommended)
+}
+
+// compareLibraries adds the preset with the 71 templates, and with nothing downloaded.
+func (s *study) compareLibraries(ctx context.Context, builtin bench) {
+	other, err := s.read(builtin)
+	if s.err = errors.Join(s.err, err); s.err != nil {
+		return
+	}
+	few := s.keep(s.withTemplates(ctx, s.scored.config, "BPZ"))
+	if s.err != nil {
+		return
+	}
+	s.Options = append(s.Options,
+		s.score("`--recommended --library builtin`", s.fit(ctx, s.keep(builtin.preset.Apply(other.config)), other.galaxies)),
+		s.row(ctx, "`--recommended --templates BPZ`", s.keep(s.preset.Apply(few))))
 }
 
 func (s *study) compareTraining(ctx context.Context) {
@@ -102,16 +128,6 @@ func (s *study) compareTraining(ctx context.Context) {
 	s.Training = append(s.Training,
 		s.score("trained without i, fitted without it", s.fit(ctx, blind, withoutBand(s.scored.galaxies, iBand))),
 		s.row(ctx, "trained without i, fitted with it", blind))
-}
-
-func withoutBand(galaxies []train.Galaxy, band int) []train.Galaxy {
-	galaxies = slices.Clone(galaxies)
-	for i := range galaxies {
-		g := &galaxies[i]
-		g.Filters = slices.Delete(slices.Clone(g.Filters), band, band+1)
-		g.Values, g.Errors = slices.Delete(slices.Clone(g.Values), band, band+1), slices.Delete(slices.Clone(g.Errors), band, band+1)
-	}
-	return galaxies
 }
 
 func (s *study) trainedRow(ctx context.Context, name string, taught []train.Galaxy, adjust func(*train.Options)) Row {

@@ -5,32 +5,76 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"log"
 	"math"
+	"path/filepath"
+	"slices"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/atomicfile"
+	"github.com/photozsql/photozsql/internal/library"
 	"github.com/photozsql/photozsql/internal/preset"
 	"github.com/photozsql/photozsql/internal/train"
 	"github.com/photozsql/photozsql/internal/trained"
 )
 
-// refitPrior fits the general prior to galaxies that are never scored.
-func (b bench) refitPrior(ctx context.Context, path string) error {
+// refitPreset writes the numbers of package preset to its directory. It learns from
+// galaxies that are never scored.
+func (b bench) refitPreset(ctx context.Context, dir string) error {
+	builtin, err := b.withLibrary(ctx, library.Builtin)
+	if err != nil {
+		return err
+	}
+	if err := refit(ctx, filepath.Join(dir, "prior.json"), b.fitPrior); err != nil {
+		return err
+	}
+	if err := refit(ctx, filepath.Join(dir, "published.json"), b.fitGeneral); err != nil {
+		return err
+	}
+	return refit(ctx, filepath.Join(dir, "builtin.json"), builtin.fitGeneral)
+}
+
+func refit[T any](ctx context.Context, path string, fit func(context.Context) (T, error)) error {
+	numbers, err := fit(ctx)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(numbers) })
+}
+
+// fitGeneral trains on three surveys at once, with the defaults of `photozsql train`.
+func (b bench) fitGeneral(ctx context.Context) (preset.General, error) {
+	bright, errBright := b.sdss(ctx, "train")
+	red, errRed := b.kcorrect(ctx)
+	faint, errFaint := b.deep2(ctx)
+	if err := errors.Join(errBright, errRed, errFaint); err != nil {
+		return preset.General{}, err
+	}
+	_, third := split(red.galaxies, 0, 3) // or its luminous red galaxies would outnumber all others
+	// Only that survey has fluxes, so its unit can serve for all.
+	r, err := train.Train(ctx, red.config, slices.Concat(bright.galaxies, third, faint.galaxies), train.Defaults(b.reference))
+	if err != nil {
+		return preset.General{}, err
+	}
+	log.Print(r.Describe())
+	return preset.General{Corrections: r.Corrections, Prior: r.Model.Prior}, nil
+}
+
+func (b bench) fitPrior(ctx context.Context) (trained.Prior, error) {
 	bright, errBright := b.sdss(ctx, "train")
 	faint, errFaint := b.deep2(ctx)
 	if err := errors.Join(errBright, errFaint); err != nil {
-		return err
+		return trained.Prior{}, err
 	}
 	var tallies []train.Tally
 	for _, s := range []survey{bright, faint} {
 		more, err := b.classify(ctx, s)
 		if err != nil {
-			return err
+			return trained.Prior{}, err
 		}
 		tallies = append(tallies, more...)
 	}
-	prior := trained.NewPrior(train.FitPriorRobustly(tallies, preset.Types).Table())
-	return atomicfile.Write(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(prior) })
+	return trained.NewPrior(train.FitPriorRobustly(tallies, preset.Types).Table()), nil
 }
 
 // classify gives each galaxy the type and magnitude of its best template at the known redshift.

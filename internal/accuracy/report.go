@@ -14,7 +14,10 @@ import (
 	"github.com/photozsql/photozsql/internal/score"
 )
 
-type report struct{ Catalogues []Catalogue }
+type report struct {
+	Catalogues []Catalogue
+	Power      float64 // see crossValidatePower
+}
 
 //go:embed accuracy.md.tmpl
 var pageText string

@@ -5,6 +5,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/library"
+	"github.com/photozsql/photozsql/internal/preset"
 	"github.com/photozsql/photozsql/internal/trained"
 )
 
@@ -26,11 +27,32 @@ func NewTrainedSetup(ctx context.Context, t *Table, lib *library.Library, name s
 	if s.Config, err = model.Apply(engine.NewConfig(), name, reference.Filter, seen); err != nil {
 		return s, err
 	}
-	models, _ := s.Config.Models()
-	for _, template := range models.Templates {
-		s.Templates = append(s.Templates, library.Template{Entry: library.Entry{Kind: library.KindTemplate, Name: template.Name(), Description: "trained"}, Template: template})
-	}
-	s.StandIn = t.StandIn()
+	s.Templates, s.StandIn = trainedTemplates(s.Config), t.StandIn()
 	s.Config, err = t.Configure(ctx, s.Config, lib)
 	return s, err
+}
+
+// NewRecommendedSetup is NewSetup, followed by the preset.
+func NewRecommendedSetup(ctx context.Context, t *Table, lib *library.Library, m Models) (Setup, error) {
+	s, err := NewSetup(ctx, t, lib, m)
+	if err != nil {
+		return s, err
+	}
+	recommended, err := preset.Load(ctx, lib)
+	if err != nil {
+		return s, err
+	}
+	if s.Config, err = recommended.Apply(s.Config); err == nil && preset.HasCorrectedTemplates(s.Config) {
+		s.Templates = trainedTemplates(s.Config)
+	}
+	return s, err
+}
+
+// trainedTemplates describes templates that the library does not know.
+func trainedTemplates(cfg *engine.Config) (templates []library.Template) {
+	models, _ := cfg.Models()
+	for _, t := range models.Templates {
+		templates = append(templates, library.Template{Entry: library.Entry{Kind: library.KindTemplate, Name: t.Name(), Description: "trained"}, Template: t})
+	}
+	return templates
 }

@@ -1,37 +1,106 @@
 // Package preset holds the recommended settings for galaxies of which no redshift
-// is known, and their prior, which suits any set of templates.
+// is known: an error model, corrections to the standard templates, and priors.
 package preset
 
 import (
-	_ "embed"
-	"encoding/json"
-	"errors"
-	"fmt"
-	"slices"
+	"context"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/library"
 	"github.com/photozsql/photozsql/internal/trained"
 )
 
-// Apply sets the general prior, absorption, the template error, an error scale and
-// the interpolated peak. The reference is trained.ReferenceFilter.
-func Apply(cfg *engine.Config, reference *engine.Filter) (*engine.Config, error) {
-	cfg, err := WithGeneralPrior(cfg, reference)
+// A Preset is the recommended settings, for the curves of one library.
+type Preset struct {
+	reference *engine.Filter
+	standard  []library.Template
+	general   General
+}
+
+// Load reads the curves that Apply needs.
+func Load(ctx context.Context, lib *library.Library) (*Preset, error) {
+	reference, err := lib.Filter(ctx, library.ByID(trained.ReferenceFilter))
 	if err != nil {
 		return nil, err
 	}
-	r := WithTemplateError(cfg.Refinements())
-	r.IGM, r.ErrorScale, r.InterpolatePeak = engine.Inoue2014, 1.2, true
+	refs, err := library.ParseTemplates(StandardSet)
+	if err != nil {
+		return nil, err
+	}
+	p := &Preset{reference: reference.Filter}
+	if p.standard, err = lib.Templates(ctx, refs); err != nil {
+		return nil, err
+	}
+	p.general, err = generalFor(lib)
+	return p, err
+}
+
+// Apply sets absorption, an error model, the interpolated peak and a prior. It
+// replaces the standard templates by their corrected selection, which it also sets
+// up if there are none. Any other templates stay, and get the general prior.
+func (p *Preset) Apply(cfg *engine.Config) (_ *engine.Config, err error) {
+	models, ok := cfg.Models()
+	if !ok {
+		models = engine.Models{FluxMultiplier: 1, Redshifts: engine.Grid{From: 0.001, To: 6.001, Step: 0.01}}
+	}
+	limits := cfg.Refinements()
+	r := engine.Refinements{IGM: engine.Inoue2014, InterpolatePeak: true, LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas}
+	if !ok || p.replaces(models) {
+		r = WithWidening(WithSmoothError(r, usualSmoothError))
+		r.TemplateError = templateError(correctedErrorShare)
+		cfg, err = p.withCorrected(cfg, models)
+	} else {
+		// With no fewer templates to make up for it, a smooth error costs too much time.
+		r = WithTemplateError(r)
+		r.ErrorScale = uncorrectedErrorScale
+		cfg, err = WithGeneralPrior(cfg, p.reference)
+	}
+	if err != nil {
+		return nil, err
+	}
 	return cfg.WithRefinements(r)
 }
 
-// WithTemplateError sets an error that is least in the optical, where spectra are known best.
-func WithTemplateError(r engine.Refinements) engine.Refinements {
-	r.IndependentBands = 4
-	r.TemplateError = constant(trained.NewCurve([][2]float64{
-		{1000, 0.1}, {1500, 0.06}, {2700, 0.05}, {4000, 0.035}, {6000, 0.02}, {10000, 0.02}, {20000, 0.06}, {30000, 0.15}, {50000, 0.4},
-	}))
+const (
+	usualSmoothError = 0.1 // in magnitudes
+	// correctedErrorShare is what corrections leave of the template error.
+	correctedErrorShare   = 0.5
+	uncorrectedErrorScale = 1.2
+)
+
+// WithSmoothError sets one of some magnitudes, with the usual length. It takes over
+// from IndependentBands.
+func WithSmoothError(r engine.Refinements, magnitudes float64) engine.Refinements {
+	if r.Smooth = (engine.SmoothError{Magnitudes: magnitudes, Length: trained.SmoothLength}); magnitudes > 0 {
+		r.IndependentBands = 0
+	}
 	return r
+}
+
+// WithWidening sets the usual one.
+func WithWidening(r engine.Refinements) engine.Refinements {
+	r.Widening = engine.Widening(trained.UsualWidening())
+	return r
+}
+
+// WithTemplateError sets the error of uncorrected templates. Without a smooth error,
+// it has to allow for what neighbouring bands have in common.
+func WithTemplateError(r engine.Refinements) engine.Refinements {
+	if r.TemplateError, r.IndependentBands = templateError(1), 0; r.Smooth.Magnitudes == 0 {
+		r.IndependentBands = 4
+	}
+	return r
+}
+
+// templateError is least in the optical, where spectra are known best.
+func templateError(share float64) engine.Curve {
+	points := [][2]float64{
+		{1000, 0.1}, {1500, 0.06}, {2700, 0.05}, {4000, 0.035}, {6000, 0.02}, {10000, 0.02}, {20000, 0.06}, {30000, 0.15}, {50000, 0.4},
+	}
+	for i := range points {
+		points[i][1] *= share
+	}
+	return constant(trained.NewCurve(points))
 }
 
 // constant takes the result of a call on fixed arguments.
@@ -40,82 +109,4 @@ func constant[T any](v T, err error) T {
 		panic(err)
 	}
 	return v
-}
-
-// typeEdges divide templates by their colour at rest, near U - V in AB magnitudes.
-var typeEdges = [...]float64{0.5, 0.75, 1, 1.25, 1.5, 1.75}
-
-// Types is the number of types, from blue to red.
-const Types = len(typeEdges) + 1
-
-var ultraviolet, visual = topHat(3200, 3900), topHat(5000, 5900)
-
-func topHat(from, to float64) *engine.Filter {
-	return constant(engine.NewFilter("top hat", constant(trained.NewCurve([][2]float64{{from, 1}, {to, 1}})), engine.PhotonCounting))
-}
-
-// TypeOf classifies a template.
-func TypeOf(t *engine.Template) (int, error) {
-	u, hasU := t.Magnitude(ultraviolet, 0)
-	v, hasV := t.Magnitude(visual, 0)
-	if !hasU || !hasV {
-		return 0, fmt.Errorf("the general prior classifies templates by their colour from 3200 to 5900 A, which %s does not cover", t.Name())
-	}
-	kind, _ := slices.BinarySearch(typeEdges[:], u-v)
-	return kind, nil
-}
-
-// priorByType is written by `go run ./internal/accuracy -refit-prior`.
-//
-//go:embed prior.json
-var priorByType []byte
-
-// GeneralPrior divides each type's share evenly among its templates.
-func GeneralPrior(templates []*engine.Template, reference *engine.Filter) (p engine.PopulationPrior, err error) {
-	var stored trained.Prior
-	if err := json.Unmarshal(priorByType, &stored); err != nil {
-		return p, err
-	}
-	kinds := make([]int, len(templates))
-	var counts [Types]float64
-	for i, t := range templates {
-		if kinds[i], err = TypeOf(t); err != nil {
-			return p, err
-		}
-		counts[kinds[i]]++
-	}
-	byType := stored.In(reference)
-	p = engine.PopulationPrior{Reference: reference, Magnitudes: byType.Magnitudes}
-	for _, kind := range kinds {
-		row := slices.Clone(byType.Populations[kind])
-		for j := range row {
-			row[j].Share /= counts[kind]
-		}
-		p.Populations = append(p.Populations, row)
-	}
-	return p, nil
-}
-
-// WithGeneralPrior sets the general prior for the templates of cfg.
-func WithGeneralPrior(cfg *engine.Config, reference *engine.Filter) (*engine.Config, error) {
-	models, ok := cfg.Models()
-	if !ok {
-		return nil, errors.New("set up the templates first")
-	}
-	p, err := GeneralPrior(models.Templates, reference)
-	if err != nil {
-		return nil, err
-	}
-	return cfg.WithPrior(p)
-}
-
-// HasGeneralPrior tells the general prior from any other, such as a trained model's.
-func HasGeneralPrior(cfg *engine.Config) bool {
-	p, ok := cfg.Prior().(engine.PopulationPrior)
-	if !ok {
-		return false
-	}
-	models, _ := cfg.Models()
-	general, err := GeneralPrior(models.Templates, p.Reference)
-	return err == nil && slices.EqualFunc(p.Populations, general.Populations, slices.Equal)
 }

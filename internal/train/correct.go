@@ -3,11 +3,38 @@ package train
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
+
+// A layer is a correction that many components share, each to its own degree.
+type layer struct {
+	degrees     []float64 // by component
+	logs        []float64 // by knot
+	flexibility float64   // against Options.Flexibility
+}
+
+// The flexibility of a colour's layer and of one component, against that of all.
+const colourFlexibility, ownFlexibility = 0.7, 0.5
+
+// newLayers returns one for all components, and one for each of a few colours, so
+// that a component learns also from the galaxies of those like it.
+func (x *mixture) newLayers() []layer {
+	const colours, bluest, reddest = 3, 0.3, 1.9
+	layers := []layer{{slices.Repeat([]float64{1}, len(x.components)), make([]float64, len(x.grid.knots)), 1}}
+	for c := range colours {
+		l := layer{nil, make([]float64, len(x.grid.knots)), colourFlexibility}
+		for _, t := range x.components {
+			at := min(max((x.grid.colour(t.spectrum)-bluest)/(reddest-bluest), 0), 1) * (colours - 1)
+			l.degrees = append(l.degrees, max(1-math.Abs(at-float64(c)), 0))
+		}
+		layers = append(layers, l)
+	}
+	return layers
+}
 
 // equations are those of a Gauss-Newton step in the log of a correction.
 type equations struct {
@@ -15,10 +42,7 @@ type equations struct {
 	force     *mat.VecDense
 }
 
-// ownFlexibility is that of one template's correction, against the shared one's.
-const ownFlexibility = 0.7
-
-// correct moves the shared correction and then, with own set, each template's.
+// correct moves the layers and then, with own set, each component's own correction.
 func (x *mixture) correct(ctx context.Context, pulls []pull, own bool) error {
 	if x.options.Flexibility == 0 {
 		return nil
@@ -27,31 +51,47 @@ func (x *mixture) correct(ctx context.Context, pulls []pull, own bool) error {
 	if err := each(ctx, len(single), func(k int) { single[k] = x.equationsOf(k, pulls) }); err != nil {
 		return err
 	}
-	all := x.newEquations()
-	for _, e := range single {
-		floats.Add(all.curvature.RawSymBand().Data, e.curvature.RawSymBand().Data)
-		all.force.AddVec(all.force, e.force)
+	for _, l := range x.layers {
+		if err := x.moveLayer(ctx, l, single); err != nil {
+			return err
+		}
 	}
-	step, err := all.solve(x.shared, x.options.Flexibility)
-	if err != nil || !own {
-		return err
+	if !own {
+		return nil
 	}
 	errs := make([]error, len(single))
-	err = each(ctx, len(single), func(k int) {
-		var relief mat.VecDense
-		relief.MulVec(single[k].curvature, step)
-		single[k].force.SubVec(single[k].force, &relief)
-		_, errs[k] = single[k].solve(x.components[k].own, ownFlexibility*x.options.Flexibility)
-	})
+	err := each(ctx, len(single), func(k int) { _, errs[k] = x.solve(single[k], x.components[k].own, ownFlexibility) })
 	return errors.Join(slices.Compact(append(errs, err))...)
 }
 
+// moveLayer takes a step, and relieves the components' equations by it.
+func (x *mixture) moveLayer(ctx context.Context, l layer, single []equations) error {
+	all := x.newEquations()
+	for k, degree := range l.degrees {
+		if degree > 0 {
+			floats.AddScaled(all.curvature.RawSymBand().Data, degree*degree, single[k].curvature.RawSymBand().Data)
+			all.force.AddScaledVec(all.force, degree, single[k].force)
+		}
+	}
+	step, err := x.solve(all, l.logs, l.flexibility)
+	if err != nil {
+		return err
+	}
+	return each(ctx, len(single), func(k int) {
+		if l.degrees[k] > 0 {
+			var relief mat.VecDense
+			relief.MulVec(single[k].curvature, step)
+			single[k].force.AddScaledVec(single[k].force, -l.degrees[k], &relief)
+		}
+	})
+}
+
 func (x *mixture) newEquations() equations {
-	widest := 2
+	widest := 3
 	for i := range x.cells {
 		widest = max(widest, x.cells[i].knots)
 	}
-	return equations{mat.NewSymBandDense(len(x.shared), widest-1, nil), mat.NewVecDense(len(x.shared), nil)}
+	return equations{mat.NewSymBandDense(len(x.grid.knots), widest-1, nil), mat.NewVecDense(len(x.grid.knots), nil)}
 }
 
 func (x *mixture) equationsOf(k int, pulls []pull) equations {
@@ -76,26 +116,38 @@ func (x *mixture) equationsOf(k int, pulls []pull) equations {
 	return e
 }
 
+// restrain adds what is expected of a correction before any data. It changes by
+// flexibility over an ordinary step of knots, and returns to zero over some ten of
+// them. A line departs from the continuum beside it by far more.
+func (e equations) restrain(knots []knot, correction []float64, flexibility float64) {
+	const memory, lineFactor = 10, 10
+	matrix, force := e.curvature.RawSymBand(), e.force.RawVector().Data
+	link := func(a, b int, stiffness float64) {
+		matrix.Data[a*matrix.Stride] += stiffness
+		matrix.Data[b*matrix.Stride] += stiffness
+		matrix.Data[a*matrix.Stride+b-a] -= stiffness
+		force[a] += stiffness * (correction[b] - correction[a])
+		force[b] -= stiffness * (correction[b] - correction[a])
+	}
+	smooth, previous := 1/(flexibility*flexibility), 0
+	for j := 1; j < len(knots); j++ {
+		if knots[j].line {
+			link(previous, j, smooth/(lineFactor*lineFactor))
+			continue
+		}
+		steps := float64(knots[j].point-knots[previous].point) / pointsPerKnot
+		link(previous, j, smooth/steps)
+		matrix.Data[j*matrix.Stride] += smooth * steps / (memory * memory)
+		force[j] -= smooth * steps / (memory * memory) * correction[j]
+		previous = j
+	}
+}
+
 var errDiverged = errors.New("the corrections to the templates diverge; are the errors far too small?")
 
-// solve adds the step to a correction. Before any data, a correction is expected to
-// change by flexibility from knot to knot, and to return to zero over some ten knots.
-func (e equations) solve(correction []float64, flexibility float64) (*mat.VecDense, error) {
-	const memory = 10
-	matrix, force := e.curvature.RawSymBand(), e.force.RawVector().Data
-	smooth := 1 / (flexibility * flexibility)
-	small := smooth / (memory * memory)
-	for j, c := range correction {
-		matrix.Data[j*matrix.Stride] += small
-		force[j] -= small * c
-		if j > 0 {
-			matrix.Data[j*matrix.Stride] += smooth
-			matrix.Data[(j-1)*matrix.Stride] += smooth
-			matrix.Data[(j-1)*matrix.Stride+1] -= smooth
-			force[j] -= smooth * (c - correction[j-1])
-			force[j-1] += smooth * (c - correction[j-1])
-		}
-	}
+// solve adds the step to a correction.
+func (x *mixture) solve(e equations, correction []float64, flexibility float64) (*mat.VecDense, error) {
+	e.restrain(x.grid.knots, correction, flexibility*x.options.Flexibility)
 	var factor mat.BandCholesky
 	step := mat.NewVecDense(len(correction), nil)
 	if !factor.Factorize(e.curvature) || factor.SolveVecTo(step, e.force) != nil {

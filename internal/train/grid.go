@@ -8,10 +8,9 @@ import (
 )
 
 // Training works on a grid that is even in ln(wavelength), so that a redshift is
-// a shift by a whole number of points. Corrections are linear between knots.
+// a shift by a whole number of points.
 const (
-	logStep       = 0.004
-	pointsPerKnot = 10
+	logStep = 0.004
 	// The grid goes no further than these, in Angstrom.
 	shortestWavelength, longestWavelength = 90, 3e5
 	// subsamples is the number of values that are averaged for one point.
@@ -21,6 +20,8 @@ const (
 type grid struct {
 	first  float64
 	points int
+	knots  []knot
+	places []place // by point
 }
 
 // newGrid spans what all the templates cover.
@@ -33,17 +34,18 @@ func newGrid(templates []*engine.Template) (grid, error) {
 	if last < 2*first {
 		return grid{}, errors.New("the templates have too few wavelengths in common")
 	}
-	return grid{first, 1 + int(math.Log(last/first)/logStep)}, nil
+	g := grid{first: first, points: 1 + int(math.Log(last/first)/logStep)}
+	g.placeKnots()
+	return g, nil
 }
 
-func (g grid) wavelength(point float64) float64 { return g.first * math.Exp(point*logStep) }
-func (g grid) point(wavelength float64) float64 { return math.Log(wavelength/g.first) / logStep }
-func (g grid) knots() int                       { return (g.points-1)/pointsPerKnot + 2 }
+func (g *grid) wavelength(point float64) float64 { return g.first * math.Exp(point*logStep) }
+func (g *grid) point(wavelength float64) float64 { return math.Log(wavelength/g.first) / logStep }
 
 func shiftOf(z float64) int { return int(math.Round(math.Log1p(z) / logStep)) }
 
 // edges returns the limits of each point's interval, within the grid.
-func (g grid) edges() []float64 {
+func (g *grid) edges() []float64 {
 	edges := make([]float64, g.points+1)
 	for i := range edges {
 		edges[i] = g.wavelength(min(max(float64(i)-0.5, 0), float64(g.points-1)))
@@ -80,13 +82,28 @@ func resample(c engine.Curve, edges []float64) []float64 {
 	return values
 }
 
+// colour is near U - V at rest, in AB magnitudes, or zero if the spectrum has none.
+func (g *grid) colour(spectrum []float64) float64 {
+	mean := func(from, to float64) (fnu float64) {
+		first, last := max(int(g.point(from)), 0), min(int(g.point(to)), g.points-1)
+		for i := first; i <= last; i++ {
+			fnu += spectrum[i] * math.Exp(2*logStep*float64(i)) / float64(last+1-first)
+		}
+		return fnu
+	}
+	if u, v := mean(3200, 3900), mean(5000, 5900); u > 0 && v > 0 {
+		return magsPerLog * math.Log(v/u)
+	}
+	return 0
+}
+
 // A window turns a spectrum on the grid into a flux, on a scale common to all filters.
 type window struct {
 	first   int
 	weights []float64
 }
 
-func (g grid) window(f *engine.Filter) window {
+func (g *grid) window(f *engine.Filter) window {
 	from, to := f.Range()
 	w := window{first: int(math.Floor(g.point(from)))}
 	w.weights = make([]float64, int(math.Floor(g.point(to)))-w.first+2)
@@ -110,7 +127,7 @@ func (g grid) window(f *engine.Filter) window {
 }
 
 // atRest returns the window in the frame of a source, behind the medium.
-func (g grid) atRest(w window, shift int, medium engine.IGM) (rest window, covered bool) {
+func (g *grid) atRest(w window, shift int, medium engine.IGM) (rest window, covered bool) {
 	const lymanAlpha = 1217
 	rest = window{w.first - shift, w.weights}
 	if rest.first < 0 || rest.first+len(rest.weights) > g.points || math.IsNaN(w.weights[0]) {
@@ -123,23 +140,6 @@ func (g grid) atRest(w window, shift int, medium engine.IGM) (rest window, cover
 		}
 	}
 	return rest, true
-}
-
-// knotRange returns the knots that the window touches.
-func (w window) knotRange() (first, count int) {
-	first = w.first / pointsPerKnot
-	return first, (w.first+len(w.weights)-1)/pointsPerKnot + 2 - first
-}
-
-// addMoments splits the flux of a spectrum among those knots.
-func (w window) addMoments(moments []float32, spectrum []float64) {
-	offset := w.first % pointsPerKnot
-	for i, weight := range w.weights {
-		knot, part := (offset+i)/pointsPerKnot, float64((offset+i)%pointsPerKnot)/pointsPerKnot
-		flux := weight * spectrum[w.first+i]
-		moments[knot] += float32(flux * (1 - part))
-		moments[knot+1] += float32(flux * part)
-	}
 }
 
 // interpolate reads values that are evenly spaced, at a position in units of the spacing.

@@ -14,7 +14,7 @@ type mixture struct {
 	*sample
 	options    Options
 	components []component
-	shared     []float64 // the log of the correction of all templates, by knot
+	layers     []layer
 	logGains   []float64 // by filter: how much brighter galaxies are measured than modelled
 	noise      noise
 	prior      *PriorFit // nil at first
@@ -25,6 +25,7 @@ type mixture struct {
 }
 
 type component struct {
+	source   int // among the first templates
 	spectrum []float64
 	moments  []float32
 	own      []float64 // the log of its own correction, by knot
@@ -40,15 +41,15 @@ type claim struct {
 
 // newComponents chooses some of the spectra, and computes their photometry.
 func (s *sample) newComponents(ctx context.Context, spectra [][]float64, count int) ([]component, error) {
-	spectra, err := s.choose(ctx, spectra, count)
+	chosen, err := s.choose(ctx, spectra, count)
 	if err != nil {
 		return nil, err
 	}
-	components := make([]component, len(spectra))
-	return components, each(ctx, len(spectra), func(k int) {
-		components[k] = component{spectrum: spectra[k], moments: make([]float32, s.moments)}
+	components := make([]component, len(chosen))
+	return components, each(ctx, len(chosen), func(k int) {
+		components[k] = component{source: chosen[k], spectrum: spectra[chosen[k]], moments: make([]float32, s.moments)}
 		for _, c := range s.cells {
-			c.addMoments(components[k].moments[c.moments:], spectra[k])
+			s.grid.addMoments(components[k].moments[c.moments:], c.window, components[k].spectrum)
 		}
 	})
 }
@@ -60,12 +61,12 @@ func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mix
 	}
 	x := &mixture{
 		sample: s, options: o, components: components, noise: newNoise(len(s.filters)),
-		shared: make([]float64, s.grid.knots()), logGains: make([]float64, len(s.filters)),
-		fluxes: make([]float64, len(s.cells)*len(components)), claims: make([][]claim, len(s.members)),
+		logGains: make([]float64, len(s.filters)),
+		fluxes:   make([]float64, len(s.cells)*len(components)), claims: make([][]claim, len(s.members)),
 	}
-	x.pulls = make([]pull, len(x.fluxes))
+	x.pulls, x.layers = make([]pull, len(x.fluxes)), x.newLayers()
 	for k := range x.components {
-		x.components[k].own, x.components[k].factors = make([]float64, len(x.shared)), make([]float64, len(x.shared))
+		x.components[k].own, x.components[k].factors = make([]float64, len(s.grid.knots)), make([]float64, len(s.grid.knots))
 	}
 	for round := 0; ; round++ {
 		if err := x.expect(ctx); err != nil {
@@ -92,17 +93,23 @@ func (x *mixture) expect(ctx context.Context) error {
 	}
 	const run = 64
 	return each(ctx, (len(x.members)+run-1)/run, func(piece int) {
-		scratch := make([]float64, 3*len(x.components))
+		scratch, c := make([]float64, 4*len(x.components)), new(metric)
 		for i := piece * run; i < min((piece+1)*run, len(x.members)); i++ {
-			x.claims[i] = x.appendClaims(x.claims[i][:0], x.members[i], scratch)
+			if x.claims[i] = x.claims[i][:0]; x.measure(c, x.members[i]) {
+				x.claims[i] = x.appendClaims(x.claims[i], x.members[i], c, scratch)
+			}
 		}
 	})
 }
 
 func (x *mixture) computeFluxes(k int) {
 	t := &x.components[k]
-	for j := range t.factors {
-		t.factors[j] = math.Exp(x.shared[j] + t.own[j])
+	copy(t.factors, t.own)
+	for _, l := range x.layers {
+		floats.AddScaled(t.factors, l.degrees[k], l.logs)
+	}
+	for j, log := range t.factors {
+		t.factors[j] = math.Exp(log)
 	}
 	gains := x.gains()
 	for i := range x.cells {
@@ -131,17 +138,19 @@ func (x *mixture) fluxesIn(cell int) []float64 {
 	return x.fluxes[cell*len(x.components):][:len(x.components)]
 }
 
-func (x *mixture) appendClaims(claims []claim, m *member, scratch []float64) []claim {
+func (x *mixture) appendClaims(claims []claim, m *member, c *metric, scratch []float64) []claim {
 	const negligible, leastProbability = 12, 0.003 // the first in log likelihood
 	n := len(x.components)
 	clear(scratch)
-	products, curvatures, logs := scratch[:n], scratch[n:2*n], scratch[2*n:]
-	for _, b := range m.bands {
-		variance, _ := x.noise.variance(b, &x.cells[b.cell])
-		weight := 1 / variance
-		for k, model := range x.fluxesIn(b.cell) {
-			products[k] += weight * b.flux * model
-			curvatures[k] += weight * model * model
+	products, curvatures, logs, pulled := scratch[:n], scratch[n:2*n], scratch[2*n:3*n], scratch[3*n:]
+	for i, a := range m.bands {
+		clear(pulled)
+		for j, b := range m.bands {
+			floats.AddScaled(pulled, c.inverse[i*len(m.bands)+j], x.fluxesIn(b.cell))
+		}
+		for k, model := range x.fluxesIn(a.cell) {
+			products[k] += pulled[k] * a.flux
+			curvatures[k] += pulled[k] * model
 		}
 	}
 	for k, product := range products {
@@ -177,63 +186,3 @@ func (x *mixture) tallies() (tallies []Tally) {
 	}
 	return tallies
 }
-
-// A pull is what the galaxies in a cell ask of a component's flux there: it should
-// rise by force/stiffness.
-type pull struct{ force, stiffness float64 }
-
-// measureResiduals updates the noise, and returns the pulls.
-func (x *mixture) measureResiduals() []pull {
-	// Residuals are taken to follow Student's t, so that a bad band has little pull.
-	const freedom = 10
-	pulls, evidence := x.pulls, newNoiseEvidence(len(x.filters))
-	clear(pulls)
-	for i, m := range x.members {
-		bands := float64(len(m.bands))
-		for _, b := range m.bands {
-			variance, templatePart := x.noise.variance(b, &x.cells[b.cell])
-			var squares, count float64
-			for _, c := range x.claims[i] {
-				at := b.cell*len(x.components) + c.component
-				residual := b.flux - c.scale*x.fluxes[at]
-				weight := c.probability * (freedom + 1) / (freedom*variance + residual*residual)
-				pulls[at].force += m.weight * weight * c.scale * residual
-				pulls[at].stiffness += m.weight * weight * c.scale * c.scale
-				squares, count = squares+weight*residual*residual, count+c.probability
-			}
-			evidence.add(&x.cells[b.cell], templatePart, squares, count*(bands-1)/bands) // the scale takes one degree of freedom
-		}
-	}
-	x.noise.update(evidence)
-	return pulls
-}
-
-// usualZeroPoint, in magnitudes, is the size to expect of one where no data decide.
-const usualZeroPoint = 0.05
-
-// moveZeroPoints takes a Newton step, and relieves the pulls by it.
-func (x *mixture) moveZeroPoints(pulls []pull) {
-	const expected = usualZeroPoint / magsPerLog
-	n := len(x.components)
-	steps, stiffness := make([]float64, len(x.filters)), make([]float64, len(x.filters))
-	for at, p := range pulls {
-		if p.stiffness > 0 {
-			f := x.cells[at/n].filter
-			steps[f] += p.force * x.fluxes[at]
-			stiffness[f] += p.stiffness * x.fluxes[at] * x.fluxes[at]
-		}
-	}
-	for f := range steps {
-		steps[f] = limitStep((steps[f] - x.logGains[f]/(expected*expected)) / (stiffness[f] + 1/(expected*expected)))
-		x.logGains[f] += steps[f]
-	}
-	floats.AddConst(-floats.Sum(x.logGains)/float64(len(x.logGains)), x.logGains) // changes no colour
-	for at, p := range pulls {
-		if p.stiffness > 0 {
-			pulls[at].force -= p.stiffness * x.fluxes[at] * steps[x.cells[at/n].filter]
-		}
-	}
-}
-
-// limitStep keeps a change of log flux where the linear approximation holds.
-func limitStep(step float64) float64 { return min(max(step, -0.3), 0.3) }

@@ -8,17 +8,19 @@ import (
 // The template error is learnt at rest wavelengths from errorsFrom, each errorsRatio times the last.
 const (
 	errorsFrom, errorsRatio, errorKnots = 800, 1.5, 12
-	firstTemplateError                  = 0.05 // as a share of the flux
+	// Where learning starts, and what holds without data; as shares of the flux.
+	firstTemplateError, firstSmoothError = 0.05, 0.1
 )
 
 // noise says how far a galaxy may lie from its template.
 type noise struct {
 	scales        []float64 // by filter
 	templateError []float64 // as a share of the flux
+	smoothError   float64   // likewise
 }
 
 func newNoise(filters int) noise {
-	return noise{slices.Repeat([]float64{1}, filters), slices.Repeat([]float64{firstTemplateError}, errorKnots)}
+	return noise{slices.Repeat([]float64{1}, filters), slices.Repeat([]float64{firstTemplateError}, errorKnots), firstSmoothError}
 }
 
 func errorKnotOf(wavelength float64) float64 {
@@ -46,20 +48,23 @@ func (r ratio) factor(usual float64) float64 {
 	return math.Sqrt((r.found + imagined) / (r.expected + imagined/(usual*usual)))
 }
 
-type noiseEvidence struct{ filters, knots []ratio }
-
-func newNoiseEvidence(filters int) noiseEvidence {
-	return noiseEvidence{make([]ratio, filters), make([]ratio, errorKnots)}
+type noiseEvidence struct {
+	filters, knots []ratio
+	smooth         ratio
 }
 
-func (e noiseEvidence) add(c *cell, templatePart, found, expected float64) {
+func newNoiseEvidence(filters int) *noiseEvidence {
+	return &noiseEvidence{filters: make([]ratio, filters), knots: make([]ratio, errorKnots)}
+}
+
+func (e *noiseEvidence) add(c *cell, templatePart, found, expected float64) {
 	below, part := locate(errorKnots, c.errorKnot)
 	e.filters[c.filter].add(1-templatePart, found, expected)
 	e.knots[below].add(templatePart*(1-part), found, expected)
 	e.knots[below+1].add(templatePart*part, found, expected)
 }
 
-func (n *noise) update(e noiseEvidence) {
+func (n *noise) update(e *noiseEvidence) {
 	const leastScale, mostScale, leastError, mostError = 0.5, 10, 0.002, 0.5
 	for f, r := range e.filters {
 		n.scales[f] = min(max(n.scales[f]*r.factor(1/n.scales[f]), leastScale), mostScale)
@@ -67,4 +72,5 @@ func (n *noise) update(e noiseEvidence) {
 	for j, r := range e.knots {
 		n.templateError[j] = min(max(n.templateError[j]*r.factor(firstTemplateError/n.templateError[j]), leastError), mostError)
 	}
+	n.smoothError = min(max(n.smoothError*e.smooth.factor(firstSmoothError/n.smoothError), leastError), mostError)
 }

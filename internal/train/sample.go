@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/trained"
 )
 
 // A cell is one filter at one redshift. Galaxies that share it share its photometry.
@@ -39,8 +40,10 @@ type sample struct {
 	grid    grid
 	members []*member
 	filters []*engine.Filter
-	cells   []cell
-	moments int // for one template
+	// likeness is the correlation of the smooth error between two filters.
+	likeness [][]float64
+	cells    []cell
+	moments  int // for one template
 }
 
 // sampleBuilder remembers the filters and cells that a sample already has.
@@ -67,7 +70,18 @@ func newSample(cfg *engine.Config, g grid, galaxies []Galaxy, o Options) (s *sam
 		}
 	}
 	b.balance(o.Balance)
+	b.compareFilters()
 	return b.sample, leftOut
+}
+
+func (b *sampleBuilder) compareFilters() {
+	for i := range b.filters {
+		row := make([]float64, len(b.filters))
+		for j := range row {
+			row[j] = engine.SmoothError{Magnitudes: 1, Length: trained.SmoothLength}.Covariance(b.pivots[i], b.pivots[j])
+		}
+		b.likeness = append(b.likeness, row)
+	}
 }
 
 const mostRedshift = 20
@@ -109,7 +123,7 @@ func (b *sampleBuilder) cellOf(filter, shift int) int {
 	i = -1
 	if w, covered := b.grid.atRest(b.windows[filter], shift, b.medium); covered {
 		c := cell{window: w, filter: filter, moments: b.moments}
-		c.firstKnot, c.knots = w.knotRange()
+		c.firstKnot, c.knots = b.grid.knotRange(w)
 		if filter >= 0 {
 			c.errorKnot = errorKnotOf(b.pivots[filter] * math.Exp(-float64(shift)*logStep))
 		}
@@ -136,8 +150,9 @@ func (s *sample) balance(strength float64) {
 	}
 }
 
-// choose picks, one by one, the spectra that most improve the fit to some of the galaxies.
-func (s *sample) choose(ctx context.Context, spectra [][]float64, count int) ([][]float64, error) {
+// choose picks, one by one, the spectra that most improve the fit to some of the
+// galaxies, and returns their indices.
+func (s *sample) choose(ctx context.Context, spectra [][]float64, count int) ([]int, error) {
 	const mostJudges = 1000
 	var judges []*member
 	for i := 0; i < len(s.members); i += 1 + (len(s.members)-1)/mostJudges {
@@ -150,7 +165,7 @@ func (s *sample) choose(ctx context.Context, spectra [][]float64, count int) ([]
 	// A spectrum's gain only falls as others are chosen, so only the leader's need be current.
 	const worst = 20
 	least, gains := slices.Repeat([]float64{worst}, len(judges)), slices.Repeat([]float64{math.Inf(1)}, len(spectra))
-	var chosen [][]float64
+	var chosen []int
 	for len(chosen) < min(count, len(spectra)) {
 		k, gain := floats.MaxIdx(gains), 0.0
 		for i, cost := range costs[k] {
@@ -163,7 +178,7 @@ func (s *sample) choose(ctx context.Context, spectra [][]float64, count int) ([]
 		for i, cost := range costs[k] {
 			least[i] = min(cost, least[i])
 		}
-		chosen, gains[k] = append(chosen, spectra[k]), -1
+		chosen, gains[k] = append(chosen, k), -1
 	}
 	return chosen, nil
 }

@@ -8,12 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
-	"strconv"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/calibration"
 	"github.com/photozsql/photozsql/internal/trained"
 )
 
@@ -42,7 +39,7 @@ type Options struct {
 
 // Defaults returns the usual options.
 func Defaults(reference *engine.Filter) Options {
-	return Options{Reference: reference, IGM: engine.Inoue2014, Templates: 200, Flexibility: 0.04, Balance: 0.5, ZeroPoints: true, Rounds: 25}
+	return Options{Reference: reference, IGM: engine.Inoue2014, Templates: 100, Flexibility: 0.03, Balance: 0.5, ZeroPoints: true, Rounds: 15}
 }
 
 // Limits on the work, and on what is too little to learn from.
@@ -72,6 +69,8 @@ type Result struct {
 	Model *trained.Model
 	// Filters are the calibration that Model holds.
 	Filters []engine.FilterCalibration
+	// Corrections lead from the first templates to those of Model.
+	Corrections trained.Corrections
 	// HeldOut are estimates for galaxies that were kept out of a trial training.
 	HeldOut []Estimate
 	// Doubts count the galaxies that were left out, by cause, and come also with an error.
@@ -121,7 +120,7 @@ func Train(ctx context.Context, cfg *engine.Config, galaxies []Galaxy, o Options
 	if err != nil {
 		return r, err
 	}
-	r.HeldOut, r.Filters = heldOut, x.calibration()
+	r.HeldOut, r.Filters, r.Corrections = heldOut, x.calibration(), x.corrections()
 	r.Model, err = x.model(models.Redshifts, scale)
 	return r, err
 }
@@ -136,53 +135,4 @@ func (s *sample) spectraOf(ctx context.Context, templates []*engine.Template, ke
 	}
 	spectra, edges := make([][]float64, len(templates)), s.grid.edges()
 	return spectra, each(ctx, len(templates), func(k int) { spectra[k] = resample(templates[k].Curve(), edges) })
-}
-
-const magsPerLog = 2.5 / math.Ln10
-
-func (x *mixture) calibration() (filters []engine.FilterCalibration) {
-	for i, f := range x.filters {
-		filters = append(filters, engine.FilterCalibration{Filter: f, ZeroPoint: rounded(-magsPerLog * x.logGains[i]), ErrorScale: rounded(x.noise.scales[i])})
-	}
-	for _, m := range x.members {
-		for _, b := range m.bands {
-			filters[x.cells[b.cell].filter].Galaxies++
-		}
-	}
-	return slices.DeleteFunc(filters, func(fc engine.FilterCalibration) bool { return fc.Galaxies == 0 })
-}
-
-func (x *mixture) model(redshifts engine.Grid, errorScale float64) (*trained.Model, error) {
-	if x.prior == nil {
-		return nil, errors.New("no galaxy has a plausible magnitude; check the unit")
-	}
-	m := &trained.Model{
-		Galaxies: len(x.members), Softening: x.members[0].Softening,
-		Redshifts: trained.Grid(redshifts), IGM: trained.IGMName(x.options.IGM), ErrorScale: rounded(errorScale), UncalibratedError: usualZeroPoint,
-	}
-	for i := range x.grid.points {
-		m.Wavelengths = append(m.Wavelengths, x.grid.wavelength(float64(i)))
-	}
-	for _, t := range x.components {
-		spectrum := make([]float64, len(t.spectrum))
-		for i, v := range t.spectrum {
-			spectrum[i] = rounded(v * interpolate(t.factors, float64(i)/pointsPerKnot))
-		}
-		m.Spectra = append(m.Spectra, spectrum)
-	}
-	for j, e := range x.noise.templateError {
-		m.TemplateError = append(m.TemplateError, [2]float64{rounded(errorsFrom * math.Pow(errorsRatio, float64(j))), rounded(magsPerLog * e)})
-	}
-	m.Prior = trained.NewPrior(x.prior.Table())
-	for _, fc := range x.calibration() {
-		m.Filters = append(m.Filters, calibration.Filter{Filter: fc.Filter.Name(), Curve: fc.Filter.Key().String(), ZeroPoint: fc.ZeroPoint, ErrorScale: fc.ErrorScale})
-	}
-	return m, nil
-}
-
-// rounded keeps five digits, which makes files short.
-func rounded(x float64) float64 {
-	var text [32]byte
-	short, _ := strconv.ParseFloat(string(strconv.AppendFloat(text[:0], x, 'e', 4, 64)), 64) // whatever is formatted parses
-	return short
 }

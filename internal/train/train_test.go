@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/library/librarytest"
 	"github.com/photozsql/photozsql/internal/score"
@@ -176,5 +178,55 @@ func TestBadTrainingIsRefused(t *testing.T) {
 	cancel()
 	if _, err := train.Train(ctx, w.config, galaxies, train.Defaults(w.reference)); !errors.Is(err, context.Canceled) {
 		t.Errorf("after a cancel: %v", err)
+	}
+}
+
+func TestTrainingLearnsTheSmoothErrorAndALine(t *testing.T) {
+	const tilt, line = 0.2, 5000.0
+	w := newWorld(t, 0)
+	strength := func(c engine.Curve) float64 { return c.At(line) / c.At(1.05*line) }
+	for k, truth := range w.truths {
+		wavelengths := floats.LogSpan(make([]float64, 3000), 500, 20_000)
+		values := make([]float64, len(wavelengths))
+		for i, wavelength := range wavelengths {
+			x := (wavelength - line) / 15
+			values[i] = truth.Curve().At(wavelength) * (1 + 1.5*math.Exp(-x*x/2))
+		}
+		w.truths[k] = must(engine.NewTemplate("truth", must(engine.NewCurve(wavelengths, values))))
+	}
+	w.filters = nil
+	for from := 4500.0; from < 9000; from *= 1.05 {
+		w.filters = append(w.filters, must(engine.NewFilter("medium", must(engine.NewCurve([]float64{from, 1.05 * from}, []float64{1, 1})), engine.PhotonCounting)))
+	}
+	straight, tilted := w.draw(400, w.filters), w.draw(400, w.filters)
+	for _, g := range tilted {
+		slope := tilt * w.random.NormFloat64()
+		for band, f := range g.Filters {
+			g.Values[band] += slope * math.Log(f.Pivot()/6500)
+		}
+	}
+	o := train.Defaults(w.reference)
+	without, with := must(train.Train(t.Context(), w.config, straight, o)), must(train.Train(t.Context(), w.config, tilted, o))
+	// A slope of s for each unit of ln(wavelength) is what a smooth error of s times its length gives.
+	if got, want := with.Model.Smooth.Magnitudes, tilt*trained.SmoothLength; got < want/2 || got > want*1.5 || without.Model.Smooth.Magnitudes > got/2 {
+		t.Errorf("the smooth error is %g, want about %g; without tilts it is %g", got, want, without.Model.Smooth.Magnitudes)
+	}
+	start, _ := w.config.Models()
+	learnt, _ := w.stored(with).Models()
+	for k, source := range with.Corrections.Sources {
+		before := start.Templates[source].Curve()
+		corrected := must(with.Corrections.Apply(k, before))
+		if gain := strength(corrected) / strength(before); gain < 1.4 {
+			t.Errorf("template %d: the line grows by only %g", source, gain)
+		}
+		// The corrections alone must give the colours of the model's own spectra.
+		colour := func(template *engine.Template) float64 {
+			blue, _ := template.Magnitude(w.filters[0], 0.1)
+			red, _ := template.Magnitude(w.filters[3], 0.1)
+			return blue - red
+		}
+		if got, want := colour(must(engine.NewTemplate("corrected", corrected))), colour(learnt.Templates[k]); math.Abs(got-want) > 0.01 {
+			t.Errorf("template %d: a colour of %g, want %g", source, got, want)
+		}
 	}
 }

@@ -49,7 +49,7 @@ type trial struct {
 // galaxies hold 68% of their redshifts. Residuals cannot tell: a template's misfit
 // is shared by neighbouring bands, and is smaller for the galaxies that shaped it.
 func (s *sample) tuneErrors(ctx context.Context, cfg *engine.Config, spectra [][]float64, o Options) (scale float64, heldOut []Estimate, err error) {
-	const leastScale, mostScale, halvings = 0.6, 4, 6
+	const leastScale, mostScale, halvings = 0.5, 4, 7
 	trials, err := s.trials(ctx, cfg, spectra, o)
 	if err != nil {
 		return 0, nil, err
@@ -93,7 +93,7 @@ func runTrials(ctx context.Context, trials []trial, cache *engine.Cache, scale f
 
 // trials hold out one fold after another, until enough galaxies have been.
 func (s *sample) trials(ctx context.Context, cfg *engine.Config, spectra [][]float64, o Options) (trials []trial, err error) {
-	const folds, enough, mostInFold = 4, 1000, 3000
+	const folds, enough, mostInFold = 4, 3000, 3000
 	shuffled := slices.Clone(s.members)
 	rand.New(rand.NewPCG(1, 2)).Shuffle(len(shuffled), func(i, j int) { shuffled[i], shuffled[j] = shuffled[j], shuffled[i] })
 	models, _ := cfg.Models()

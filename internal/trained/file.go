@@ -15,7 +15,7 @@ import (
 
 const (
 	formatName    = "photozsql model"
-	formatVersion = 1
+	formatVersion = 2
 	maxFileBytes  = 64 << 20
 )
 

@@ -29,6 +29,8 @@ type Model struct {
 	IGM               string               `json:"igm"`
 	ErrorScale        float64              `json:"errorScale"`
 	TemplateError     [][2]float64         `json:"templateError"`     // rest wavelength and magnitudes
+	Smooth            Smooth               `json:"smoothError"`       // from version 2
+	Widening          Widening             `json:"widening"`          // from version 2
 	UncalibratedError float64              `json:"uncalibratedError"` // of filters not seen in training
 	Filters           []calibration.Filter `json:"filters"`
 	Prior             Prior                `json:"prior"`
@@ -43,6 +45,24 @@ type Grid struct {
 	Step float64 `json:"step"`
 	Log  bool    `json:"log"`
 }
+
+// Smooth is engine.SmoothError, as it is stored.
+type Smooth struct {
+	Magnitudes float64 `json:"magnitudes"`
+	Length     float64 `json:"length"`
+}
+
+// SmoothLength is that of the smooth error in new models, and in the preset.
+const SmoothLength = 0.5
+
+// Widening is engine.Widening, as it is stored.
+type Widening struct {
+	Freedom float64 `json:"freedom"`
+	Power   float64 `json:"power"`
+}
+
+// UsualWidening is that of new models, and of the preset.
+func UsualWidening() Widening { return Widening{Freedom: 6, Power: 0.15} }
 
 // Prior is engine.PopulationPrior, as it is stored.
 type Prior struct {
@@ -105,7 +125,7 @@ func (m *Model) Apply(cfg *engine.Config, name string, reference *engine.Filter,
 	}
 	r := cfg.Refinements()
 	r.ErrorScale, r.IndependentBands, r.InterpolatePeak = m.ErrorScale, 0, true
-	r.UncalibratedError = m.UncalibratedError
+	r.UncalibratedError, r.Smooth, r.Widening = m.UncalibratedError, engine.SmoothError(m.Smooth), engine.Widening(m.Widening)
 	if r.IGM, err = ParseIGM(m.IGM); err != nil {
 		return nil, err
 	}

@@ -32,11 +32,13 @@ func TestFirstVersionOpensAndDamageIsRefused(t *testing.T) {
 	}
 	prior, _ := cfg.Prior().(engine.PopulationPrior)
 	if r := cfg.Refinements(); r.IGM != engine.Madau1995 || r.ErrorScale != 1.5 || r.TemplateError.At(1000) != 0.1 || len(cfg.Redshifts()) != 100 ||
+		r.Smooth != (engine.SmoothError{}) || r.Widening != (engine.Widening{}) ||
 		prior.Populations[1][1] != (engine.Population{Share: 2, Median: 0.8, Width: 0.5}) {
 		t.Errorf("%+v, %+v", r, prior)
 	}
 	for _, c := range [][3]string{
-		{`"version": 1`, `"version": 2`, "upgrade photozsql"}, {"photozsql model", "photozsql calibration", "not a model"},
+		{`"version": 1`, `"version": 3`, "upgrade photozsql"}, {`"igm"`, `"smoothError": {"magnitudes": 0.1}, "igm"`, "smooth error"},
+		{`"igm"`, `"widening": {"power": 2}, "igm"`, "widening"}, {"photozsql model", "photozsql calibration", "not a model"},
 		{"madau", "fog", "none, madau or inoue"}, {"zeroPoint", "zero", "unknown field"}, {"1.5", "0", "errorScale above 0"},
 		{"[5, 2, 2, 0.1]", "[5]", "spectrum 2"}, {"[2, 0.8, 0.5]", "[2]", "template 2 needs"}, {"[15, 25]", "[15]", "2 to 64 magnitudes"},
 		{`"step": 0.01`, `"step": 0`, "redshift grid"}, {"[9000, 0.02]", "[9000, -1]", "template error"}, {"0.1]]}", "", "not a model"},

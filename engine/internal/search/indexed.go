@@ -28,11 +28,12 @@ type Indexed struct {
 	branches []openBranch
 	bounds   []kernel.Block
 	// The first leaves that the search for the best model fitted, kept for the
-	// posterior; the last element of fits is for all others. Once they are weighed,
+	// posterior; fits[mostKept] is for all others. Once they are weighed,
 	// both slices serve for further leaves.
-	keeping bool
-	leaves  []int
-	fits    []kernel.Leaf
+	keeping  bool
+	mostKept int
+	leaves   []int
+	fits     []kernel.Leaf
 
 	weigher
 }
@@ -42,15 +43,15 @@ type openBranch struct {
 	closed uint32 // the children not yet opened
 }
 
-// maxKept bounds the memory of a search.
-const maxKept = 255
+// These bound the memory of a search. With correlated errors a leaf costs more to fit again.
+const keptIfIndependent, keptIfCorrelated = 255, 1023
 
 // cachedBlocks, 4 MiB, is about what stays near the processor between galaxies.
 const cachedBlocks = 16 << 10
 
 // NewIndexed returns the fastest Method.
 func NewIndexed() *Indexed {
-	return &Indexed{fits: make([]kernel.Leaf, maxKept+1), weigher: newWeigher()}
+	return &Indexed{weigher: newWeigher()}
 }
 
 // NewScan returns a Method that fits every model, with the vector kernels.
@@ -69,6 +70,12 @@ func (s *Indexed) Reset(p *Problem) {
 	}
 	s.exhaustive = s.alwaysExhaustive || s.query.Sharp
 	s.outOfCache = s.layout.Leaves*len(p.Columns) > cachedBlocks
+	if s.mostKept = keptIfIndependent; p.Whitener != nil {
+		s.mostKept = keptIfCorrelated
+	}
+	if len(s.fits) <= s.mostKept {
+		s.fits = make([]kernel.Leaf, s.mostKept+1)
+	}
 	if len(s.bounds) < s.layout.Branches() {
 		s.bounds = make([]kernel.Block, s.layout.Branches())
 	}
@@ -82,7 +89,7 @@ func (s *Indexed) findBest(keepFits bool) Match {
 	s.ties = s.ties[:0]
 	if s.exhaustive {
 		for leaf := range s.layout.Leaves {
-			s.improve(&s.fits[maxKept], leaf)
+			s.improve(&s.fits[s.mostKept], leaf)
 		}
 	}
 	s.descendRoots()
@@ -163,12 +170,12 @@ func (s *Indexed) visit(at, lane int) {
 		s.branches[at].closed &^= 1 << lane
 		nearest, _ := s.open(child)
 		s.descend(len(s.branches)-1, nearest)
-	case s.keeping && len(s.leaves) < maxKept:
+	case s.keeping && len(s.leaves) < s.mostKept:
 		s.branches[at].closed &^= 1 << lane
 		s.improve(&s.fits[len(s.leaves)], child)
 		s.leaves = append(s.leaves, child)
 	default:
-		s.improve(&s.fits[maxKept], child)
+		s.improve(&s.fits[s.mostKept], child)
 	}
 }
 

@@ -23,6 +23,9 @@ func (s *Indexed) Posterior(w *Weighting, p []float64) (best Match, ok bool) {
 	if best = s.findBest(true); best.Slot < 0 {
 		return best, false
 	}
+	if factor := w.Widening.apply(s.problem, best); factor != 1 {
+		s.rescale(factor)
+	}
 	w = s.conditioner.given(w, s.problem, best)
 	if !s.sumWeights(w, p, false) {
 		s.findBest(true)
@@ -74,7 +77,7 @@ func (s *Indexed) weighKept() {
 	first := s.best.Slot / lanes
 	at := slices.Index(s.leaves, first)
 	if at < 0 {
-		at = maxKept
+		at = s.mostKept
 		s.query.Fit(&s.fits[at], first, 0)
 	}
 	s.models[0] = kernel.Below(&s.fits[at].Chi2, math.Inf(1))

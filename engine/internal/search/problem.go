@@ -29,6 +29,7 @@ type Weighting struct {
 	// ignored if Luminosities lists the factors by which to multiply the templates.
 	Steps        int
 	Luminosities []float64
+	Widening     Widening
 }
 
 // A Match is a model at its best scale.
@@ -46,7 +47,7 @@ type Method interface {
 	// Best returns the model of least chi2.
 	Best() Match
 	// Posterior sets p to the probability of each redshift, and returns the model
-	// of least chi2. If no model has any weight, ok is false.
+	// of least chi2. If no model has any weight, ok is false. It widens the problem's errors.
 	Posterior(w *Weighting, p []float64) (best Match, ok bool)
 }
 

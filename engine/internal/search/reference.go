@@ -94,6 +94,8 @@ func (r *Reference) Best() Match {
 // Posterior implements Method.
 func (r *Reference) Posterior(w *Weighting, p []float64) (best Match, ok bool) {
 	best = r.Best()
+	w.Widening.apply(r.problem, best)
+	r.Reset(r.problem)
 	w = r.conditioner.given(w, r.problem, best)
 	r.steps = r.problem.appendSteps(r.steps[:0], w.Steps)
 	sum := newLogSum(p)

@@ -1,6 +1,7 @@
 package funcs
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -10,13 +11,15 @@ import (
 	"github.com/photozsql/photozsql/internal/library"
 	"github.com/photozsql/photozsql/internal/preset"
 	"github.com/photozsql/photozsql/internal/trained"
+	"github.com/photozsql/photozsql/internal/tsql"
 )
 
 func refinementFunctions() []*Function {
 	return slices.Concat(
-		single(setting("SetupRecommended", nil, withReference(preset.Apply),
-			"Sets the general prior, Inoue's intergalactic absorption, a template error, an error scale of 1.2 and the interpolated peak. First set up the templates.")),
-		single(setting("SetupGeneralPrior", nil, withReference(preset.WithGeneralPrior),
+		single(setting("SetupRecommended", nil, setupRecommended,
+			"Sets a prior, Inoue's intergalactic absorption, an error model and the interpolated peak. "+
+				"It replaces templates 511-1151 by a corrected selection, and keeps any others. With none set up, it takes that selection, to z = 6.")),
+		single(setting("SetupGeneralPrior", nil, setupGeneralPrior,
 			"Sets a normalised prior on type and redshift, given the magnitude, for any templates. First set them up.")),
 		single(setting("SetupIGM", []Param{{"model", typeText}}, setupIGM,
 			"Dims the templates by intergalactic absorption: 'inoue' (2014), 'madau' (1995) or 'none'.")),
@@ -25,6 +28,10 @@ func refinementFunctions() []*Function {
 				"With N bands, more than independentBands, it grows by sqrt(N / independentBands); 0 turns that off.")),
 		single(setting("RemoveTemplateError", nil, removeTemplateError,
 			"Turns the template error off.")),
+		single(setting("SetupSmoothError", []Param{{"magnitudes", typeFloat}, {"length", typeFloat}}, setupSmoothError,
+			"Lets each galaxy depart from its template by a smooth function, alike over this length in ln(wavelength). 0 magnitudes turns it off.")),
+		single(setting("SetupWidening", []Param{{"freedom", typeFloat}, {"power", typeFloat}}, setupWidening,
+			"Multiplies the errors of a posterior by sqrt((freedom + chi2) / (freedom + N - 2)) and, with N bands above 5, by (N/5)^power. 0 turns either off.")),
 		single(setting("SetupErrorScale", []Param{{"factor", typeFloat}}, setupErrorScale,
 			"Multiplies the errors of all bands, on top of any calibration.")),
 		single(setting("SetupUncalibratedError", []Param{{"magnitudes", typeFloat}}, setupUncalibratedError,
@@ -40,11 +47,22 @@ func (w *Worker) loadReference(ctx context.Context) (*engine.Filter, error) {
 	return w.loadFilter(ctx, library.ByID(trained.ReferenceFilter))
 }
 
-func withReference(apply func(*engine.Config, *engine.Filter) (*engine.Config, error)) preparer {
-	return func(ctx context.Context, w *Worker, _ []Arg) (change, error) {
-		reference, err := w.loadReference(ctx)
-		return func(c *engine.Config) (*engine.Config, error) { return apply(c, reference) }, err
-	}
+func setupGeneralPrior(ctx context.Context, w *Worker, _ []Arg) (change, error) {
+	reference, err := w.loadReference(ctx)
+	return func(c *engine.Config) (*engine.Config, error) { return preset.WithGeneralPrior(c, reference) }, err
+}
+
+func setupRecommended(ctx context.Context, w *Worker, _ []Arg) (change, error) {
+	options := w.service().options
+	recommended, err := preset.Load(ctx, options.Library)
+	w.usedStandIn = w.usedStandIn || !options.Library.Installed()
+	return func(c *engine.Config) (*engine.Config, error) {
+		c, err := recommended.Apply(c)
+		if err != nil {
+			return nil, err
+		}
+		return c, options.Cache.Check(c)
+	}, err
 }
 
 func refine(edit func(*engine.Refinements)) change {
@@ -81,6 +99,18 @@ func removeTemplateError(context.Context, *Worker, []Arg) (change, error) {
 	return refine(func(r *engine.Refinements) { r.TemplateError = engine.Curve{} }), nil
 }
 
+func setupSmoothError(_ context.Context, _ *Worker, args []Arg) (change, error) {
+	return refine(func(r *engine.Refinements) {
+		r.Smooth = engine.SmoothError{Magnitudes: args[0].Float, Length: args[1].Float}
+	}), nil
+}
+
+func setupWidening(_ context.Context, _ *Worker, args []Arg) (change, error) {
+	return refine(func(r *engine.Refinements) {
+		r.Widening = engine.Widening{Freedom: args[0].Float, Power: args[1].Float}
+	}), nil
+}
+
 func setupErrorScale(_ context.Context, _ *Worker, args []Arg) (change, error) {
 	if !(args[0].Float > 0) {
 		return nil, fmt.Errorf("the factor must be above 0, not %g; 1 leaves the errors as they are", args[0].Float)
@@ -100,9 +130,9 @@ func setupUpperLimits(_ context.Context, _ *Worker, args []Arg) (change, error) 
 	return refine(func(r *engine.Refinements) { r.LimitMarker, r.LimitSigmas = args[0].Float, args[1].Float }), nil
 }
 
-// refinementCalls restore the refinements. After a model, they also undo what it set.
+// refinementCalls restore the refinements. After a model or the preset, they also undo what it set.
 func refinementCalls(c *configuration) (calls []string) {
-	r, afterModel := c.Refinements(), c.modelName() != ""
+	r, afterModel := c.Refinements(), c.hasTrainedTemplates()
 	add := func(needed bool, name string, args ...string) {
 		if needed {
 			calls = append(calls, callText(name, args...))
@@ -111,20 +141,28 @@ func refinementCalls(c *configuration) (calls []string) {
 	add(afterModel || r.IGM != engine.NoIGM, "SetupIGM", "'"+trained.IGMName(r.IGM)+"'")
 	add(afterModel && r.TemplateError.Len() == 0, "RemoveTemplateError")
 	add(r.TemplateError.Len() > 0, "SetupTemplateError", arrayCall(r.TemplateError.Wavelengths()), arrayCall(r.TemplateError.Values()), floatText(r.IndependentBands))
+	add(afterModel || r.Smooth.Magnitudes != 0, "SetupSmoothError", floatText(r.Smooth.Magnitudes), floatText(r.Smooth.Length))
+	add(afterModel || r.Widening != engine.Widening{}, "SetupWidening", floatText(r.Widening.Freedom), floatText(r.Widening.Power))
 	add(afterModel || r.UncalibratedError != 0, "SetupUncalibratedError", floatText(r.UncalibratedError))
-	add(r.ErrorScale != 0, "SetupErrorScale", floatText(r.ErrorScale))
+	add(afterModel || r.ErrorScale != 0, "SetupErrorScale", floatText(cmp.Or(r.ErrorScale, 1)))
 	add(afterModel || r.InterpolatePeak, "SetupInterpolatedPeak", bitText(r.InterpolatePeak))
 	add(r.LimitSigmas != 0, "SetupUpperLimits", floatText(r.LimitMarker), floatText(r.LimitSigmas))
 	return calls
 }
 
-// modelName is that of the trained model whose templates are set up, if any. They
-// are the only ones that the library does not know.
-func (c *configuration) modelName() string {
-	if len(c.templates) == 0 || c.templates[0] != (library.Entry{}) {
-		return ""
+// hasTrainedTemplates says that they come from a model or the preset. They are the
+// only ones that the library does not know.
+func (c *configuration) hasTrainedTemplates() bool {
+	return len(c.templates) > 0 && c.templates[0] == library.Entry{}
+}
+
+// trainedCalls restore such templates.
+func trainedCalls(c *configuration) []string {
+	m, _ := c.Models()
+	if preset.HasCorrectedTemplates(c.Config) {
+		standard := callText("SetupTemplateList_URL", tsql.QuoteString(preset.StandardSet), floatText(m.FluxMultiplier), gridText(m.Redshifts), "1")
+		return []string{standard, callText("SetupRecommended")}
 	}
-	models, _ := c.Models()
-	name, _, _ := strings.Cut(models.Templates[0].Name(), "/")
-	return name
+	name, _, _ := strings.Cut(m.Templates[0].Name(), "/")
+	return []string{callText("LoadModel", tsql.QuoteString(name)), callText("RemoveCalibration")}
 }

@@ -31,9 +31,8 @@ func measurementCalls(curves *curves, c *configuration) (calls []string) {
 	for _, v := range c.MissingValues() {
 		add("AddMissingValueSpecifier", floatText(v))
 	}
-	if name := c.modelName(); name != "" {
-		add("LoadModel", tsql.QuoteString(name))
-		add("RemoveCalibration")
+	if c.hasTrainedTemplates() {
+		calls = append(calls, trainedCalls(c)...)
 	} else if m, ok := c.Models(); ok {
 		args := []string{tsql.QuoteString(templateList(c.templates)), floatText(m.FluxMultiplier), gridText(m.Redshifts)}
 		if m.LuminositySteps > 0 {
@@ -70,11 +69,11 @@ func priorCalls(curves *curves, c *configuration) []string {
 	case engine.TemplateTypePrior:
 		return []string{callText("SetupTemplateTypePrior", arrayCall(p.Weights))}
 	case engine.PopulationPrior:
-		if preset.HasGeneralPrior(c.Config) { // any other came with a model
+		if preset.HasGeneralPrior(c.Config) { // any other came with the templates
 			return []string{callText("SetupGeneralPrior")}
 		}
 	case engine.FlatPrior:
-		if c.modelName() != "" {
+		if c.hasTrainedTemplates() {
 			return []string{callText("SetupFlatPrior")}
 		}
 	}

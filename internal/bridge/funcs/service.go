@@ -12,6 +12,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/calibration"
 	"github.com/photozsql/photozsql/internal/library"
+	"github.com/photozsql/photozsql/internal/preset"
 )
 
 // Scope says who shares a configuration.
@@ -177,7 +178,8 @@ func (s *Service) newConfiguration(cfg *engine.Config) *configuration {
 	case engine.AbsoluteMagnitudePrior:
 		others = append(others, s.curves.filterEntry(prior.Reference))
 	}
-	c.standIn = slices.ContainsFunc(c.templates, library.Entry.StandIn) || slices.ContainsFunc(others, library.Entry.StandIn)
+	c.standIn = slices.ContainsFunc(c.templates, library.Entry.StandIn) || slices.ContainsFunc(others, library.Entry.StandIn) ||
+		preset.HasCorrectedTemplates(cfg) && !s.options.Library.Installed()
 	return c
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/photozsql/photozsql/internal/bridge/funcs"
 	"github.com/photozsql/photozsql/internal/calibration"
 	"github.com/photozsql/photozsql/internal/library/librarytest"
+	"github.com/photozsql/photozsql/internal/servertest"
 	"github.com/photozsql/photozsql/internal/trained"
 )
 
@@ -43,7 +44,15 @@ func TestModelIsSelectedByName(t *testing.T) {
 }
 
 func TestEachRefinementTakesEffectAndIsScripted(t *testing.T) {
-	server := start(t, withModel(t), nil)
+	for _, mode := range []servertest.Mode{servertest.Embedded, servertest.Proxied, servertest.Postgres} {
+		t.Run(string(mode), func(t *testing.T) {
+			checkRefinements(t, servertest.Start(t, mode, servertest.Options{Functions: withModel(t)}))
+		})
+	}
+}
+
+func checkRefinements(t *testing.T, server *servertest.Server) {
+	const standardSet, preset = "SetupTemplateList_URL('COSMOS', 1.0, 0.001, 1, 0.1, 0, 3)", "SetupRecommended()"
 	const deepSet, model = "SetupTemplateList_URL('440|460|500', 1.0, 0.001, 4, 0.05, 0, 1)", "LoadModel('invented')"
 	query := "SELECT Redshift, Mean, Chi2 FROM " + galaxy{values: floats(25, 23.5, 23, 23, 23), errors: floats(24.5, 0.2, 0.2, 0.2, 0.2)}.summary()
 	for _, calls := range [][]string{
@@ -51,8 +60,11 @@ func TestEachRefinementTakesEffectAndIsScripted(t *testing.T) {
 		{deepSet, "SetupTemplateError(" + floats(1000, 9000) + ", " + floats(0.3, 0.1) + ", 2)"}, {deepSet, "SetupInterpolatedPeak(1)"},
 		{deepSet, "SetupUpperLimits(25, 2)"}, {deepSet, "SetupGeneralPrior()"}, {deepSet, "SetupRecommended()"}, {deepSet, model},
 		{model, "RemoveCalibration()"}, {model, "SetupFlatPrior()"}, {model, "SetupGeneralPrior()"}, {model, "RemoveTemplateError()"}, {model, deepSet},
+		{deepSet, "SetupSmoothError(0.2, 0.4)"}, {deepSet, "SetupWidening(3, 0.1)"}, {model, "SetupUncalibratedError(0.3)"}, {model, preset},
+		{standardSet, preset}, {standardSet, preset, "SetupSmoothError(0, 0)"}, {standardSet, preset, "SetupWidening(0, 0)"},
+		{standardSet, preset, "SetupFlatPrior()"}, {standardSet, preset, "SetupGeneralPrior()"}, {standardSet, preset, deepSet}, {standardSet, preset, model},
 	} {
-		first, second, last := connect(t, server, "ana"), connect(t, server, "ben"), len(calls)-1
+		first, second, last := userOf(t, server), userOf(t, server), len(calls)-1
 		first.configure(calls[:last]...)
 		before := first.rows(query)
 		if first.configure(calls[last]); cmp.Equal(before, first.rows(query)) {
@@ -63,12 +75,23 @@ func TestEachRefinementTakesEffectAndIsScripted(t *testing.T) {
 			t.Errorf("the script of %s: %s", calls, diff)
 		}
 	}
-	u := connect(t, server, "ana")
+	u := userOf(t, server)
 	for call, cause := range map[string]string{
-		"SetupRecommended()": "templates first", "SetupIGM('fog')": "none, madau or inoue", "SetupErrorScale(0)": "above 0",
+		"SetupGeneralPrior()": "templates first", "SetupSmoothError(0.1, 0)": "positive length", "SetupWidening(0.5, 0)": "at least 1",
+		"SetupIGM('fog')": "none, madau or inoue", "SetupErrorScale(0)": "above 0",
 		"SetupUpperLimits(99, -1)": "positive number", "SetupTemplateError(" + floats(1, 2) + ", " + floats(1) + ", 0)": "2 wavelengths but 1",
 	} {
 		u.wantCode("PhotoZSQL.Config."+call, -9999, cause)
+	}
+}
+
+func TestPresetNeedsNoOtherCall(t *testing.T) {
+	alone := builtinUser(t, "SetupRecommended()")
+	alone.wantMessage("stand-ins")
+	spelt := builtinUser(t, "SetupTemplateList_URL('511-1151', 1.0, 0.001, 6.001, 0.01, 0, 11)", "SetupRecommended()", "SetupRecommended()")
+	wantClose(t, "posterior", alone.posterior(galaxy{}), spelt.posterior(galaxy{}), 0)
+	if row := alone.numbers("SELECT TemplateID, Status FROM " + galaxy{}.summary())[0]; !math.IsNaN(row[0]) || row[1] != 0 {
+		t.Errorf("a corrected template is not the library's, but TemplateID and Status are %g", row)
 	}
 }
 
