@@ -30,7 +30,7 @@ var standardFilters = []standardFilter{
 	{17, "SDSS/i", "sdss/ip.pb", band(6870, 8240, 200, 200, 7491)},
 	{18, "SDSS/z", "sdss/zp.pb", band(8260, 9550, 300, 1900, 8946)},
 	{54, "HST/F814W", "hst/f814.pb", band(7050, 9550, 250, 350, 8012)},
-	{10001, "LSST/u", "lsst/total_u.pb", band(3480, 3960, 450, 200, 3706)},
+	{10001, "LSST/u", "lsst/total_u.pb", model.Band{Blue: 3480, Red: 3960, BlueWidth: 450, RedWidth: 200, Centre: 3706, Leak: 3e-4}},
 	{10002, "LSST/g", "lsst/total_g.pb", band(4020, 5520, 250, 250, 4790)},
 	{10003, "LSST/r", "lsst/total_r.pb", band(5520, 6910, 250, 250, 6210)},
 	{10004, "LSST/i", "lsst/total_i.pb", band(6910, 8180, 250, 250, 7550)},

@@ -127,11 +127,7 @@ func TestStandInFiltersAreCloseToTheRealOnes(t *testing.T) {
 		}
 		rms := math.Sqrt(squares / count)
 		t.Logf("%-10s rms %.3f, at most %.3f mag", entry.Name, rms, worst)
-		limit := 0.02
-		if entry.Name == "LSST/u" {
-			limit = 0.04 // the real curve leaks 0.8% of its light in the red, which a top hat cannot
-		}
-		if !(rms < limit) {
+		if !(rms < 0.02) {
 			t.Errorf("%s: magnitudes differ by %.3f rms", entry.Name, rms)
 		}
 	}

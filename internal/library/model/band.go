@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/photozsql/photozsql/engine"
 )
@@ -10,8 +11,13 @@ import (
 type Band struct {
 	Blue, Red           float64 // where the response is half way up and down
 	BlueWidth, RedWidth float64 // the whole length of the rise and of the fall
-	Centre              float64 // the pivot wavelength
+	Centre              float64 // the pivot wavelength, without the leak
+	// Leak is the response, as a share of the peak, from the band to where silicon goes blind.
+	// It matters for a blue band, in which galaxies are faint.
+	Leak float64
 }
+
+const siliconLimit = 10_000
 
 // Curve draws the band: a top hat with smooth edges, tilted so that its pivot
 // wavelength is the nominal one.
@@ -35,6 +41,11 @@ func (b Band) Curve() (engine.Curve, error) {
 		} else {
 			high = tilt
 		}
+	}
+	if b.Leak > 0 {
+		level := b.Leak * slices.Max(response)
+		response[points-1] = level
+		wavelengths, response = append(wavelengths, siliconLimit), append(response, level)
 	}
 	return engine.NewCurve(wavelengths, response)
 }
