@@ -95,10 +95,14 @@ func (s *study) compareOptions(ctx context.Context) {
 		s.row(ctx, "`--widen`", s.keep(plain.WithRefinements(preset.WithWidening(engine.Refinements{})))),
 		s.row(ctx, "`--interpolate`", s.keep(plain.WithRefinements(engine.Refinements{InterpolatePeak: true}))),
 	}
+	general := s.keep(preset.WithGeneralPrior(plain, s.reference))
+	if s.err != nil {
+		return
+	}
 	all := preset.WithTemplateError(preset.WithWidening(preset.WithSmoothError(engine.Refinements{IGM: engine.Inoue2014, InterpolatePeak: true}, 0.1)))
 	s.Recommended = s.row(ctx, "`--recommended`", s.keep(s.preset.Apply(plain)))
 	s.Options = append(s.Options,
-		s.row(ctx, "the general prior and the last five, together", s.keep(preset.WithGeneralPrior(s.keep(plain.WithRefinements(all)), s.reference))),
+		s.row(ctx, "the general prior and the last five, together", s.keep(general.WithRefinements(all))),
 		s.Recommended)
 }
 
@@ -112,9 +116,14 @@ func (s *study) compareLibraries(ctx context.Context, builtin bench) {
 	if s.err != nil {
 		return
 	}
+	if few = s.keep(s.preset.Apply(few)); s.err != nil {
+		return
+	}
+	smoothed := s.keep(few.WithRefinements(preset.WithWidening(preset.WithSmoothError(few.Refinements(), 0.1))))
 	s.Options = append(s.Options,
 		s.score("`--recommended --library builtin`", s.fit(ctx, s.keep(builtin.preset.Apply(other.config)), other.galaxies)),
-		s.row(ctx, "`--recommended --templates BPZ`", s.keep(s.preset.Apply(few))))
+		s.row(ctx, "`--recommended --templates BPZ`", few),
+		s.row(ctx, "the same, with `--smooth-error 0.1 --widen`", smoothed))
 }
 
 func (s *study) compareTraining(ctx context.Context) {
