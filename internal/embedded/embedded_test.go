@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -173,4 +174,31 @@ func TestOversizedExpressionsAreRefused(t *testing.T) {
 	expectError(t, Options{}, "SELECT a"+strings.Repeat(" / a", 40)+from, "nested too deeply")
 	expectError(t, Options{}, "SELECT 1"+strings.Repeat(", a"+strings.Repeat(" / a", 12), 20)+from, "too large")
 	expectError(t, Options{}, "SELECT a"+from+" WHERE a = 1"+strings.Repeat(" OR a = 2", 40000), "Use IN")
+}
+
+func TestQueriesThatWouldPlanForMinutesAreRefused(t *testing.T) {
+	// numbered repeats a format with the numbers from 1, and with each one's predecessor.
+	numbered := func(format string, count int) string {
+		var text strings.Builder
+		for i := range count {
+			text.WriteString(strings.NewReplacer("#", strconv.Itoa(i+1), "~", strconv.Itoa(i)).Replace(format))
+		}
+		return text.String()
+	}
+	const one = "(SELECT 1 AS a)"
+	expect(t, Options{}, "SELECT 0"+numbered(" EXCEPT SELECT #", 100), "int 0")
+	expect(t, Options{}, "SELECT 0"+strings.Repeat(" INTERSECT SELECT 0", 100), "int 0")
+	expect(t, Options{}, "SELECT 0"+strings.Repeat(" + (SELECT MAX(a) FROM "+one+" t)", 40), "int 40") // side by side, not nested
+	for _, c := range [][2]string{
+		{"SELECT 0" + numbered(" UNION SELECT # EXCEPT SELECT ~", 20), "levels of GROUP BY"},
+		{strings.Repeat("SELECT DISTINCT a FROM (", 30) + "SELECT 1 AS a" + strings.Repeat(") t", 30), "levels of GROUP BY"},
+		{"WITH c0 AS " + one + numbered(", c# AS (SELECT a FROM c~ GROUP BY a)", 30) + " SELECT a FROM c30", "levels of GROUP BY"},
+		{"SELECT 1" + strings.Repeat(" UNION ALL SELECT 1", 20_000), "4096 SELECTs"},
+		{"SELECT 1 FROM " + one + " t0" + numbered(" JOIN "+one+" t# ON t#.a = t0.a", 300), "128 tables"},
+		{"SELECT 1 FROM " + one + " t0" + numbered(", "+one+" t#", 300), "128 tables"},
+		{"SELECT 1 FROM " + one + " t GROUP BY a" + numbered(", a + #", 20_000), "GROUP BY has more"},
+		{"SELECT 1 FROM " + one + " t ORDER BY a" + numbered(", a + #", 20_000), "ORDER BY has more"},
+	} {
+		expectError(t, Options{}, c[0], c[1])
+	}
 }

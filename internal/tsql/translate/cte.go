@@ -16,6 +16,7 @@ const defaultMaxRecursion = 100
 type commonTable struct {
 	name, alias string
 	columns     []Column
+	groupings   int
 	// recursing is set while its own recursive members are translated.
 	recursing bool
 }
@@ -44,8 +45,8 @@ func (b *binder) with(with *tsql.With) string {
 			keyword = "WITH RECURSIVE "
 			return table.alias + " AS (" + b.recursive(cte, table) + ")"
 		}
-		r := b.nestedQuery(cte.Query, nil).settled()
-		table.columns = rename(r.columns, table.name, cte.Columns)
+		r := b.apart(func() relation { return b.nestedQuery(cte.Query, nil) }).settled()
+		table.columns, table.groupings = rename(r.columns, table.name, cte.Columns), r.groupings
 		b.ctes = append(b.ctes, table)
 		return table.alias + " AS (" + r.sql + ")"
 	})
@@ -70,7 +71,7 @@ func mentions(node tsql.Node, table string) (found bool) {
 }
 
 func (b *binder) recursive(cte *tsql.CTE, table *commonTable) string {
-	members := unionOperands(cte.Query.Body, "UNION ALL")
+	members := chainOperands(cte.Query.Body, "UNION ALL")
 	last := len(members) - 1
 	switch first := slices.IndexFunc(members, func(m tsql.QueryBody) bool { return mentions(m, table.name) }); {
 	case first <= 0:

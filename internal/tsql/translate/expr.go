@@ -52,13 +52,6 @@ func (b *binder) scalar(node tsql.Expr, s *scope) expr {
 	return e
 }
 
-// spend accounts for a piece of SQL, before or just after it is made.
-func (b *binder) spend(size int) {
-	if b.spent += size; size > b.maxSize || b.spent > maxSpent {
-		panic(errorf(8631, "The statement is too large, or its expressions are nested too deeply. Compute their parts in a derived table or with CROSS APPLY."))
-	}
-}
-
 func (b *binder) scalarNode(node tsql.Expr, s *scope) expr {
 	switch n := node.(type) {
 	case *tsql.Literal:

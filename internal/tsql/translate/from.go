@@ -26,6 +26,7 @@ func (b *binder) from(nodes []tsql.Table, parent *scope) tables {
 	all.sql = list(mapped(nodes, func(node tsql.Table) string {
 		t := b.tables(node, parent)
 		all.sources = append(all.sources, t.sources...)
+		checkTables(len(all.sources))
 		return t.sql
 	}))
 	for i, s := range all.sources {
@@ -75,6 +76,7 @@ func (b *binder) join(n *tsql.Join, parent *scope) tables {
 		right.sql = "LATERAL " + right.sql
 	}
 	both := tables{sources: slices.Concat(left.sources, right.sources), joined: true}
+	checkTables(len(both.sources))
 	on := b.conjunction(n.On, &scope{parent: parent, sources: both.sources}, true)
 	if n.Kind == tsql.OuterApply {
 		on = "TRUE"
@@ -114,6 +116,7 @@ func (b *binder) namedTable(n *tsql.NamedTable) tables {
 		s.name, s.aliased = n.Alias.Name.Name, true
 	}
 	if s.cte = b.commonTable(n.Name.Last()); s.cte != nil && len(n.Name.Parts) == 1 {
+		b.groupings = max(b.groupings, s.cte.groupings)
 		s.columns = relation{columns: s.cte.columns}.outputs(s.alias)
 		return tables{sql: s.cte.alias + " AS " + s.alias, sources: []*source{s}}
 	}

@@ -31,6 +31,7 @@ func (b *binder) groupBy(n *tsql.Select, order []*tsql.OrderItem, rows *scope) *
 		!slices.ContainsFunc(order, func(item *tsql.OrderItem) bool { return hasAggregate(item.Expr) }) {
 		return nil
 	}
+	checkKeys("GROUP BY", len(n.GroupBy))
 	g := &grouping{alias: b.alias(), rows: rows}
 	keys := func(nodes []tsql.Expr, subtotals bool) string {
 		return list(mapped(nodes, func(node tsql.Expr) string { return b.addKey(g, node, subtotals) }))

@@ -15,6 +15,8 @@ type relation struct {
 	columns []Column
 	// constant is the value of a query such as (SELECT NULL).
 	constant *sqltype.Value
+	// groupings is how many are nested within it; see apart.
+	groupings int
 }
 
 // block is a SELECT that can still be given an order and a limit.
@@ -110,7 +112,7 @@ func (b *binder) query(q *tsql.Query, parent *scope) relation {
 		panic(b.unsupported(b.excerpt(q.For)))
 	}
 	if n, ok := q.Body.(*tsql.Select); ok {
-		return b.selectQuery(n, q, parent)
+		return b.apart(func() relation { return b.selectQuery(n, q, parent) })
 	}
 	r := b.queryBody(q.Body, parent)
 	if len(q.OrderBy) == 0 {
@@ -131,7 +133,7 @@ func (b *binder) query(q *tsql.Query, parent *scope) relation {
 func (b *binder) queryBody(body tsql.QueryBody, parent *scope) relation {
 	switch n := body.(type) {
 	case *tsql.SetOp:
-		return b.setOperation(n, parent)
+		return b.apart(func() relation { return b.setOperation(n, parent) })
 	case *tsql.ParenQuery:
 		return b.query(n.Query, parent)
 	}
@@ -139,6 +141,7 @@ func (b *binder) queryBody(body tsql.QueryBody, parent *scope) relation {
 }
 
 func (b *binder) selectQuery(n *tsql.Select, q *tsql.Query, parent *scope) relation {
+	b.countSelect()
 	from := b.from(n.From, parent)
 	rows := &scope{parent: parent, sources: from.sources}
 	k := block{from: clause("FROM", from.sql) + clause("WHERE", b.filter(n.Where, rows))}
@@ -147,6 +150,7 @@ func (b *binder) selectQuery(n *tsql.Select, q *tsql.Query, parent *scope) relat
 	having := b.filter(n.Having, s.withoutWindows())
 	keys := b.sortKeys(q.OrderBy, k.items, func(node tsql.Expr) expr { return b.scalar(node, s) })
 	if s.group != nil {
+		b.countGrouping()
 		k.from = s.group.from(k.from) + clause("WHERE", having)
 	}
 	if n.Distinct {
@@ -182,6 +186,7 @@ func (b *binder) selectItems(items []*tsql.SelectItem, s *scope) []output {
 
 // sortKeys resolves an ORDER BY: to positions and names in the select list, and else through bind.
 func (b *binder) sortKeys(order []*tsql.OrderItem, items []output, bind func(tsql.Expr) expr) []sortKey {
+	checkKeys("ORDER BY", len(order))
 	return mapped(order, func(item *tsql.OrderItem) sortKey {
 		if e, ok := selected(item.Expr, items); ok {
 			return sortKey{e, item.Descending}

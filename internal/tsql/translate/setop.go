@@ -8,11 +8,7 @@ import (
 )
 
 func (b *binder) setOperation(n *tsql.SetOp, parent *scope) relation {
-	bodies := []tsql.QueryBody{n.Left, n.Right}
-	if strings.HasPrefix(n.Op, "UNION") {
-		bodies = unionOperands(n, n.Op)
-	}
-	sides := b.align(mapped(bodies, func(body tsql.QueryBody) block { return b.wrap(b.queryBody(body, parent)) }))
+	sides := b.align(mapped(chainOperands(n, n.Op), func(body tsql.QueryBody) block { return b.wrap(b.queryBody(body, parent)) }))
 	switch n.Op {
 	case "UNION ALL":
 		return unionAll(sides)
@@ -27,15 +23,15 @@ func (b *binder) setOperation(n *tsql.SetOp, parent *scope) relation {
 	both := b.wrap(unionAll(sides))
 	having := "max($1) = 0"
 	if n.Op == "INTERSECT" {
-		having = "min($1) < max($1)"
+		having = "count(DISTINCT $1) = " + itoa(len(sides))
 	}
 	return b.distinct(block{both.items[:width], both.from}, fill(having, both.items[width].sql))
 }
 
-// unionOperands flattens a chain of one operator, so that a long one does not nest deeply.
-func unionOperands(body tsql.QueryBody, op string) []tsql.QueryBody {
+// chainOperands flattens a chain of one operator, so that a long one does not nest deeply.
+func chainOperands(body tsql.QueryBody, op string) []tsql.QueryBody {
 	if n, ok := body.(*tsql.SetOp); ok && n.Op == op {
-		return append(unionOperands(n.Left, op), n.Right)
+		return append(chainOperands(n.Left, op), n.Right)
 	}
 	return []tsql.QueryBody{body}
 }
@@ -67,6 +63,7 @@ func unionAll(sides []block) relation {
 
 // distinct keeps one of each row of a wrapped relation, if it passes having.
 func (b *binder) distinct(k block, having string) relation {
+	b.countGrouping()
 	var keys []string
 	items := slices.Clone(k.items)
 	for i, item := range items {

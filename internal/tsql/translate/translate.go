@@ -68,10 +68,12 @@ type Statement struct {
 // panicking with a failure, which keeps the many small rules readable.
 type binder struct {
 	*Dialect
-	session Session
-	ctes    []*commonTable
-	aliases int
-	depth   int // of the expression being translated
+	session   Session
+	ctes      []*commonTable
+	aliases   int
+	depth     int // of the expression being translated
+	selects   int
+	groupings int // nested within the current query
 	// maxSize bounds an expression's SQL, in which guards repeat their operands.
 	maxSize int
 	spent   int // bytes of SQL made, counting each level of nesting
@@ -84,14 +86,6 @@ type binder struct {
 }
 
 type failure struct{ err error }
-
-// Beyond these limits the databases take minutes to plan a statement, and cannot be interrupted meanwhile.
-const (
-	baseMaxSize = 2 << 20
-	maxSpent    = 512 << 20
-	maxDepth    = 600
-	maxTerms    = 2000 // joined by AND or OR
-)
 
 // Translate translates a statement that was parsed from source. Its errors are
 // the session's, or a *sqltype.Message.

@@ -1,0 +1,55 @@
+package translate
+
+// Beyond these limits the databases take minutes to plan a statement, and cannot be interrupted meanwhile.
+const (
+	baseMaxSize = 2 << 20
+	maxSpent    = 512 << 20
+	maxDepth    = 600
+	maxTerms    = 2000 // joined by AND or OR
+	maxSelects  = 4096 // in one statement
+	maxTables   = 128  // in one FROM clause
+	maxKeys     = 4096 // in one GROUP BY or ORDER BY
+	// maxGroupings is how many may stand on top of each other. Each doubles DuckDB's time.
+	maxGroupings = 18
+)
+
+// spend accounts for a piece of SQL, before or just after it is made.
+func (b *binder) spend(size int) {
+	if b.spent += size; size > b.maxSize || b.spent > maxSpent {
+		panic(errorf(8631, "The statement is too large, or its expressions are nested too deeply. Compute their parts in a derived table or with CROSS APPLY."))
+	}
+}
+
+func (b *binder) countSelect() {
+	if b.selects++; b.selects > maxSelects {
+		panic(errorf(8631, "A statement has more than %d SELECTs. Use VALUES, or a #temp table.", maxSelects))
+	}
+}
+
+func checkTables(count int) {
+	if count > maxTables {
+		panic(errorf(8631, "A FROM clause has more than %d tables. Join some of them into a #temp table.", maxTables))
+	}
+}
+
+func checkKeys(clause string, count int) {
+	if count > maxKeys {
+		panic(errorf(8631, "%s has more than %d expressions.", clause, maxKeys))
+	}
+}
+
+// countGrouping notes a GROUP BY on top of all that the current query reads.
+func (b *binder) countGrouping() {
+	if b.groupings++; b.groupings > maxGroupings {
+		panic(errorf(8631, "More than %d levels of GROUP BY, DISTINCT, UNION, EXCEPT or INTERSECT are nested. Keep a step in a #temp table.", maxGroupings))
+	}
+}
+
+// apart translates a query whose groupings stand beside those so far, not on top of them.
+func (b *binder) apart(translate func() relation) relation {
+	beside := b.groupings
+	b.groupings = 0
+	r := translate()
+	r.groupings, b.groupings = b.groupings, max(beside, b.groupings)
+	return r
+}
