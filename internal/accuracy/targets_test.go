@@ -36,7 +36,7 @@ func TestRealGalaxiesMeetTheTargets(t *testing.T) {
 	builtin, unchanged := must(b.withLibrary(ctx, library.Builtin)), func(*train.Options) {}
 
 	sdss := &study{bench: b, Catalogue: Catalogue{Name: "SDSS"}, scored: must(b.sdss(ctx, "test"))}
-	learnt := sdss.trainedRow(ctx, "trained", must(b.sdss(ctx, "train")).galaxies, unchanged)
+	learnt := sdss.trainedRow(ctx, "trained", without(must(b.sdss(ctx, "train")).galaxies, sdss.scored.galaxies, 1e-7), unchanged)
 	if wantTargets(t, sdss, learnt, 0.015, 0.01); math.Abs(*learnt.Median.Bias) > 0.002 {
 		t.Errorf("the bias on SDSS is %g", *learnt.Median.Bias)
 	}
