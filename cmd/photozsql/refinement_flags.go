@@ -34,7 +34,7 @@ func igmFlag(usual string) cli.Flag {
 // refinementFlags are the flags that newSetup reads.
 func refinementFlags() []cli.Flag {
 	return append(upperLimitFlags(), igmFlag("none"),
-		&cli.BoolFlag{Name: "recommended", Category: refinementCategory, Usage: "the best settings without training: corrected templates, a prior, absorption and honest errors"},
+		&cli.BoolFlag{Name: "recommended", Category: refinementCategory, Usage: "the best settings without training: a prior, absorption, an error model, and corrections to the COSMOS templates"},
 		&cli.StringFlag{Name: "model", Category: refinementCategory, Usage: "fit with a `FILE` from train, or a model saved under that name"},
 		&cli.BoolFlag{Name: "template-error", Category: refinementCategory, Usage: "add the recommended error for each rest wavelength"},
 		&cli.Float64Flag{Name: "smooth-error", Category: refinementCategory, Usage: "let a galaxy depart from its template by a smooth function of `MAG` magnitudes"},

@@ -18,7 +18,7 @@ func refinementFunctions() []*Function {
 	return slices.Concat(
 		single(setting("SetupRecommended", nil, setupRecommended,
 			"Sets a prior, Inoue's intergalactic absorption, an error model and the interpolated peak. "+
-				"It replaces templates 511-1151 by a corrected selection, and keeps any others. With none set up, it takes that selection, to z = 6.")),
+				"It replaces templates 511-1151 by a corrected selection, and keeps any others, or any with a grid of luminosities. With none set up, it takes that selection, to z = 6.")),
 		single(setting("SetupGeneralPrior", nil, setupGeneralPrior,
 			"Sets a normalised prior on type and redshift, given the magnitude, for any templates. First set them up.")),
 		single(setting("SetupIGM", []Param{{"model", typeText}}, setupIGM,

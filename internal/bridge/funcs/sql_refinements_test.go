@@ -43,15 +43,17 @@ func TestModelIsSelectedByName(t *testing.T) {
 	u.wantCode("PhotoZSQL.Config.LoadModel('../models/model-invented')", -9999, "must be 1 to 64")
 }
 
-func TestEachRefinementTakesEffectAndIsScripted(t *testing.T) {
+func TestRefinementsOnEveryBackEnd(t *testing.T) {
 	for _, mode := range []servertest.Mode{servertest.Embedded, servertest.Proxied, servertest.Postgres} {
 		t.Run(string(mode), func(t *testing.T) {
-			checkRefinements(t, servertest.Start(t, mode, servertest.Options{Functions: withModel(t)}))
+			server := servertest.Start(t, mode, servertest.Options{Functions: withModel(t)})
+			checkEachTakesEffectAndIsScripted(t, server)
+			checkPhotometryOfAnExactGalaxy(t, server)
 		})
 	}
 }
 
-func checkRefinements(t *testing.T, server *servertest.Server) {
+func checkEachTakesEffectAndIsScripted(t *testing.T, server *servertest.Server) {
 	const standardSet, preset = "SetupTemplateList_URL('COSMOS', 1.0, 0.001, 1, 0.1, 0, 3)", "SetupRecommended()"
 	const deepSet, model = "SetupTemplateList_URL('440|460|500', 1.0, 0.001, 4, 0.05, 0, 1)", "LoadModel('invented')"
 	query := "SELECT Redshift, Mean, Chi2 FROM " + galaxy{values: floats(25, 23.5, 23, 23, 23), errors: floats(24.5, 0.2, 0.2, 0.2, 0.2)}.summary()
@@ -95,7 +97,7 @@ func TestPresetNeedsNoOtherCall(t *testing.T) {
 	}
 }
 
-func TestModelPhotometryGivesBackAnExactGalaxy(t *testing.T) {
+func checkPhotometryOfAnExactGalaxy(t *testing.T, server *servertest.Server) {
 	const z = 0.301
 	lib := librarytest.Builtin(t)
 	template := librarytest.Templates(t, lib, "450")[0]
@@ -111,7 +113,8 @@ func TestModelPhotometryGivesBackAnExactGalaxy(t *testing.T) {
 		// The distance modulus of a flat universe of matter.
 		restColours[i] += shift - 2.5*math.Log10(1+z) - 5*math.Log10(2*299792.458/70*(1+z-math.Sqrt(1+z))*1e5)
 	}
-	u := builtinUser(t, smallSet)
+	u := userOf(t, server)
+	u.configure(smallSet)
 	call := func(g galaxy, filters string) string {
 		return " FROM " + g.call("[Compute].PhotoZPhotometry", filters, "0.7", "1", "0")
 	}
