@@ -11,10 +11,10 @@ import (
 	"testing"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/library/curvefile"
-	"github.com/photozsql/photozsql/internal/library/librarytest"
-	"github.com/photozsql/photozsql/internal/preset"
-	"github.com/photozsql/photozsql/internal/testenv"
+	"github.com/photozsql/photozsql/internal/photoz/library/curvefile"
+	"github.com/photozsql/photozsql/internal/photoz/preset"
+	"github.com/photozsql/photozsql/internal/testutil/librarytest"
+	"github.com/photozsql/photozsql/internal/testutil/testenv"
 )
 
 func must[T any](v T, err error) T {

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/library/librarytest"
+	"github.com/photozsql/photozsql/internal/testutil/librarytest"
 )
 
 // builtin is a library for the tests that need no reference data.

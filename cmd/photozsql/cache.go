@@ -5,8 +5,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/photozsql/photozsql/internal/admin"
-	"github.com/photozsql/photozsql/internal/client"
+	"github.com/photozsql/photozsql/cmd/photozsql/internal/admin"
+	"github.com/photozsql/photozsql/internal/sql/client"
 )
 
 func init() { register(cacheCommand) }

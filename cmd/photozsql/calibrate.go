@@ -4,16 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/atomicfile"
-	"github.com/photozsql/photozsql/internal/calibration"
-	"github.com/photozsql/photozsql/internal/calibration/fromfile"
-	"github.com/photozsql/photozsql/internal/client"
-	"github.com/photozsql/photozsql/internal/library"
-	"github.com/photozsql/photozsql/internal/photometry"
+	"github.com/photozsql/photozsql/internal/files/atomicfile"
+	"github.com/photozsql/photozsql/internal/photoz/calibration"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/sql/client"
+	"github.com/photozsql/photozsql/internal/survey/fromfile"
+	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
 func init() { register(calibrateCommand) }
@@ -63,7 +64,7 @@ func runCalibrate(c *cli.Context) error {
 			return err
 		}
 		fmt.Fprintf(c.App.ErrWriter, "calibrated on %d galaxies in %d iterations\n", result.Galaxies, result.Iterations)
-		if err := fromfile.Print(printer, result); err != nil {
+		if err := printCalibration(printer, result); err != nil {
 			return err
 		}
 		return keepCalibration(c, lib, table, fromfile.FileFor(table, result))
@@ -108,4 +109,21 @@ func withCalibration(c *cli.Context, table *photometry.Table, cfg *engine.Config
 		return nil, fmt.Errorf("--calibration %s: %w", name, err)
 	}
 	return cfg.WithCalibration(filters...)
+}
+
+// printCalibration writes one row for each filter.
+func printCalibration(p client.Printer, result engine.Calibration) error {
+	number := func(v float64, decimals int) client.Cell {
+		return client.Cell{Text: strconv.FormatFloat(v, 'f', decimals, 64), Number: true}
+	}
+	p.Begin([]string{"Filter", "ZeroPoint", "FluxFactor", "ErrorScale", "Galaxies"})
+	for _, fc := range result.Filters {
+		err := p.Row([]client.Cell{
+			{Text: fc.Filter.Name()}, number(fc.ZeroPoint, 5), number(calibration.FluxFactor(fc.ZeroPoint), 5), number(fc.ErrorScale, 3), number(float64(fc.Galaxies), 0),
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return p.End()
 }

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/photozsql/photozsql/internal/calibration"
-	"github.com/photozsql/photozsql/internal/library/librarytest"
+	"github.com/photozsql/photozsql/internal/photoz/calibration"
+	"github.com/photozsql/photozsql/internal/testutil/librarytest"
 )
 
 // offsetCatalogue simulates galaxies without noise, on the grid of fit, with offsets added to ugriz.

@@ -8,9 +8,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/catalog"
-	"github.com/photozsql/photozsql/internal/library"
-	"github.com/photozsql/photozsql/internal/photometry"
+	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
 // textFlags are the flags that textOptions reads.

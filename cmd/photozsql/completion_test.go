@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/photozsql/photozsql/internal/testenv"
+	"github.com/photozsql/photozsql/internal/testutil/testenv"
 )
 
 func TestBashCompletion(t *testing.T) {

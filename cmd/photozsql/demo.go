@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
-	"github.com/photozsql/photozsql/internal/demo"
+	"github.com/photozsql/photozsql/cmd/photozsql/internal/demo"
 )
 
 func init() { register(demoCommand) }
@@ -15,11 +15,11 @@ func demoCommand() *cli.Command {
 		Description: "It starts an embedded server on a free loopback port, and needs no network and no files.",
 		Flags:       append(libraryFlags(), &cli.BoolFlag{Name: "stay", Usage: "keep the server running, for queries of your own"}),
 		Action: func(c *cli.Context) error {
-			lib, err := openLibrary(c)
+			curves, err := libraryOptions(c)
 			if err != nil {
 				return err
 			}
-			return demo.Run(c.Context, c.App.Writer, lib, c.Bool("stay"))
+			return demo.Run(c.Context, c.App.Writer, curves, c.Bool("stay"))
 		},
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/photozsql/photozsql/internal/postgres/fdw"
+	"github.com/photozsql/photozsql/cmd/photozsql/internal/fdw"
 )
 
 func init() { register(fdwCommand) }

@@ -11,9 +11,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/atomicfile"
-	"github.com/photozsql/photozsql/internal/filefit"
-	"github.com/photozsql/photozsql/internal/photometry"
+	"github.com/photozsql/photozsql/internal/files/atomicfile"
+	"github.com/photozsql/photozsql/internal/survey/filefit"
+	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
 func init() { register(fitCommand) }

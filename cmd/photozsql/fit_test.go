@@ -15,9 +15,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/photozsql/photozsql/internal/library/librarytest"
-	"github.com/photozsql/photozsql/internal/score"
-	"github.com/photozsql/photozsql/internal/testenv"
+	"github.com/photozsql/photozsql/internal/survey/score"
+	"github.com/photozsql/photozsql/internal/testutil/librarytest"
+	"github.com/photozsql/photozsql/internal/testutil/testenv"
 )
 
 // csvColumn returns a column of CSV text.

@@ -2,11 +2,10 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/photozsql/photozsql/internal/bridge/funcs"
+	"github.com/photozsql/photozsql/bridge"
 )
 
 func init() { register(functionsCommand) }
@@ -22,11 +21,7 @@ func functionsCommand() *cli.Command {
 			if c.NArg() > 1 {
 				return errors.New("give at most one part of a name, after the options")
 			}
-			functions := funcs.Matching(c.Args().First())
-			if len(functions) == 0 {
-				return fmt.Errorf("no function has %q in its name", c.Args().First())
-			}
-			return funcs.WriteReference(c.App.Writer, c.String("format"), functions)
+			return bridge.WriteReference(c.App.Writer, c.String("format"), c.Args().First())
 		},
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/photozsql/photozsql/internal/testenv"
+	"github.com/photozsql/photozsql/internal/testutil/testenv"
 )
 
 func TestLibraryAddAndList(t *testing.T) {

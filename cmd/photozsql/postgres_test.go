@@ -10,10 +10,10 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/photozsql/photozsql/internal/appendix"
-	"github.com/photozsql/photozsql/internal/postgres/pgtest"
-	"github.com/photozsql/photozsql/internal/servertest"
-	"github.com/photozsql/photozsql/internal/testenv"
+	"github.com/photozsql/photozsql/internal/sql/appendix"
+	"github.com/photozsql/photozsql/internal/testutil/pgtest"
+	"github.com/photozsql/photozsql/internal/testutil/servertest"
+	"github.com/photozsql/photozsql/internal/testutil/testenv"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
-	"github.com/photozsql/photozsql/internal/client"
-	"github.com/photozsql/photozsql/internal/textfile"
+	"github.com/photozsql/photozsql/internal/files/textfile"
+	"github.com/photozsql/photozsql/internal/sql/client"
 )
 
 func init() { register(queryCommand) }

@@ -10,10 +10,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/library"
-	"github.com/photozsql/photozsql/internal/photometry"
-	"github.com/photozsql/photozsql/internal/preset"
-	"github.com/photozsql/photozsql/internal/trained"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/photoz/preset"
+	"github.com/photozsql/photozsql/internal/photoz/trained"
+	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
 const refinementCategory = "Beyond the paper's method"

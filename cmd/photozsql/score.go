@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
-	"github.com/photozsql/photozsql/internal/catalog"
-	"github.com/photozsql/photozsql/internal/score"
+	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/survey/score"
 )
 
 func init() { register(scoreCommand) }

@@ -15,8 +15,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/urfave/cli/v2"
 
-	"github.com/photozsql/photozsql/internal/bridge"
-	"github.com/photozsql/photozsql/internal/tds"
+	"github.com/photozsql/photozsql/bridge"
+	"github.com/photozsql/photozsql/tds"
 )
 
 func init() { register(serveCommand) }
@@ -79,18 +79,16 @@ func serve(c *cli.Context) error {
 	if err != nil {
 		return fmt.Errorf("--listen: %w", err)
 	}
-	if err := bridge.CheckExposure(address, !isEmbedded(c), options.Logins); err != nil {
-		return err
+	if isEmbedded(c) { // which checks no logins, and may take long to load its tables
+		if err := options.CheckAddress(address); err != nil {
+			return fmt.Errorf("%w: configure logins with --login NAME:PASSWORD or --logins FILE", err)
+		}
 	}
 	if !c.Bool("no-intercept") {
-		lib, err := openLibrary(c)
-		if err != nil {
+		if options.Functions, err = newFunctions(c, options.Log); err != nil {
 			return err
 		}
-		fmt.Fprintln(c.App.ErrWriter, lib.Describe())
-		if options.Functions, err = newFunctions(c, lib, options.Log); err != nil {
-			return err
-		}
+		fmt.Fprintln(c.App.ErrWriter, options.Functions.DescribeCurves())
 	}
 	if options.Backend, err = openBackend(c, options.Log); err != nil {
 		return err
@@ -179,7 +177,7 @@ func runInit(c *cli.Context, server *bridge.Server) error {
 	}
 	scripts, err := readScripts([]string{path}, c.App.Reader)
 	if err == nil {
-		err = server.Init(c.Context, scripts[0], isEmbedded(c))
+		err = server.Init(c.Context, scripts[0])
 	}
 	if err != nil {
 		return fmt.Errorf("--init %s: %w", path, err)

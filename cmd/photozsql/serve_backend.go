@@ -8,10 +8,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/photozsql/photozsql/internal/bridge/backend"
-	"github.com/photozsql/photozsql/internal/embedded"
-	"github.com/photozsql/photozsql/internal/postgres"
-	"github.com/photozsql/photozsql/internal/sqlserver"
+	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/embedded"
+	"github.com/photozsql/photozsql/postgres"
+	"github.com/photozsql/photozsql/sqlserver"
 )
 
 func backendFlags() []cli.Flag {
@@ -66,13 +66,16 @@ func openPostgres(c *cli.Context, log *slog.Logger) (backend.Backend, error) {
 }
 
 func openEmbedded(c *cli.Context, log *slog.Logger) (backend.Backend, error) {
-	options := embedded.Options{Path: c.String("db"), ReadOnly: c.Bool("read-only"), Reading: textOptions(c), Log: log}
+	options := embedded.Options{Path: c.String("db"), ReadOnly: c.Bool("read-only"), Log: log}
+	text := textOptions(c)
 	for _, table := range c.StringSlice("table") {
 		name, path, _ := strings.Cut(table, "=")
 		if name == "" || path == "" {
 			return nil, fmt.Errorf("--table must look like SCHEMA.NAME=FILE, not %q", table)
 		}
-		options.Tables = append(options.Tables, embedded.TableFile{Name: name, Path: path})
+		options.Tables = append(options.Tables, embedded.TableFile{
+			Name: name, Path: path, Delimiter: text.Delimiter, Decimal: text.Decimal, Encoding: text.Encoding,
+		})
 	}
 	if c.IsSet("memory-limit") {
 		var err error

@@ -13,11 +13,9 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/urfave/cli/v2"
 
+	"github.com/photozsql/photozsql/bridge"
+	"github.com/photozsql/photozsql/cmd/photozsql/internal/admin"
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/admin"
-	"github.com/photozsql/photozsql/internal/bridge/funcs"
-	"github.com/photozsql/photozsql/internal/calibration"
-	"github.com/photozsql/photozsql/internal/library"
 )
 
 // functionFlags are the flags that newFunctions and startMonitor read.
@@ -37,8 +35,8 @@ func functionFlags() []cli.Flag {
 	}
 }
 
-func newFunctions(c *cli.Context, lib *library.Library, log *slog.Logger) (*funcs.Service, error) {
-	scope, err := funcs.ParseScope(c.String("config-scope"))
+func newFunctions(c *cli.Context, log *slog.Logger) (*bridge.Functions, error) {
+	curves, err := libraryOptions(c)
 	if err != nil {
 		return nil, err
 	}
@@ -49,14 +47,18 @@ func newFunctions(c *cli.Context, lib *library.Library, log *slog.Logger) (*func
 	if c.Bool("upstream-sqlarray") && c.String("upstream") == "" {
 		return nil, errors.New("--upstream-sqlarray needs --upstream")
 	}
-	return funcs.NewService(funcs.Options{
-		Library: lib, Cache: engine.NewCache(int64(budget)), Scope: scope, LeaveSqlArray: c.Bool("upstream-sqlarray"),
-		Administrators: strings.Split(strings.Join(c.StringSlice("admin"), ","), ","), Calibrations: calibration.InLibrary(lib.Dir()), Log: log,
-	}), nil
+	return bridge.NewFunctions(c.Context, bridge.FunctionOptions{
+		Library:        curves,
+		Cache:          engine.NewCache(int64(budget)),
+		Scope:          bridge.Scope(c.String("config-scope")),
+		Administrators: strings.Split(strings.Join(c.StringSlice("admin"), ","), ","),
+		LeaveSqlArray:  c.Bool("upstream-sqlarray"),
+		Log:            log,
+	})
 }
 
 // startMonitor serves metrics and the health check until stop, if the flags ask for them.
-func startMonitor(c *cli.Context, service *funcs.Service, log *slog.Logger) (stop func(), err error) {
+func startMonitor(c *cli.Context, functions *bridge.Functions, log *slog.Logger) (stop func(), err error) {
 	if c.String("metrics-listen") == "" {
 		return func() {}, nil
 	}
@@ -65,7 +67,7 @@ func startMonitor(c *cli.Context, service *funcs.Service, log *slog.Logger) (sto
 		return nil, fmt.Errorf("--metrics-listen: %w", err)
 	}
 	const patience = 30 * time.Second
-	server := &http.Server{Handler: admin.Monitor(c.Context, service), ReadTimeout: patience, WriteTimeout: patience}
+	server := &http.Server{Handler: admin.Monitor(c.Context, functions), ReadTimeout: patience, WriteTimeout: patience}
 	go func() {
 		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 			log.Error("the metrics endpoint has stopped", "error", err)

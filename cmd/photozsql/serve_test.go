@@ -10,9 +10,9 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/photozsql/photozsql/internal/servertest"
-	"github.com/photozsql/photozsql/internal/tds"
-	"github.com/photozsql/photozsql/internal/tds/tdstest"
+	"github.com/photozsql/photozsql/internal/testutil/servertest"
+	"github.com/photozsql/photozsql/internal/testutil/tdstest"
+	"github.com/photozsql/photozsql/tds"
 )
 
 const childVariable = "PHOTOZSQL_TEST_CHILD"

@@ -8,13 +8,13 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/atomicfile"
-	"github.com/photozsql/photozsql/internal/calibration/fromfile"
-	"github.com/photozsql/photozsql/internal/client"
-	"github.com/photozsql/photozsql/internal/library"
-	"github.com/photozsql/photozsql/internal/photometry"
-	"github.com/photozsql/photozsql/internal/train"
-	"github.com/photozsql/photozsql/internal/trained"
+	"github.com/photozsql/photozsql/internal/files/atomicfile"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/photoz/train"
+	"github.com/photozsql/photozsql/internal/photoz/trained"
+	"github.com/photozsql/photozsql/internal/sql/client"
+	"github.com/photozsql/photozsql/internal/survey/fromfile"
+	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
 func init() { register(trainCommand) }
@@ -71,7 +71,7 @@ func runTrain(c *cli.Context) error {
 			err = errors.Join(err, store.Save(c.String("save"), result.Model))
 		}
 		fmt.Fprintln(c.App.ErrWriter, result.Describe())
-		return errors.Join(err, fromfile.Print(printer, engine.Calibration{Filters: result.Filters}))
+		return errors.Join(err, printCalibration(printer, engine.Calibration{Filters: result.Filters}))
 	})
 }
 

@@ -1,0 +1,172 @@
+package funcs
+
+import (
+	"strings"
+
+	"github.com/xrash/smetrics"
+
+	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+const (
+	photoZDatabase   = "PhotoZSQL"
+	sqlArrayDatabase = "SqlArray"
+)
+
+// A schema holds the functions under one of our schema names.
+type schema struct {
+	database, name string
+	functions      []*Function
+}
+
+var schemas = groupBySchema(table)
+
+func groupBySchema(functions []*Function) []*schema {
+	var grouped []*schema
+	byName := map[string]*schema{}
+	for _, f := range functions {
+		parts := strings.Split(f.Name, ".")
+		s := byName[parts[1]]
+		if s == nil {
+			s = &schema{database: parts[0], name: parts[1]}
+			byName[s.name] = s
+			grouped = append(grouped, s)
+		}
+		s.functions = append(s.functions, f)
+	}
+	return grouped
+}
+
+func (s *schema) find(name string) *Function {
+	for _, f := range s.functions {
+		if f.Vector {
+			if vector := vectorNamed(f, name); vector != nil {
+				return vector
+			}
+		} else if strings.EqualFold(f.shortName(), name) {
+			return f
+		}
+	}
+	return nil
+}
+
+// schemaFor returns the schema of ours that the names mean; database may be empty.
+func (s *Service) schemaFor(database, name string) *schema {
+	for _, candidate := range schemas {
+		if len(name) != len(candidate.name) || !strings.EqualFold(name, candidate.name) {
+			continue
+		}
+		if database != "" && !strings.EqualFold(database, candidate.database) {
+			return nil
+		}
+		if candidate.database == sqlArrayDatabase && s.options.LeaveSqlArray {
+			return nil
+		}
+		return candidate
+	}
+	return nil
+}
+
+// owns reports whether every name in the schema is ours, known or not. Other
+// people's databases may have a schema called Config, and a real SqlArray has
+// more functions than we supply.
+func (s *schema) owns(database string) bool { return database != "" && s.database == photoZDatabase }
+
+// Lookup returns the function that name means, or nil if it is not ours.
+func (s *Session) Lookup(name *tsql.Name) (*Function, error) {
+	parts, database := name.Parts, ""
+	if len(parts) == 3 {
+		database, parts = parts[0].Name, parts[1:]
+	}
+	if len(parts) != 2 {
+		return nil, nil
+	}
+	in := s.service.schemaFor(database, parts[0].Name)
+	if in == nil {
+		return nil, nil
+	}
+	if f := in.find(parts[1].Name); f != nil || !in.owns(database) {
+		return f, nil
+	}
+	return nil, sqltype.Errorf(numberUnknownFunction, "Cannot find the function %s.%s.%.128s. Did you mean %s?",
+		in.database, in.name, parts[1].Name, nearest(parts[1].Name).Name)
+}
+
+func nearest(name string) *Function {
+	const longestCompared = 128
+	name = strings.ToLower(name[:min(len(name), longestCompared)])
+	var best *Function
+	bestDistance := 0
+	for _, f := range table {
+		if !strings.HasPrefix(f.Name, photoZDatabase) {
+			continue
+		}
+		distance := smetrics.WagnerFischer(name, strings.ToLower(f.shortName()), 1, 1, 2)
+		if best == nil || distance < bestDistance {
+			best, bestDistance = f, distance
+		}
+	}
+	return best
+}
+
+// Mentions reports whether sql may call one of our functions. It ignores
+// comments, and strings too unless the batch can run one as SQL.
+func (s *Service) Mentions(sql string) bool {
+	const deepestNesting = 4 // each level doubles the quotes, so nobody writes more
+	return s.mentions(sql, deepestNesting)
+}
+
+func (s *Service) mentions(sql string, levels int) bool {
+	found, runsStrings := s.scanNames(sql)
+	if found || !runsStrings || levels == 0 {
+		return found
+	}
+	lexer := tsql.NewLexer(sql)
+	for span, kind := lexer.Next(); kind != tsql.EOF; span, kind = lexer.Next() {
+		if kind == tsql.String && s.mentions(tsql.Unquote(span.Text(sql), kind), levels-1) {
+			return true
+		}
+	}
+	return false
+}
+
+// scanNames follows dotted names through the tokens of sql.
+func (s *Service) scanNames(sql string) (found, runsStrings bool) {
+	var last [3]string // the latest parts of the current name; the last is the newest
+	afterDot := false
+	lexer := tsql.NewLexer(sql)
+	for span, kind := lexer.Next(); kind != tsql.EOF; span, kind = lexer.Next() {
+		text := span.Text(sql)
+		switch {
+		case kind == tsql.Word || kind == tsql.QuotedName:
+			if !afterDot {
+				last = [3]string{}
+			}
+			last, afterDot = [3]string{last[1], last[2], tsql.Unquote(text, kind)}, false
+			runsStrings = runsStrings || runsText(last[2])
+			if in := s.schemaFor(last[1], last[2]); in != nil && in.owns(last[1]) {
+				return true, runsStrings
+			}
+		case text == ".":
+			afterDot = true
+		default:
+			if text == "(" {
+				if in := s.schemaFor(last[0], last[1]); in != nil && in.find(last[2]) != nil {
+					return true, runsStrings
+				}
+			}
+			last, afterDot = [3]string{}, false
+		}
+	}
+	return false, runsStrings
+}
+
+func runsText(word string) bool {
+	for _, name := range [...]string{"exec", "execute", "sp_executesql", "sp_prepare", "sp_prepexec"} {
+		if len(word) == len(name) && strings.EqualFold(word, name) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,98 @@
+package funcs
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/calibration"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/photoz/trained"
+	"github.com/photozsql/photozsql/tds"
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+func modelFunctions() []*Function {
+	return slices.Concat(
+		single(command(configSchema+"LoadModel", []Param{{"name", typeText}}, loadModel,
+			"Sets the templates, redshift grid, prior, calibration and error model that `photozsql train --save` learnt, and returns the number of templates.")),
+		single(Function{
+			Name: configSchema + "ListModels", Class: Config, table: listModels,
+			Columns: []Param{{"Name", typeText}, {"Templates", typeInt}, {"Galaxies", typeInt}, {"ErrorSmoothening", typeFloat}, {"Problem", typeText}},
+			Doc:     "Lists the trained models, with the errorSmoothening that fits should use. Problem is NULL unless one cannot be read.",
+		}),
+	)
+}
+
+func (s *Service) models() trained.Store { return trained.InLibrary(s.options.Library.Dir()) }
+
+func loadModel(ctx context.Context, w *Worker, args []Arg) (int, error) {
+	name := strings.ToLower(args[0].Text)
+	model, err := w.service().models().Load(name)
+	if err != nil {
+		return 0, w.hidePaths(err)
+	}
+	reference, err := w.loadReference(ctx)
+	if err != nil {
+		return 0, err
+	}
+	filters, err := w.filtersOf(ctx, model)
+	if err != nil {
+		return 0, w.hidePaths(err)
+	}
+	calibrated, _ := model.Calibration(filters)
+	return len(model.Spectra), w.session().apply(func(c *engine.Config) (*engine.Config, error) {
+		c, err := model.Apply(c, name, reference, calibrated)
+		if err != nil {
+			return nil, err
+		}
+		return c, w.service().options.Cache.Check(c)
+	})
+}
+
+// filtersOf finds a model's filters in the library by their curves, since they may
+// have been files, or had other names, when it was trained.
+func (w *Worker) filtersOf(ctx context.Context, model *trained.Model) (filters []*engine.Filter, err error) {
+	lib := w.service().options.Library
+	entries, err := lib.Filters()
+	if err != nil {
+		return nil, err
+	}
+	missing := slices.Clone(model.Filters)
+	for _, entry := range entries {
+		var f library.Filter
+		if f, err = lib.Filter(ctx, entry.Ref()); err != nil {
+			continue // a damaged curve is reported below, if it is needed
+		}
+		if i := slices.IndexFunc(missing, func(saved calibration.Filter) bool { return saved.Curve == f.Filter.Key().String() }); i >= 0 {
+			w.service().curves.entries.LoadOrStore(f.Filter, f.Entry)
+			filters, missing = append(filters, f.Filter), slices.Delete(missing, i, i+1)
+		}
+	}
+	for _, saved := range missing {
+		w.notify(fmt.Sprintf("%s: the library lacks the curve that was trained as filter %s, so its zero point and error scale are not applied.", w.function.Name, saved.Filter))
+	}
+	return filters, ctx.Err()
+}
+
+func listModels(_ context.Context, w *Worker, _ []Arg, out *tds.RowBuffer) error {
+	store := w.service().models()
+	names, err := store.Names()
+	if err != nil {
+		return w.errorf("%v", w.hidePaths(err))
+	}
+	for _, name := range names {
+		row := []sqltype.Value{sqltype.NewString(name), {Null: true}, {Null: true}, {Null: true}, {Null: true}}
+		if m, err := store.Load(name); err != nil {
+			row[4] = sqltype.NewString(w.hidePaths(err).Error())
+		} else {
+			row[1], row[2], row[3] = sqltype.NewInt(int32(len(m.Spectra))), sqltype.NewInt(int32(m.Galaxies)), sqltype.NewFloat(m.Softening)
+		}
+		if err := w.appendRow(out, row...); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,166 @@
+package plan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/bridge/internal/funcs"
+	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+// maxTurns bounds the planning loop, whose turns each parse the whole statement.
+const maxTurns = 1000
+
+// run is one execution of a statement.
+type run struct {
+	*Executor
+	ctx       context.Context
+	statement backend.Statement
+	sink      backend.Sink
+	calls     *funcs.Statement
+
+	sql       string              // the statement as rewritten so far
+	variables []*backend.Variable // the user's, then the results of constant calls
+	temps     []string
+	probed    map[string][]string // column names, by the query that gave them
+	staged    map[string]string   // the row-number column, by the FROM text that has it
+	chunk     *chunk
+
+	validated      bool
+	rowLimitLifted bool
+}
+
+func (r *run) execute() error {
+	for range maxTurns {
+		if err := r.ctx.Err(); err != nil {
+			return err
+		}
+		q, err := analyse(r)
+		if err != nil {
+			return err
+		}
+		if r.options.DryRun() {
+			return r.finish(q.shape(tsql.Span{End: len(q.sql)}), r.sink)
+		}
+		if finished, err := r.turn(q); finished || err != nil {
+			return err
+		}
+	}
+	return unsupported("The statement needs more than %d planning steps. Split it, keeping results in a #temp table.", maxTurns)
+}
+
+// turn takes one step, and reports whether it was the last.
+func (r *run) turn(q *query) (finished bool, err error) {
+	if len(q.sites) == 0 {
+		if again, err := r.growChunk(q); again || err != nil {
+			return false, err
+		}
+		return true, r.finish(q.sql, r.sink)
+	}
+	if edits, err := r.evaluateConstants(q, false); len(edits) > 0 || err != nil {
+		r.sql = edits.apply(q.sql)
+		return false, err
+	}
+	if r.chunk == nil {
+		if s, err := q.streamPlan(); s != nil || err != nil {
+			if err != nil {
+				return false, err
+			}
+			return true, r.stream(s)
+		}
+	}
+	if err := r.prepareToStage(q); err != nil {
+		return false, err
+	}
+	edits, err := r.stagingStep(q)
+	r.sql = edits.apply(q.sql)
+	return false, err
+}
+
+// finish runs the user's statement, now free of calls.
+func (r *run) finish(sql string, sink backend.Sink) error {
+	if err := r.restoreRowLimit(r.ctx); err != nil {
+		return err
+	}
+	if err := r.trace("run", sql); err != nil {
+		return err
+	}
+	statement := r.statement
+	statement.SQL, statement.Variables = sql, r.variablesIn(sql)
+	return r.session.Exec(r.ctx, statement, sink)
+}
+
+// exec runs a statement of our own making.
+func (r *run) exec(step, sql string, sink backend.Sink) error {
+	if err := r.trace(step, sql); err != nil {
+		return err
+	}
+	err := r.session.Exec(r.ctx, backend.Statement{SQL: sql, Line: r.statement.Line, Variables: r.variablesIn(sql)}, sink)
+	if message, ok := errors.AsType[*sqltype.Message](err); ok {
+		message.Line = int32(r.statement.Line) // its own lines mean nothing to the user
+	}
+	return err
+}
+
+// fetch runs a statement of our own making and keeps its small result.
+func (r *run) fetch(step, sql string) (*backend.Result, error) {
+	var result backend.Result
+	err := r.exec(step, sql, &result)
+	for _, message := range result.Messages {
+		if sendErr := r.sink.Message(message); sendErr != nil {
+			return nil, sendErr
+		}
+	}
+	return &result, err
+}
+
+// trace tells the client of a step, when it has asked to see the plan.
+func (r *run) trace(step, detail string) error {
+	if !r.functions.ShowPlan() {
+		return nil
+	}
+	return r.sink.Message(sqltype.Infof("plan: %s: %s", step, detail))
+}
+
+func (r *run) variablesIn(sql string) []*backend.Variable {
+	if len(r.variables) == 0 {
+		return nil
+	}
+	mentioned := map[string]bool{}
+	lexer := tsql.NewLexer(sql)
+	for span, kind := lexer.Next(); kind != tsql.EOF; span, kind = lexer.Next() {
+		if kind == tsql.Var {
+			mentioned[strings.ToLower(span.Text(sql))] = true
+		}
+	}
+	var variables []*backend.Variable
+	for _, v := range r.variables {
+		if mentioned[strings.ToLower(v.Name)] {
+			variables = append(variables, v)
+		}
+	}
+	return variables
+}
+
+func (r *run) variable(name string) (sqltype.Value, bool) {
+	for _, v := range r.variables {
+		if strings.EqualFold(v.Name, name) {
+			return v.Value, true
+		}
+	}
+	return sqltype.Value{}, false
+}
+
+// newName returns an identifier that is not in use, such as _pz_row3.
+func (r *run) newName(role string) string {
+	r.lastID++
+	return fmt.Sprintf("_pz_%s%d", role, r.lastID)
+}
+
+func unsupported(format string, args ...any) error {
+	return sqltype.Errorf(sqltype.NumberUnsupported, format, args...)
+}

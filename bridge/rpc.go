@@ -1,0 +1,176 @@
+package bridge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds"
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+// remoteCall is one call of an RPC request, and what we make of it.
+type remoteCall struct {
+	tds.Call
+	procedure procedure // its run is nil unless it is a system procedure
+	ours      bool
+}
+
+// interceptCalls returns nil if none of a request's calls concerns us.
+func (ch *channel) interceptCalls(request tds.Request) (func(context.Context) error, error) {
+	if ch.relay != nil && ch.runner.service == nil {
+		return nil, nil
+	}
+	parsed, err := tds.ParseCalls(request.Body, ch.version)
+	if err != nil && ch.relay == nil { // an upstream may know types that we do not
+		return nil, err
+	}
+	calls := make([]remoteCall, len(parsed))
+	for i, call := range parsed {
+		p, known := systemProcedure(unqualified(call.Procedure))
+		calls[i] = remoteCall{call, p, ch.relay == nil || known && p.concernsUs(ch.runner, leadingArguments(call, p))}
+	}
+	if !slices.ContainsFunc(calls, func(call remoteCall) bool { return call.ours }) {
+		return nil, nil
+	}
+	return func(ctx context.Context) error {
+		for _, call := range calls {
+			if err := ch.call(ctx, call); err != nil {
+				return err
+			}
+		}
+		return nil
+	}, nil
+}
+
+func unqualified(name string) string {
+	return strings.Trim(name[strings.LastIndexByte(name, '.')+1:], `[]" `)
+}
+
+// leadingArguments decodes just enough of a call to tell whether it concerns us.
+func leadingArguments(call tds.Call, p procedure) []argument {
+	arguments := make([]argument, len(call.Parameters))
+	for i := range call.Parameters {
+		if i == max(p.text, 0)+1 && !p.describes && !hasWord(arguments[i-1].value.Text, "EXEC", "EXECUTE") {
+			break
+		}
+		arguments[i].name = call.Parameters[i].Column.Name
+		arguments[i].value, _ = call.Parameters[i].Value() // what cannot be decoded mentions nothing
+	}
+	return arguments
+}
+
+func decodeArguments(call tds.Call) ([]argument, error) {
+	arguments := make([]argument, len(call.Parameters))
+	for i := range call.Parameters {
+		p := &call.Parameters[i]
+		if p.Table {
+			return nil, unsupportedParameter(p.Column.Name)
+		}
+		value, err := p.Value()
+		if err != nil {
+			return nil, err
+		}
+		arguments[i] = argument{name: p.Column.Name, value: value, output: p.Output, omitted: p.Default}
+	}
+	return arguments, nil
+}
+
+// call returns an error only if the calls after it must not run.
+func (ch *channel) call(ctx context.Context, call remoteCall) error {
+	r := &ch.response
+	if !call.ours {
+		return ch.relay.Call(ctx, call.Call, r.pass)
+	}
+	r.inProcedure, r.lastError = true, 0
+	arguments, err := decodeArguments(call.Call)
+	if err == nil && call.procedure.run != nil {
+		err = call.procedure.run(ch.runner, ctx, arguments, r)
+	} else if err == nil {
+		err = ch.execByName(ctx, call.Procedure, arguments)
+	}
+	if err == nil {
+		err = r.returnOutputs(call.Parameters, arguments)
+	}
+	done := tds.Done{Token: tds.TokenDoneProc, Command: tds.CommandExecute}
+	if message, ok := errors.AsType[*sqltype.Message](err); ok && message.Class < fatalClass && ctx.Err() == nil {
+		err = r.Message(message)
+	}
+	if err != nil {
+		return err
+	}
+	if r.lastError != 0 {
+		done.Status = tds.DoneError
+	}
+	return r.hold(done)
+}
+
+// execByName runs a call of any other procedure as an EXEC.
+func (ch *channel) execByName(ctx context.Context, name string, arguments []argument) error {
+	variables := make([]*backend.Variable, len(arguments))
+	items := make([]string, len(arguments))
+	for i, arg := range arguments {
+		variables[i] = &backend.Variable{Name: fmt.Sprintf("@argument%d", i+1), Value: arg.value}
+		switch items[i] = variables[i].Name; {
+		case arg.omitted:
+			items[i] = "DEFAULT"
+		case arg.output:
+			items[i] += " OUTPUT"
+		}
+		if arg.name != "" {
+			items[i] = arg.name + " = " + items[i]
+		}
+	}
+	sql := "EXEC " + name + " " + strings.Join(items, ", ")
+	if _, ok := protocolStatement(sql).(*tsql.Exec); !ok {
+		return sqltype.Errorf(2812, "Could not find stored procedure '%s'.", name)
+	}
+	err := ch.runner.interpreter.Run(ctx, sql, variables, &ch.response)
+	for i, variable := range variables {
+		arguments[i].value = variable.Value
+	}
+	return err
+}
+
+// returnOutputs sends the return status, and the outputs in the types that the caller gave them.
+func (r *response) returnOutputs(parameters []tds.Parameter, arguments []argument) error {
+	r.advance()
+	err := r.out.ReturnStatus(r.lastError)
+	for i := 0; i < len(arguments) && err == nil; i++ {
+		if !arguments[i].output {
+			continue
+		}
+		value, column := arguments[i].value, parameters[i].Column.AsNullable()
+		switch t := column.Type(); {
+		case t.Kind == sqltype.Unknown:
+			column = tds.NewColumn(column.Name, value.Type)
+		case t.Kind.IsString() && column.Collation == tds.Collation{}:
+			column.Collation = tds.DefaultCollation
+		}
+		var cell []byte
+		if !value.Null {
+			if value, err = sqltype.Convert(value, column.Type()); err == nil {
+				cell, err = column.Encode(value)
+			}
+		}
+		if err == nil {
+			err = r.out.ReturnValue(i, column, cell)
+		}
+	}
+	return err
+}
+
+// pass copies a token of an upstream server's response.
+func (r *response) pass(token tds.Token, in *tds.Reader) error {
+	if token.IsDone() {
+		return r.hold(in.Done)
+	}
+	if token != tds.TokenRow {
+		r.advance()
+	}
+	return r.out.Raw(in.Encoded)
+}

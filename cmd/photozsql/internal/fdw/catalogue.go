@@ -1,0 +1,85 @@
+package fdw
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+// Catalogue describes a table of photometry on the photozsql server.
+type Catalogue struct {
+	Table string // as in T-SQL
+	// Keep are the columns, such as the ID, that go with each result.
+	Keep []string
+	// Bands are each FILTER=VALUE,ERROR. With none, they are SkyServer's.
+	Bands []string
+	// Fluxes says that the values are fluxes, which are then also fitted as such.
+	Fluxes bool
+	// DustColumn holds the dust map's E(B-V), if the values are to be corrected.
+	DustColumn string
+	Softening  float64 // in magnitudes
+}
+
+func skyServerBands() (bands []string) {
+	const firstFilter = 14
+	for i, band := range "ugriz" {
+		bands = append(bands, fmt.Sprintf("%d=dered_%c,modelMagErr_%[2]c", firstFilter+i, band))
+	}
+	return bands
+}
+
+// Tables returns the foreign tables of the catalogue's results: NAME_redshift, NAME_summary and NAME_posterior.
+func (c Catalogue) Tables() ([]Table, error) {
+	name, err := tsql.ParseExpr(c.Table)
+	table, ok := name.(*tsql.ColumnRef)
+	if err != nil || !ok {
+		return nil, fmt.Errorf("%q is not a table name such as DR12.Galaxy", c.Table)
+	}
+	arguments, err := c.arguments()
+	if err != nil {
+		return nil, err
+	}
+	kept := ""
+	for _, name := range c.Keep {
+		kept += column(name) + ", "
+	}
+	prefix, from := strings.ToLower(table.Name.Last()), " FROM "+table.Text(c.Table)+" AS g"
+	call := func(function string) string { return "PhotoZSQL.[Compute]." + function + "_URL(" + arguments + ")" }
+	return []Table{
+		{prefix + "_redshift", "SELECT " + kept + call("PhotoZMinChiSqr") + " AS Redshift" + from},
+		{prefix + "_summary", "SELECT " + kept + "pz.*" + from + " CROSS APPLY " + call("PhotoZSummary") + " AS pz"},
+		{prefix + "_posterior", "SELECT " + kept + "pz.*" + from + " CROSS APPLY " + call("PhotoZBayesian") + " AS pz"},
+	}, nil
+}
+
+func column(name string) string { return "g." + tsql.QuoteName(strings.TrimSpace(name)) }
+
+func (c Catalogue) arguments() (string, error) {
+	bands := c.Bands
+	if len(bands) == 0 {
+		bands = skyServerBands()
+	}
+	var filters, values, errs []string
+	for _, band := range bands {
+		split := strings.LastIndex(band, "=") // a filter's URL may hold one too
+		columns := strings.Split(band[split+1:], ",")
+		if split < 1 || len(columns) != 2 {
+			return "", fmt.Errorf("a band is FILTER=COLUMN,ERROR, not %q", band)
+		}
+		filters, values, errs = append(filters, band[:split]), append(values, column(columns[0])), append(errs, column(columns[1]))
+	}
+	vector := func(items []string) string {
+		return fmt.Sprintf("SqlArray.FloatArrayMax.Vector_%d(%s)", len(items), strings.Join(items, ", "))
+	}
+	inMagnitudes, dust := 1, "0.0"
+	if c.Fluxes {
+		inMagnitudes = 0
+	}
+	if c.DustColumn != "" {
+		dust = column(c.DustColumn)
+	}
+	return fmt.Sprintf("%s, %s, %d, %s, %s, %d, %s", vector(values), vector(errs), inMagnitudes,
+		sqltype.NewString(strings.Join(filters, "|")).Literal(), dust, 1-inMagnitudes, sqltype.NewFloat(c.Softening).Literal()), nil
+}

@@ -1,0 +1,125 @@
+package fdw_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/photozsql/photozsql/cmd/photozsql/internal/fdw"
+	"github.com/photozsql/photozsql/internal/testutil/pgtest"
+	"github.com/photozsql/photozsql/internal/testutil/servertest"
+)
+
+const firstID = 1237648720693755900
+
+// setUp makes 300 galaxies whose colours vary from row to row.
+var setUp = fmt.Sprintf(`
+	SELECT PhotoZSQL.Config.SetupTemplateList_URL('511-541', 1.0, 0.001, 1.001, 0.01, 0, 11)
+	EXEC('CREATE SCHEMA DR12')
+	SELECT CAST(%d AS bigint) + value AS objID, CAST(19.5 + value / 150.0 AS real) AS dered_u, CAST(18 + value / 250.0 AS real) AS dered_g,
+		CAST(17.3 AS real) AS dered_r, CAST(16.9 AS real) AS dered_i, CAST(16.6 AS real) AS dered_z, 0.06e0 AS modelMagErr_u,
+		0.02e0 AS modelMagErr_g, 0.01e0 AS modelMagErr_r, 0.01e0 AS modelMagErr_i, 0.02e0 AS modelMagErr_z
+	INTO DR12.Galaxy FROM GENERATE_SERIES(1, 300)`, firstID)
+
+const typesQuery = `SELECT CAST(1 AS bit) AS b, CAST(0.1 AS real) AS r, 1.25 AS d, 0x01FF AS x, N'Süd''s \ €' AS [Odd "name],
+	CAST('2020-01-02 03:04:05' AS datetime) AS dt, CAST('2020-01-02' AS date) AS dy, 18446744073709551615 AS wide -- a comment`
+
+func TestForeignTables(t *testing.T) {
+	pg := pgtest.Start(t)
+	pg.NeedExtension(t, "tds_fdw")
+	for _, mode := range []servertest.Mode{servertest.Embedded, servertest.Proxied, servertest.Postgres} {
+		t.Run(string(mode), func(t *testing.T) {
+			server := servertest.Start(t, mode, servertest.Options{})
+			servertest.Text(t, server.Conn(t), setUp)
+			tables, err := fdw.Catalogue{Table: "DR12.Galaxy", Keep: []string{"objID"}, Softening: 0.01}.Tables()
+			if err != nil {
+				t.Fatal(err)
+			}
+			script, err := fdw.Script(t.Context(), fdw.Options{
+				Server: server.URL(), Name: "photozsql", Schema: "photoz", Imports: []string{"DR12"},
+				Tables: append(tables, fdw.Table{Name: "types", Query: typesQuery}),
+			})
+			if err != nil {
+				t.Fatal(err)
+			}
+			// From the second back end on, this replaces the first one's set-up.
+			if err := fdw.Apply(t.Context(), pg.LoginURL(pgtest.Superuser), script); err != nil {
+				t.Fatal(err)
+			}
+			defer pg.Exec(t, pgtest.Superuser, "DROP SCHEMA dr12 CASCADE")
+			checkQueries(t, pg, server, tables[0].Query)
+			checkLostParameter(t, pg)
+		})
+	}
+}
+
+func checkQueries(t *testing.T, pg *pgtest.Server, server *servertest.Server, redshifts string) {
+	direct := func(from, to int) string {
+		return servertest.Text(t, server.Conn(t), fmt.Sprintf("%s WHERE objID BETWEEN %d AND %d ORDER BY objID", redshifts, firstID+from, firstID+to))
+	}
+	for _, c := range []struct {
+		sql, want string
+		fitted    int64
+	}{
+		{fmt.Sprintf("SELECT * FROM photoz.galaxy_redshift WHERE objid = %d", firstID+7), direct(7, 7), 1},
+		{"CREATE TEMP TABLE copy AS SELECT * FROM photoz.galaxy_redshift; SELECT * FROM copy ORDER BY 1", direct(1, 300), 300},
+		{fmt.Sprintf(`CREATE TEMP TABLE mine AS SELECT %d + n AS id FROM generate_series(11, 13) n;
+			SELECT id, redshiftml FROM mine JOIN photoz.galaxy_summary ON objid = id WHERE objid BETWEEN %d AND %d ORDER BY 1`,
+			firstID, firstID+1, firstID+20), direct(11, 13), 20},
+		{fmt.Sprintf("SELECT count(*), round(sum(probability)::numeric, 6) FROM photoz.galaxy_posterior WHERE objid <= %d", firstID+2), "202|2.000000", 2},
+		{"EXPLAIN SELECT * FROM photoz.galaxy_summary; SELECT 1", "1", 0},
+		{`SELECT count(*), max("objID"), min(dered_r) FROM dr12."Galaxy"`, fmt.Sprintf("300|%d|17.3", firstID+300), 0},
+		{`SELECT b, r, d, x, "odd ""name", dt, dy::date, wide FROM photoz.types`, `1|0.1|1.25|\x01ff|Süd's \ €|2020-01-02 03:04:05|2020-01-02|18446744073709551615`, 0},
+	} {
+		before := server.Functions.Stats().Galaxies
+		if got := pg.Exec(t, pgtest.Superuser, c.sql); got != c.want {
+			t.Errorf("%s\ngives %.300s\nwant  %.300s", c.sql, got, c.want)
+		}
+		if fitted := server.Functions.Stats().Galaxies - before; fitted != c.fitted {
+			t.Errorf("%s\nfitted %d galaxies, want %d", c.sql, fitted, c.fitted)
+		}
+	}
+	if plan := pg.Exec(t, pgtest.Superuser, "EXPLAIN SELECT * FROM photoz.galaxy_redshift"); strings.Contains(plan, "rows=1 ") {
+		t.Errorf("PostgreSQL got no estimate of the rows:\n%s", plan)
+	}
+}
+
+// tds_fdw cannot send a run-time value. That must be an error, and not an empty result.
+func checkLostParameter(t *testing.T, pg *pgtest.Server) {
+	conn, err := pgconn.Connect(t.Context(), pg.LoginURL(pgtest.Superuser))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close(t.Context())
+	results, err := conn.Exec(t.Context(), fmt.Sprintf("SELECT * FROM photoz.galaxy_redshift WHERE objid = (SELECT %d)", firstID+1)).ReadAll()
+	if err == nil && len(results[0].Rows) != 1 {
+		t.Errorf("got %d rows and no error", len(results[0].Rows))
+	}
+}
+
+func TestCatalogueRefusesBadNames(t *testing.T) {
+	for want, c := range map[string]fdw.Catalogue{
+		"not a table name":    {Table: "t; DROP TABLE t"},
+		"FILTER=COLUMN,ERROR": {Table: "t", Bands: []string{"14=u"}},
+	} {
+		if _, err := c.Tables(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%+v: error %v, want %q", c, err, want)
+		}
+	}
+}
+
+func TestCatalogueOfFluxes(t *testing.T) {
+	tables, err := fdw.Catalogue{
+		Table: "[my cat]", Keep: []string{"id", " r]a"}, Bands: []string{"https://x/f?id=it's=f1,e1", "LSST/g=f2,e2"}, Fluxes: true, DustColumn: "ebv",
+	}.Tables()
+	if err != nil {
+		t.Fatal(err)
+	}
+	const want = "SELECT g.[id], g.[r]]a], PhotoZSQL.[Compute].PhotoZMinChiSqr_URL(SqlArray.FloatArrayMax.Vector_2(g.[f1], g.[f2]), " +
+		"SqlArray.FloatArrayMax.Vector_2(g.[e1], g.[e2]), 0, N'https://x/f?id=it''s|LSST/g', g.[ebv], 1, 0E+00) AS Redshift FROM [my cat] AS g"
+	if got := tables[0]; got != (fdw.Table{Name: "my cat_redshift", Query: want}) {
+		t.Errorf("got %+v", got)
+	}
+}

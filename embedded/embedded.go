@@ -1,0 +1,33 @@
+// Package embedded is the back end that keeps its tables in DuckDB, in this process.
+//
+// It calls DuckDB's C interface directly, because the database/sql driver holds
+// a whole result in memory and allocates for every cell.
+package embedded
+
+import (
+	"log/slog"
+)
+
+// Options configure the database.
+type Options struct {
+	// Path is the database file, which is created if need be. Empty means memory.
+	Path string
+	// Tables are loaded before any client connects.
+	Tables []TableFile
+	// ReadOnly lets clients write only to #temp tables.
+	ReadOnly bool
+	// MemoryLimit is in bytes; beyond it, work spills to temporary files. Zero means 80% of the machine's.
+	MemoryLimit int64
+	// Log hears the warnings of loading Tables. It may be nil.
+	Log *slog.Logger
+}
+
+// TableFile names a table, as in T-SQL, and the catalogue file that fills it.
+type TableFile struct {
+	Name, Path string
+
+	// These settle what a text file leaves open. Empty ones are detected.
+	Delimiter string // one character, "tab" or "space"
+	Decimal   string // "point" or "comma"
+	Encoding  string // such as "windows-1251"
+}

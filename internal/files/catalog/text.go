@@ -1,0 +1,153 @@
+package catalog
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding"
+
+	"github.com/photozsql/photozsql/internal/files/textfile"
+)
+
+// textRows yields the rows of a text table, each as wide as the header.
+type textRows struct {
+	*records
+	layout
+
+	skipped map[string]*skip // lines that someone could take for rows, by what they are
+}
+
+type skip struct{ firstLine, count int }
+
+func newTextRows(text io.Reader, l layout) *textRows {
+	return &textRows{records: newRecords(text, l.delimiter), layout: l, skipped: map[string]*skip{}}
+}
+
+func (t *textRows) skip(what string) {
+	if t.skipped[what] == nil {
+		t.skipped[what] = &skip{firstLine: t.line}
+	}
+	t.skipped[what].count++
+}
+
+const (
+	commentedRow   = "comments that look like rows"
+	repeatedHeader = "repeats of the header"
+)
+
+// decoration is what SQL clients print round a result: a rule, or a row count.
+var decoration = regexp.MustCompile(`^([-=+:]{4,}|\(\d+rows?(affected)?\))$`)
+
+func (t *textRows) next() error {
+	width := len(t.names)
+	for {
+		if err := t.records.next(); err != nil {
+			return err
+		}
+		switch {
+		case t.line <= t.headerLine:
+		case t.comment:
+			if len(t.cells) == width && countNumbers(t.cells) > 0 {
+				t.skip(commentedRow)
+			}
+		case t.cells[0] == t.names[0] && slices.Equal(t.cells, t.names):
+			t.skip(repeatedHeader)
+		case t.isDecoration():
+		case len(t.cells) < filled(t.names) || filled(t.cells) > width:
+			return fmt.Errorf("line %d has %d cells, but the header has %d", t.line, len(t.cells), width)
+		default:
+			for len(t.cells) < width {
+				t.cells = append(t.cells, "")
+			}
+			return nil
+		}
+	}
+}
+
+func (t *textRows) isDecoration() bool {
+	if last := t.cells[filled(t.cells)-1]; !strings.ContainsRune("-=+:)", rune(last[len(last)-1])) {
+		return false
+	}
+	return decoration.MatchString(strings.ReplaceAll(strings.Join(t.cells, ""), " ", ""))
+}
+
+type textSource struct {
+	rows     *textRows
+	columns  []textColumn
+	cellOf   []int // for each column
+	expected int64 // rows still to come
+}
+
+func openText(in *input, enc encoding.Encoding, opts Options, h *header) (source, error) {
+	l, err := detectLayout(textfile.NewReader(in.fromStart(), enc), opts.Delimiter, h)
+	if err != nil {
+		return nil, err
+	}
+	surveys, err := surveyText(textfile.NewReader(in.fromStart(), enc), l, h)
+	if err != nil {
+		return nil, err
+	}
+	usual, sure, err := fileNotation(surveys, opts.Decimal)
+	if err != nil {
+		return nil, err
+	}
+	s := &textSource{rows: newTextRows(textfile.NewReader(in.fromStart(), enc), l), expected: h.rows}
+	for i, name := range l.names {
+		if name == "" && surveys[i].values == 0 && filled(l.names) > 0 {
+			continue // a margin, or a delimiter at the end of each line
+		}
+		c, err := surveys[i].conclude(name, usual, sure, h)
+		if err != nil {
+			return nil, err
+		}
+		s.columns, s.cellOf, h.columns = append(s.columns, c), append(s.cellOf, i), append(h.columns, c.Column)
+	}
+	return s, nil
+}
+
+func surveyText(text *textfile.Reader, l layout, h *header) ([]survey, error) {
+	rows, surveys := newTextRows(text, l), make([]survey, len(l.names))
+	for ; ; h.rows++ {
+		if err := rows.next(); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		for i := range surveys {
+			surveys[i].observe(rows.line, rows.cells[i])
+		}
+	}
+	for _, what := range []string{commentedRow, repeatedHeader} {
+		if s := rows.skipped[what]; s != nil {
+			h.warn("%s are left out: %d, the first on line %d", what, s.count, s.firstLine)
+		}
+	}
+	if text.Guessed() {
+		h.warn("the text is not UTF-8 and is read as Windows-1252; give --encoding if that is wrong")
+	}
+	return surveys, nil
+}
+
+func (s *textSource) next(row []Value) error {
+	err := s.rows.next()
+	if ended := errors.Is(err, io.EOF); ended && s.expected > 0 || err == nil && s.expected == 0 {
+		return errors.New("the file changed while it was being read")
+	} else if err != nil {
+		return err
+	}
+	s.expected--
+	for i := range s.columns {
+		c, cell := &s.columns[i], s.rows.cells[s.cellOf[i]]
+		var ok bool
+		if row[i], ok = c.convert(cell); !ok {
+			return fmt.Errorf("line %d: %.40q in column %q is outside the range of %v", s.rows.line, cell, c.Name, c.Type)
+		}
+	}
+	return nil
+}
+
+func (s *textSource) position() string { return fmt.Sprint("line ", s.rows.line) }

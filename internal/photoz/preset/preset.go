@@ -1,0 +1,112 @@
+// Package preset holds the recommended settings for galaxies of which no redshift
+// is known: an error model, corrections to the standard templates, and priors.
+package preset
+
+import (
+	"context"
+
+	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/photoz/trained"
+)
+
+// A Preset is the recommended settings, for the curves of one library.
+type Preset struct {
+	reference *engine.Filter
+	standard  []library.Template
+	general   General
+}
+
+// Load reads the curves that Apply needs.
+func Load(ctx context.Context, lib *library.Library) (*Preset, error) {
+	reference, err := lib.Filter(ctx, library.ByID(trained.ReferenceFilter))
+	if err != nil {
+		return nil, err
+	}
+	refs, err := library.ParseTemplates(StandardSet)
+	if err != nil {
+		return nil, err
+	}
+	p := &Preset{reference: reference.Filter}
+	if p.standard, err = lib.Templates(ctx, refs); err != nil {
+		return nil, err
+	}
+	p.general, err = generalFor(lib)
+	return p, err
+}
+
+// Apply sets absorption, an error model, the interpolated peak and a prior. It
+// replaces the standard templates by their corrected selection, which it also sets
+// up if there are none. Any other templates stay, and get the general prior.
+func (p *Preset) Apply(cfg *engine.Config) (_ *engine.Config, err error) {
+	models, ok := cfg.Models()
+	if !ok {
+		models = engine.Models{FluxMultiplier: 1, Redshifts: engine.Grid{From: 0.001, To: 6.001, Step: 0.01}}
+	}
+	limits := cfg.Refinements()
+	r := engine.Refinements{IGM: engine.Inoue2014, InterpolatePeak: true, LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas}
+	if !ok || p.replaces(models) {
+		r = WithWidening(WithSmoothError(r, usualSmoothError))
+		r.TemplateError = templateError(correctedErrorShare)
+		cfg, err = p.withCorrected(cfg, models)
+	} else {
+		// With no fewer templates to make up for it, a smooth error costs too much time.
+		r = WithTemplateError(r)
+		r.ErrorScale = uncorrectedErrorScale
+		cfg, err = WithGeneralPrior(cfg, p.reference)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return cfg.WithRefinements(r)
+}
+
+const (
+	usualSmoothError = 0.1 // in magnitudes
+	// correctedErrorShare is what corrections leave of the template error.
+	correctedErrorShare   = 0.5
+	uncorrectedErrorScale = 1.2
+)
+
+// WithSmoothError sets one of some magnitudes, with the usual length. It takes over
+// from IndependentBands.
+func WithSmoothError(r engine.Refinements, magnitudes float64) engine.Refinements {
+	if r.Smooth = (engine.SmoothError{Magnitudes: magnitudes, Length: trained.SmoothLength}); magnitudes > 0 {
+		r.IndependentBands = 0
+	}
+	return r
+}
+
+// WithWidening sets the usual one.
+func WithWidening(r engine.Refinements) engine.Refinements {
+	r.Widening = engine.Widening(trained.UsualWidening())
+	return r
+}
+
+// WithTemplateError sets the error of uncorrected templates. Without a smooth error,
+// it has to allow for what neighbouring bands have in common.
+func WithTemplateError(r engine.Refinements) engine.Refinements {
+	if r.TemplateError, r.IndependentBands = templateError(1), 0; r.Smooth.Magnitudes == 0 {
+		r.IndependentBands = 4
+	}
+	return r
+}
+
+// templateError is least in the optical, where spectra are known best.
+func templateError(share float64) engine.Curve {
+	points := [][2]float64{
+		{1000, 0.1}, {1500, 0.06}, {2700, 0.05}, {4000, 0.035}, {6000, 0.02}, {10000, 0.02}, {20000, 0.06}, {30000, 0.15}, {50000, 0.4},
+	}
+	for i := range points {
+		points[i][1] *= share
+	}
+	return constant(trained.NewCurve(points))
+}
+
+// constant takes the result of a call on fixed arguments.
+func constant[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}

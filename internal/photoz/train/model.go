@@ -1,0 +1,76 @@
+package train
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/calibration"
+	"github.com/photozsql/photozsql/internal/photoz/trained"
+)
+
+const magsPerLog = 2.5 / math.Ln10
+
+func (x *mixture) calibration() (filters []engine.FilterCalibration) {
+	for i, f := range x.filters {
+		filters = append(filters, engine.FilterCalibration{Filter: f, ZeroPoint: rounded(-magsPerLog * x.logGains[i]), ErrorScale: rounded(x.noise.scales[i])})
+	}
+	for _, m := range x.members {
+		for _, b := range m.bands {
+			filters[x.cells[b.cell].filter].Galaxies++
+		}
+	}
+	return slices.DeleteFunc(filters, func(fc engine.FilterCalibration) bool { return fc.Galaxies == 0 })
+}
+
+func (x *mixture) model(redshifts engine.Grid, errorScale float64) (*trained.Model, error) {
+	if x.prior == nil {
+		return nil, errors.New("no galaxy has a plausible magnitude; check the unit")
+	}
+	m := &trained.Model{
+		Galaxies: len(x.members), Softening: x.members[0].Softening,
+		Redshifts: trained.Grid(redshifts), IGM: trained.IGMName(x.options.IGM), ErrorScale: rounded(errorScale), UncalibratedError: usualZeroPoint,
+		Smooth: trained.Smooth{Magnitudes: rounded(magsPerLog * x.noise.smoothError), Length: trained.SmoothLength}, Widening: trained.UsualWidening(),
+	}
+	for i := range x.grid.points {
+		m.Wavelengths = append(m.Wavelengths, x.grid.wavelength(float64(i)))
+	}
+	for _, t := range x.components {
+		spectrum := make([]float64, len(t.spectrum))
+		for i, v := range t.spectrum {
+			spectrum[i] = rounded(v * x.grid.places[i].in(t.factors))
+		}
+		m.Spectra = append(m.Spectra, spectrum)
+	}
+	for j, e := range x.noise.templateError {
+		m.TemplateError = append(m.TemplateError, [2]float64{rounded(errorsFrom * math.Pow(errorsRatio, float64(j))), rounded(magsPerLog * e)})
+	}
+	m.Prior = trained.NewPrior(x.prior.Table())
+	for _, fc := range x.calibration() {
+		m.Filters = append(m.Filters, calibration.Filter{Filter: fc.Filter.Name(), Curve: fc.Filter.Key().String(), ZeroPoint: fc.ZeroPoint, ErrorScale: fc.ErrorScale})
+	}
+	return m, nil
+}
+
+func (x *mixture) corrections() (c trained.Corrections) {
+	for _, k := range x.grid.knots {
+		c.Knots = append(c.Knots, rounded(x.grid.wavelength(float64(k.point))))
+	}
+	for _, t := range x.components {
+		factors := make([]float64, len(t.factors))
+		for j, factor := range t.factors {
+			factors[j] = math.Round(factor*1000) / 1000
+		}
+		c.Sources, c.Factors = append(c.Sources, t.source), append(c.Factors, factors)
+	}
+	return c
+}
+
+// rounded keeps five digits, which makes files short.
+func rounded(x float64) float64 {
+	var text [32]byte
+	short, _ := strconv.ParseFloat(string(strconv.AppendFloat(text[:0], x, 'e', 4, 64)), 64) // whatever is formatted parses
+	return short
+}

@@ -1,0 +1,68 @@
+//go:build cgo
+
+package emulate_test
+
+import (
+	"testing"
+
+	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/embedded"
+	"github.com/photozsql/photozsql/internal/testutil/pgtest"
+	"github.com/photozsql/photozsql/postgres"
+)
+
+// database is a fresh, empty back end.
+type database struct {
+	name    string
+	backend backend.Backend
+	client  backend.Client
+}
+
+func openEmbedded(t testing.TB) database {
+	db, err := embedded.Open(embedded.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { db.Close() })
+	return database{"embedded", db, backend.Client{User: "tester"}}
+}
+
+func openPostgres(t testing.TB) database {
+	db, err := postgres.Open(postgres.Options{URL: pgtest.Start(t).URL()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return database{"postgres", db, backend.Client{User: pgtest.User, Password: pgtest.Password}}
+}
+
+// TestBackends runs every check on each back end. They share one of each, since a PostgreSQL server takes seconds to make.
+func TestBackends(t *testing.T) {
+	for name, open := range map[string]func(testing.TB) database{"embedded": openEmbedded, "postgres": openPostgres} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			db := open(t)
+			t.Run("scripts", db.scripts)
+			t.Run("variables", db.variables)
+			t.Run("error lines", db.errorLines)
+			t.Run("notifications", db.notifications)
+			t.Run("two sessions", db.twoSessions)
+			t.Run("stopping", db.stopping)
+			t.Run("show plan", db.showPlan)
+			t.Run("bulk load", db.bulkLoad)
+			t.Run("bulk load failures", db.bulkLoadFailures)
+			t.Run("text stays text", db.textStaysText)
+			t.Run("random expressions", db.randomExpressions)
+		})
+	}
+}
+
+func (db database) connect(t testing.TB, notify func(backend.Change)) backend.Session {
+	t.Helper()
+	db.client.ID, db.client.Notify = 51, notify
+	session, err := db.backend.Connect(t.Context(), db.client)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { session.Close() })
+	return session
+}

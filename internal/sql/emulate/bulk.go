@@ -1,0 +1,125 @@
+package emulate
+
+import (
+	"context"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/internal/sql/translate"
+	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds"
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+// BulkLoad implements backend.Session.
+func (s *Session) BulkLoad(ctx context.Context, table string, columns []tds.Column, rows backend.RowSource) (int64, error) {
+	r := &request{Session: s, ctx: ctx}
+	count, err := r.bulkLoad(table, columns, func() (tds.Row, error) {
+		row, err := rows()
+		if err != nil && !errors.Is(err, io.EOF) {
+			return nil, fromSink(err)
+		}
+		return row, err
+	})
+	if err != nil {
+		return 0, unwrapSink(r.failed(err))
+	}
+	s.rowCount = count
+	return count, nil
+}
+
+func (r *request) bulkTarget(name *tsql.Name) (*translate.Table, error) {
+	table, err := r.Find(name)
+	switch {
+	case err != nil:
+		return nil, err
+	case table == nil:
+		return nil, sqltype.Errorf(208, "Invalid object name '%s'.", translate.Dotted(name))
+	case table.View || table.Virtual:
+		return nil, r.unsupported("A bulk load into a view")
+	}
+	return table, nil
+}
+
+func (r *request) bulkLoad(tableName string, wire []tds.Column, rows backend.RowSource) (count int64, err error) {
+	name, err := parseName(tableName)
+	if err != nil {
+		return 0, err
+	}
+	load := Load{Wire: wire, Rows: rows}
+	if load.Table, err = r.bulkTarget(name); err != nil {
+		return 0, err
+	}
+	names := make([]string, len(wire))
+	for i := range wire {
+		names[i] = wire[i].Name
+	}
+	if len(names) == 0 {
+		return 0, sqltype.Errorf(4804, "A bulk load must have at least one column.")
+	}
+	if load.Columns, err = load.Table.InsertColumns(names); err != nil {
+		return 0, err
+	}
+	r.beginImplicitly(true)
+	err = r.write([]*translate.Table{load.Table}, false, func() (err error) {
+		if count, err = r.conn.Append(r.ctx, converted(load)); err == nil && load.Table.Temporary {
+			err = r.conn.Analyze(r.ctx, load.Table)
+		}
+		return err
+	})
+	return count, err
+}
+
+// converted returns a load whose cells have their columns' types.
+func converted(load Load) Load {
+	from, source := load.Wire, load.Rows
+	load.Wire = make([]tds.Column, len(from))
+	differs, anyDiffers := make([]bool, len(from)), false
+	for i, column := range load.Columns {
+		load.Wire[i] = from[i]
+		if differs[i] = from[i].Type() != column.Type; differs[i] {
+			load.Wire[i], anyDiffers = tds.NewColumn(column.Name, column.Type), true
+		}
+	}
+	if !anyDiffers {
+		return load
+	}
+	var buffer tds.RowBuffer
+	var out tds.Row
+	load.Rows = func() (tds.Row, error) {
+		row, err := source()
+		if err != nil {
+			return nil, err
+		}
+		buffer.Reset()
+		for i, cell := range row {
+			if !differs[i] {
+				buffer.AppendCell(cell)
+			} else if err := appendConverted(&buffer, &from[i], &load.Wire[i], cell); err != nil {
+				return nil, err
+			}
+		}
+		buffer.EndRow()
+		out = buffer.Row(0, out[:0])
+		return out, nil
+	}
+	return load
+}
+
+func appendConverted(buffer *tds.RowBuffer, from, to *tds.Column, cell []byte) error {
+	v, err := from.Decode(cell)
+	if err != nil {
+		return err
+	}
+	stored, err := sqltype.Assign(v, to.Type())
+	if err != nil {
+		return err
+	}
+	sameFamily := v.Type.Kind.IsString() && stored.Type.Kind.IsString() || v.Type.Kind.IsBinary() && stored.Type.Kind.IsBinary()
+	if sameFamily && (sqltype.UTF16Len(strings.TrimRight(v.Text, " ")) > sqltype.UTF16Len(stored.Text) || len(v.Bytes) > len(stored.Bytes)) {
+		return sqltype.Errorf(2628, "String or binary data would be truncated in column '%s'.", to.Name)
+	}
+	return buffer.AppendValue(to, stored)
+}

@@ -1,0 +1,126 @@
+package eval
+
+import (
+	"math"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+// A function takes evaluated arguments, and gives a NULL of its result's type for NULLs.
+// POWER, EXP, LOG and their kind are absent because their last bit depends on the maths library.
+type function struct {
+	least, most int // arguments
+	apply       func(*evaluator, []sqltype.Value) (sqltype.Value, error)
+}
+
+const mostArguments = 254
+
+var functions = map[string]function{
+	"ABS":     {1, 1, abs},
+	"CEILING": {1, 1, rounding(math.Ceil, decimal.Decimal.Ceil)},
+	"FLOOR":   {1, 1, rounding(math.Floor, decimal.Decimal.Floor)},
+	"PI": {0, 0, func(ev *evaluator, _ []sqltype.Value) (sqltype.Value, error) {
+		return ev.leaf(sqltype.NewFloat(math.Pi)), nil
+	}},
+	"SQRT":       {1, 1, sqrt},
+	"SQUARE":     {1, 1, square},
+	"CHAR":       {1, 1, char},
+	"CHARINDEX":  {2, 3, charIndex},
+	"CONCAT":     {2, mostArguments, concat},
+	"DATALENGTH": {1, 1, dataLength},
+	"LEN":        {1, 1, length},
+	"LEFT":       {2, 2, left},
+	"RIGHT":      {2, 2, right},
+	"SUBSTRING":  {3, 3, substring},
+	"LTRIM":      {1, 1, trimming(strings.TrimLeft)},
+	"RTRIM":      {1, 1, trimming(strings.TrimRight)},
+	"REPLICATE":  {2, 2, replicate},
+}
+
+func (ev *evaluator) call(e *tsql.Call) (sqltype.Value, error) {
+	if e.Over != nil || e.Distinct || e.WithinGroup != nil {
+		return sqltype.Value{}, ErrNeedsBackend
+	}
+	name, count := "", len(e.Args)
+	if len(e.Name.Parts) == 1 && !e.Name.Parts[0].Quoted {
+		name = strings.ToUpper(e.Name.Last())
+	}
+	switch f, known := functions[name]; {
+	case name == "IIF" && count == 3:
+		return ev.iif(e.Args)
+	case name == "COALESCE" && count >= 2:
+		return ev.coalesce(e.Args)
+	case name == "ISNULL" && count == 2:
+		return ev.isNull(e.Args)
+	case name == "NULLIF" && count == 2:
+		return ev.nullIf(e.Args)
+	case known && count >= f.least && count <= f.most:
+		args, err := ev.values(e.Args...)
+		if err != nil {
+			return sqltype.Value{}, err
+		}
+		return f.apply(ev, args)
+	case ev.env.Call != nil && !ev.typing:
+		return ev.env.Call(e)
+	}
+	return sqltype.Value{}, ErrNeedsBackend
+}
+
+var (
+	intType   = sqltype.Type{Kind: sqltype.Int}
+	floatType = sqltype.Type{Kind: sqltype.Float}
+)
+
+// widened gives a number the type that ABS, CEILING and FLOOR work in.
+func widened(v sqltype.Value) (sqltype.Value, error) {
+	switch kind := v.Type.Kind; {
+	case kind == sqltype.TinyInt || kind == sqltype.SmallInt:
+		return convert(v, intType)
+	case kind == sqltype.Real:
+		return convert(v, floatType)
+	case !kind.IsNumber() || kind == sqltype.Bit || isMoney(kind):
+		return v, ErrNeedsBackend
+	}
+	return v, nil
+}
+
+func abs(_ *evaluator, args []sqltype.Value) (sqltype.Value, error) {
+	v, err := widened(args[0])
+	if err == nil && (v.Int < 0 || math.Signbit(v.Float) || v.Decimal.IsNegative()) {
+		return negate(v)
+	}
+	return v, err
+}
+
+func rounding(ofFloat func(float64) float64, ofDecimal func(decimal.Decimal) decimal.Decimal) func(*evaluator, []sqltype.Value) (sqltype.Value, error) {
+	return func(_ *evaluator, args []sqltype.Value) (sqltype.Value, error) {
+		v, err := widened(args[0])
+		if v.Float = ofFloat(v.Float); v.Type.Kind.IsDecimal() {
+			v.Type.Scale, v.Decimal = 0, ofDecimal(v.Decimal)
+		}
+		return v, err
+	}
+}
+
+func sqrt(_ *evaluator, args []sqltype.Value) (sqltype.Value, error) {
+	v, err := Assign(args[0], floatType)
+	if err != nil || v.Null {
+		return v, err
+	}
+	if v.Float < 0 {
+		return v, sqltype.Errorf(3623, "An invalid floating point operation occurred.")
+	}
+	return sqltype.NewFloat(math.Sqrt(v.Float)), nil
+}
+
+func square(_ *evaluator, args []sqltype.Value) (sqltype.Value, error) {
+	v, err := Assign(args[0], floatType)
+	if err != nil || v.Null {
+		return v, err
+	}
+	return floatResult("*", v.Float, v.Float, floatType)
+}

@@ -1,0 +1,159 @@
+package translate
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+// function is a built-in scalar function.
+type function struct {
+	fewest, most int // arguments
+	translate    func(b *binder, args []expr) expr
+}
+
+const manyArguments = 254
+
+var functions = func() map[string]function {
+	all := map[string]function{
+		"ISNULL":   {2, 2, (*binder).isNull},
+		"COALESCE": {2, manyArguments, variadic("COALESCE")},
+		"GREATEST": {1, manyArguments, variadic("greatest")},
+		"LEAST":    {1, manyArguments, variadic("least")},
+		"NULLIF":   {2, 2, (*binder).nullIf},
+		"CHOOSE":   {2, manyArguments, (*binder).chooseByIndex},
+		"NEWID":    {0, 0, func(b *binder, _ []expr) expr { return expr{sql: b.newID, typ: typeGUID} }},
+		"CHECKSUM": {1, manyArguments, (*binder).checksum},
+	}
+	maps.Copy(all, mathFunctions)
+	maps.Copy(all, stringFunctions)
+	maps.Copy(all, dateFunctions)
+	return all
+}()
+
+// catalogueFunctions are answered from the system views when their argument, @1, varies by row.
+var catalogueFunctions = map[string]string{
+	"SCHEMA_NAME":        "(SELECT name FROM sys.schemas WHERE schema_id = @1)",
+	"SCHEMA_ID":          "(SELECT schema_id FROM sys.schemas WHERE name = @1)",
+	"TYPE_NAME":          "(SELECT name FROM sys.types WHERE user_type_id = @1)",
+	"TYPE_ID":            "(SELECT user_type_id FROM sys.types WHERE name = @1)",
+	"OBJECT_NAME":        "(SELECT name FROM sys.objects WHERE object_id = @1)",
+	"OBJECT_SCHEMA_NAME": "(SELECT s.name FROM sys.objects o JOIN sys.schemas s ON s.schema_id = o.schema_id WHERE o.object_id = @1)",
+	"OBJECT_ID": `(SELECT o.object_id FROM sys.objects o JOIN sys.schemas s ON s.schema_id = o.schema_id
+		WHERE REPLACE(REPLACE(@1, '[', ''), ']', '') IN
+		(s.name + '.' + o.name, DB_NAME() + '.' + s.name + '.' + o.name, IIF(s.name = SCHEMA_NAME(), o.name, NULL)))`,
+	"COLUMNPROPERTY": `(SELECT CAST(CASE @3 WHEN 'IsIdentity' THEN is_identity WHEN 'IsComputed' THEN is_computed
+		WHEN 'AllowsNull' THEN is_nullable WHEN 'ColumnId' THEN column_id END AS int) FROM sys.columns WHERE object_id = @1 AND name = @2)`,
+}
+
+func checkArgumentCount(name string, count, fewest, most int) {
+	switch {
+	case count >= fewest && count <= most:
+	case fewest == most:
+		panic(errorf(174, "The %s function requires %d argument(s).", name, most))
+	default:
+		panic(errorf(189, "The %s function requires %d to %d arguments.", name, fewest, most))
+	}
+}
+
+func (b *binder) call(call *tsql.Call, s *scope) expr {
+	name := builtinName(call)
+	switch {
+	case name == "":
+		panic(errorf(4121, "Cannot find the user-defined function or aggregate \"%s\". The %s back end has none.", Dotted(call.Name), b.Name))
+	case call.Over != nil:
+		return b.windowFunction(name, call, s)
+	case isAggregate(call):
+		return b.groupAggregate(name, call, s)
+	case call.Distinct || len(call.WithinGroup) > 0:
+		panic(errorf(195, "'%s' is not a recognized aggregate function.", call.Name.Last()))
+	case name == "IIF":
+		checkArgumentCount(name, len(call.Args), 3, 3)
+		return b.choose([]string{b.condition(call.Args[0], s)}, b.scalars(call.Args[1:], s))
+	}
+	if f, ok := datePartFunctions[name]; ok {
+		checkArgumentCount(name, len(call.Args), f.arguments, f.arguments)
+		return f.translate(b, b.datePart(call.Args[0], name), b.scalars(call.Args[1:], s))
+	}
+	args := b.scalars(call.Args, s)
+	if e, ok := b.sessionFunction(name, args); ok {
+		return e
+	}
+	if f, ok := functions[name]; ok {
+		checkArgumentCount(name, len(args), f.fewest, f.most)
+		return f.translate(b, args)
+	}
+	if definition, ok := catalogueFunctions[name]; ok && len(args) > 0 {
+		return b.expandDefinition(definition, args)
+	}
+	panic(errorf(195, "'%s' is not a built-in function that the %s back end recognizes.", call.Name.Last(), b.Name))
+}
+
+func (b *binder) sessionFunction(name string, args []expr) (expr, bool) {
+	if b.stored || slices.ContainsFunc(args, func(e expr) bool { return e.value == nil }) {
+		return expr{}, false
+	}
+	v, known, err := b.session.Function(name, mapped(args, func(e expr) sqltype.Value { return *e.value }))
+	if !must(known, err) {
+		return expr{}, false
+	}
+	return b.constant(v), true
+}
+
+// expandDefinition translates a function that is defined in T-SQL.
+func (b *binder) expandDefinition(definition string, args []expr) (e expr) {
+	b.within(definition, func() {
+		b.arguments = map[string]expr{}
+		for i, arg := range args {
+			b.arguments["@"+itoa(i+1)] = arg
+		}
+		e = b.scalar(must(tsql.ParseExpr(definition)), &scope{})
+	})
+	return e
+}
+
+func variadic(name string) func(*binder, []expr) expr {
+	return func(b *binder, args []expr) expr {
+		args = b.unify(args)
+		if name != "COALESCE" && args[0].typ.Kind.IsString() {
+			panic(b.unsupported("GREATEST or LEAST of text"))
+		}
+		return expr{sql: name + "(" + list(sqlOf(args)) + ")", typ: args[0].typ}
+	}
+}
+
+func (b *binder) isNull(args []expr) expr {
+	e := b.typeNull(args[0], args[1])
+	if e.value != nil && !e.value.Null {
+		return b.constant(*e.value)
+	}
+	return typed(e.typ, "COALESCE($1, $2)", e.sql, b.implicit(args[1], e.typ).sql)
+}
+
+func (b *binder) nullIf(args []expr) expr {
+	e := args[0]
+	if keys := b.comparable(args...); keys[0] == e.sql && e.typ == commonType(args) {
+		return typed(e.typ, "NULLIF($1, $2)", e.sql, b.implicit(args[1], e.typ).sql)
+	}
+	return typed(e.typ, "CASE WHEN $1 THEN NULL ELSE $2 END", b.compare("=", e, args[1]), e.sql)
+}
+
+func (b *binder) chooseByIndex(args []expr) expr {
+	index := b.implicit(args[0], typeInt)
+	b.spend(len(index.sql) * len(args))
+	conditions := make([]string, len(args)-1)
+	for i := range conditions {
+		conditions[i] = index.sql + " = " + itoa(i+1)
+	}
+	return b.choose(conditions, args[1:])
+}
+
+// checksum serves only the idiom for a random number per row: SQL Server's hash is not published.
+func (b *binder) checksum(args []expr) expr {
+	if !slices.ContainsFunc(args, func(e expr) bool { return e.sql == b.newID }) {
+		panic(b.unsupported("CHECKSUM of anything but NEWID()"))
+	}
+	return expr{sql: "CAST(floor(random() * 4294967295) - 2147483647 AS INTEGER)", typ: typeInt}
+}

@@ -1,0 +1,253 @@
+package translate
+
+import (
+	"strings"
+
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+var stringFunctions = map[string]function{
+	"LOWER":      ofString("lower($1)"),
+	"UPPER":      ofString("upper($1)"),
+	"LTRIM":      ofString("ltrim($1, ' ')"),
+	"RTRIM":      ofString("rtrim($1, ' ')"),
+	"TRIM":       ofString("ltrim(rtrim($1, ' '), ' ')"),
+	"REVERSE":    ofString("reverse($1)"),
+	"LEFT":       endOfString("left"),
+	"RIGHT":      endOfString("right"),
+	"LEN":        {1, 1, (*binder).length},
+	"DATALENGTH": {1, 1, (*binder).dataLength},
+	"SUBSTRING":  {3, 3, (*binder).substring},
+	"CHARINDEX":  {2, 3, (*binder).charIndex},
+	"PATINDEX":   {2, 2, (*binder).patIndex},
+	"REPLACE":    {3, 3, (*binder).replace},
+	"REPLICATE":  {2, 2, (*binder).replicate},
+	"STUFF":      {4, 4, (*binder).stuff},
+	"CONCAT":     {2, manyArguments, joinStrings("concat")},
+	"CONCAT_WS":  {3, manyArguments, joinStrings("concat_ws")},
+	"STR":        {1, 3, (*binder).str},
+	"QUOTENAME":  {1, 2, (*binder).quoteName},
+	"SPACE": {1, 1, func(b *binder, args []expr) expr {
+		return b.replicate([]expr{{sql: "' '", typ: varchar(1)}, args[0]})
+	}},
+	"ASCII": {1, 1, func(b *binder, args []expr) expr {
+		return expr{sql: cast(codePageByte("NULLIF(left("+b.asString(args[0]).sql+", 1), '')"), typeInt), typ: typeInt}
+	}},
+	"UNICODE": {1, 1, func(b *binder, args []expr) expr {
+		return typed(typeInt, "ascii(NULLIF($1, ''))", b.asString(args[0]).sql)
+	}},
+	"CHAR": {1, 1, func(b *binder, args []expr) expr {
+		return typed(sqltype.Type{Kind: sqltype.Char, Length: 1},
+			"CASE WHEN $1 BETWEEN 128 AND 159 THEN substr($2, $1 - 127, 1) WHEN $1 BETWEEN 0 AND 255 THEN chr($1) END", b.intSQL(args[0]), cp1252)
+	}},
+	"NCHAR": {1, 1, func(b *binder, args []expr) expr {
+		return typed(sqltype.Type{Kind: sqltype.NChar, Length: 1}, "CASE WHEN $1 BETWEEN 0 AND 65535 THEN chr($1) END", b.intSQL(args[0]))
+	}},
+}
+
+func (b *binder) intSQL(e expr) string { return b.implicit(e, typeInt).sql }
+
+// varyingType returns the type of a part of a string.
+func varyingType(t sqltype.Type) sqltype.Type {
+	if !bounded(t) {
+		t.Length = sqltype.Max
+	}
+	return sqltype.Type{Kind: varying(t.Kind), Length: t.Length}
+}
+
+// openEnded returns the type of a string that has grown from one of type t.
+func openEnded(t sqltype.Type) sqltype.Type {
+	if t = varyingType(t); bounded(t) {
+		t.Length = int32(t.Kind.MaxLength())
+	}
+	return t
+}
+
+// grown types a string made from others, and cuts it to that type's limit.
+func (b *binder) grown(sql string, parts ...expr) expr {
+	t := openEnded(commonType(parts))
+	return b.implicit(expr{sql: sql, typ: sqltype.Type{Kind: t.Kind, Length: sqltype.Max}}, t)
+}
+
+// position types a length or an offset, which is a bigint within a (max) value.
+func position(sql string, within sqltype.Type) expr {
+	t := typeInt
+	if within.Length == sqltype.Max {
+		t = typeBigInt
+	}
+	return expr{sql: cast(sql, t), typ: t}
+}
+
+func ofString(template string) function {
+	return function{1, 1, func(b *binder, args []expr) expr {
+		e := b.asString(args[0])
+		return expr{sql: fill(template, e.sql), typ: varyingType(e.typ), caseSensitive: e.caseSensitive}
+	}}
+}
+
+// lengthArgument refuses a negative length, to which the databases give a meaning.
+func (b *binder) lengthArgument(e expr, function string) expr {
+	if e = b.implicit(e, typeInt); e.value != nil && e.value.Int >= 0 {
+		return e
+	}
+	return b.failIf(e.sql+" < 0", e, 537, "Invalid length parameter passed to the "+function+" function.", e)
+}
+
+func partType(whole sqltype.Type, length expr) sqltype.Type {
+	t := varyingType(whole)
+	if length.value != nil && bounded(t) {
+		t.Length = max(1, min(t.Length, int32(length.value.Int)))
+	}
+	return t
+}
+
+func endOfString(name string) function {
+	return function{2, 2, func(b *binder, args []expr) expr {
+		e, length := b.asString(args[0]), b.lengthArgument(args[1], strings.ToUpper(name))
+		return typed(partType(e.typ, length), name+"($1, $2)", e.sql, length.sql)
+	}}
+}
+
+func (b *binder) length(args []expr) expr {
+	if args[0].typ.Kind.IsBinary() {
+		return b.dataLength(args)
+	}
+	e := b.asString(args[0])
+	return position("length(rtrim("+e.sql+", ' '))", e.typ)
+}
+
+func (b *binder) dataLength(args []expr) expr {
+	e := args[0]
+	var size int
+	switch k := e.typ.Kind; {
+	case k.IsBinary():
+		return position("octet_length("+e.sql+")", e.typ)
+	case k.IsUnicode():
+		return position(fill("2 * length(regexp_replace($1, '[\U00010000-\U0010FFFF]', '..', 'g'))", e.sql), e.typ)
+	case k.IsString():
+		return position("length("+e.sql+")", e.typ)
+	case k.IsInteger() || k == sqltype.Unknown:
+		size = integerBytes(k)
+	case k == sqltype.Real || k == sqltype.SmallMoney || k == sqltype.SmallDateTime:
+		size = 4
+	case k == sqltype.Float || k == sqltype.Money || k == sqltype.DateTime:
+		size = 8
+	default:
+		panic(b.unsupported("DATALENGTH of " + k.String()))
+	}
+	return typed(typeInt, "CASE WHEN $1 IS NOT NULL THEN $2 END", e.sql, itoa(size))
+}
+
+// substring counts positions before the first towards the length, as SQL Server does.
+func (b *binder) substring(args []expr) expr {
+	e, template := args[0], b.sliceBytes
+	if !e.typ.Kind.IsBinary() {
+		e, template = b.asString(e), "substr($1, $2, $3)"
+	}
+	start, length := b.implicit(args[1], typeInt), b.lengthArgument(args[2], "SUBSTRING")
+	t := partType(e.typ, length)
+	if start.value != nil && start.value.Int >= 1 {
+		return typed(t, template, e.sql, start.sql, length.sql)
+	}
+	return typed(t, template, e.sql, fill("CASE WHEN $1 < 1 THEN 1 ELSE $1 END", start.sql),
+		fill("CASE WHEN $1 >= 1 THEN $2 WHEN $1 + $2 < 1 THEN 0 ELSE $1 + $2 - 1 END", start.sql, length.sql))
+}
+
+func (b *binder) charIndex(args []expr) expr {
+	sought, within := b.asString(args[0]), b.asString(args[1])
+	if !sought.caseSensitive && !within.caseSensitive {
+		sought.sql, within.sql = "lower("+sought.sql+")", "lower("+within.sql+")"
+	}
+	if len(args) == 2 {
+		return position(fill("strpos($2, $1) * sign(length($1))", sought.sql, within.sql), within.typ)
+	}
+	start := fill("CASE WHEN $1 < 1 THEN 1 ELSE $1 END", b.intSQL(args[2]))
+	found := fill("strpos(substr($2, $3), $1)", sought.sql, within.sql, start)
+	return position(fill("($2 + $3 - 1) * sign($2) * sign(length($1))", sought.sql, found, start), within.typ)
+}
+
+func (b *binder) patIndex(args []expr) expr {
+	pattern, within := b.asString(args[0]), b.asString(args[1])
+	if pattern.value == nil || pattern.isNull() {
+		panic(b.unsupported("PATINDEX with a pattern that is not a constant"))
+	}
+	text, anchor := strings.TrimLeft(pattern.value.Text, "%"), ""
+	if text == pattern.value.Text {
+		anchor = "^"
+	}
+	expression := b.text(regexpFlags(pattern.caseSensitive || within.caseSensitive) + anchor + likeExpression(text, "") + "$")
+	return position(fill("CASE WHEN $1 THEN length(regexp_replace($2, $3, '')) + 1 ELSE 0 * length($2) END",
+		fill(b.matches, within.sql, expression), within.sql, expression), within.typ)
+}
+
+func (b *binder) replace(args []expr) expr {
+	args = mapped(args, b.asString)
+	e, old, replacement := args[0], args[1], args[2]
+	caseless := old.value != nil && strings.ToLower(old.value.Text) == strings.ToUpper(old.value.Text)
+	if caseless || e.caseSensitive || old.caseSensitive {
+		return b.grown(fill("replace($1, $2, $3)", sqlOf(args)...), args...)
+	}
+	pattern := fill("regexp_replace($1, $2, $3, 'g')", old.sql, b.text(`([\]\[\\.^$*+?(){}|])`), b.text(`\\\1`))
+	substitute := fill("replace($1, $2, $3)", replacement.sql, b.text(`\`), b.text(`\\`))
+	return b.grown(fill("CASE WHEN $2 = '' THEN $1 ELSE regexp_replace($1, $3, $4, 'gi') END", e.sql, old.sql, pattern, substitute), args...)
+}
+
+func (b *binder) replicate(args []expr) expr {
+	e, count := b.asString(args[0]), b.intSQL(args[1])
+	if bounded(e.typ) { // the result is cut anyway
+		count = fill("CASE WHEN $1 > 8000 THEN 8000 ELSE $1 END", count)
+	}
+	return b.grown(fill("CASE WHEN $2 >= 0 THEN repeat($1, $2) END", e.sql, count), e)
+}
+
+func (b *binder) stuff(args []expr) expr {
+	e, inserted := b.asString(args[0]), b.asString(args[3])
+	return b.grown(fill("CASE WHEN $2 BETWEEN 1 AND length($1) AND $3 >= 0 THEN left($1, $2 - 1) || COALESCE($4, '') || substr($1, $2 + $3) END",
+		e.sql, b.intSQL(args[1]), b.intSQL(args[2]), inserted.sql), e, inserted)
+}
+
+func joinStrings(name string) func(*binder, []expr) expr {
+	return func(b *binder, args []expr) expr {
+		args = mapped(args, b.asString)
+		parts := sqlOf(args)
+		parts[0] = "COALESCE(" + parts[0] + ", '')"
+		return b.grown(name+"("+list(parts)+")", args...)
+	}
+}
+
+// str right-aligns a number, giving up decimals and then showing stars if it does not fit.
+func (b *binder) str(args []expr) expr {
+	const mostDecimals, tooLarge = 16, "1e21"
+	number := b.implicit(args[0], typeFloat).sql
+	width, decimals := 10, 0
+	if len(args) > 1 {
+		width = b.constantInt(args[1], "A length of STR")
+	}
+	if len(args) > 2 {
+		decimals = b.constantInt(args[2], "A number of decimals of STR")
+	}
+	if width < 1 || width > 8000 || decimals < 0 {
+		return b.null(varchar(1))
+	}
+	stars := b.text(strings.Repeat("*", width))
+	sql := fill("CASE WHEN $1 IS NULL THEN NULL WHEN abs($1) >= $2 THEN $3", number, tooLarge, stars)
+	for d := max(0, min(decimals, mostDecimals, width-2)); d >= 0; d-- {
+		sql += fill(" WHEN length($1) <= $2 THEN lpad($1, $2, ' ')", fixedText(number, d), itoa(width))
+	}
+	return expr{sql: sql + " ELSE " + stars + " END", typ: varchar(int32(width))}
+}
+
+func (b *binder) quoteName(args []expr) expr {
+	open, closing := "[", "]"
+	if len(args) == 2 {
+		quote := b.asString(args[1]).value
+		if quote == nil || !strings.Contains(`[]'"`, quote.Text) || len(quote.Text) != 1 {
+			panic(b.unsupported("QUOTENAME with this quote character"))
+		}
+		if quote.Text != "[" && quote.Text != "]" {
+			open, closing = quote.Text, quote.Text
+		}
+	}
+	return typed(nvarchar(258), "CASE WHEN length($1) <= 128 THEN $2 || replace($1, $3, $4) || $3 END",
+		b.asString(args[0]).sql, b.text(open), b.text(closing), b.text(closing+closing))
+}

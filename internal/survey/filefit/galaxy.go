@@ -1,0 +1,121 @@
+package filefit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+)
+
+// A Detail is one galaxy's fit in full.
+type Detail struct {
+	Label                string
+	Known                float64 // redshift, or NaN
+	Summary              engine.Summary
+	Redshifts, Posterior []float64
+	Template             library.Template
+	IGM                  engine.IGM
+	Bands                []MeasuredBand // those not missing
+}
+
+// A MeasuredBand holds fluxes in erg/s/cm2/Hz, corrected as for the fit. The error is not softened.
+type MeasuredBand struct {
+	Filter             *engine.Filter
+	Flux, Error, Model float64
+}
+
+// Detail fits the first row with the given ID, or the very first if id is
+// empty. In a catalogue without IDs, rows are numbered from 1.
+func (j Job) Detail(ctx context.Context, id string) (Detail, error) {
+	var o engine.Observation
+	d, err := j.find(id, &o)
+	if err != nil {
+		return d, err
+	}
+	fitter := engine.NewFitter(j.Setup.Config, j.Cache)
+	if d.Summary, err = fitter.Summary(ctx, &o); err == nil {
+		d.Posterior, err = fitter.Posterior(ctx, &o)
+	}
+	if err != nil {
+		return d, fmt.Errorf("%s has no fit: %w", d.Label, err)
+	}
+	d.Redshifts, d.Posterior, d.Template = j.Setup.Config.Redshifts(), slices.Clone(d.Posterior), j.Setup.Templates[d.Summary.Best.Template]
+	d.IGM = j.Setup.Config.Refinements().IGM
+	for i, filter := range o.Filters {
+		band, err := measure(j.Setup.Config, &o, i)
+		if err != nil {
+			return d, err
+		}
+		model, _, err := j.Setup.Config.Magnitudes(d.Summary.Best, filter, cosmology)
+		if err != nil {
+			return d, err
+		}
+		if !math.IsNaN(model) {
+			band.Model = engine.ABFlux(model)
+		}
+		if band.Error >= 0 && !math.IsNaN(band.Flux) && !math.IsInf(band.Flux+band.Error, 0) {
+			d.Bands = append(d.Bands, band)
+		}
+	}
+	return d, nil
+}
+
+func (j Job) find(id string, o *engine.Observation) (Detail, error) {
+	column, err := IDColumn(j.Table.Reader, j.ID)
+	for number := int64(1); err == nil; number++ {
+		var row []catalog.Value
+		if row, err = j.Table.Read(o); err != nil {
+			break
+		}
+		idColumn, value := catalog.Column{Name: "row", Type: catalog.Int}, catalog.Value{Int: number}
+		if column >= 0 {
+			idColumn, value = j.Table.Columns()[column], row[column]
+		}
+		if id != "" && !idColumn.Type.Is(value, id) {
+			continue
+		}
+		d := Detail{Label: idColumn.Name + " " + string(idColumn.Type.Append(nil, value)), Known: math.NaN()}
+		if known := j.Table.RedshiftColumn(); known >= 0 && j.Table.Columns()[known].Type.Numeric() {
+			d.Known = row[known].Number()
+		}
+		return d, nil
+	}
+	if errors.Is(err, io.EOF) {
+		err = fmt.Errorf("%s has no galaxy %s", j.Table.Name(), strconv.Quote(id))
+	}
+	return Detail{}, err
+}
+
+func measure(cfg *engine.Config, o *engine.Observation, i int) (MeasuredBand, error) {
+	const fluxPerMag = 0.4 * math.Ln10
+	band, settings := MeasuredBand{Filter: o.Filters[i], Flux: o.Values[i], Error: o.Errors[i]}, cfg.Band(o.Filters[i])
+	correction, unit := settings.ZeroPoint, float64(cfg.FluxUnit())
+	if r := cfg.Refinements(); r.LimitSigmas > 0 && band.Flux == r.LimitMarker {
+		if band.Flux = 0; o.Input == engine.Magnitudes {
+			band.Error, correction, unit = engine.ABFlux(band.Error), correction-settings.System.Offset, 1
+		}
+		band.Error /= r.LimitSigmas
+	} else if o.Input == engine.Magnitudes {
+		// With b = 0 this is the logarithmic magnitude.
+		maggies, b := math.Exp(-fluxPerMag*band.Flux), settings.System.Softening
+		band.Flux, band.Error = maggies-b*b/maggies, band.Error*fluxPerMag*(maggies+b*b/maggies)
+		correction, unit = correction-settings.System.Offset, float64(engine.Maggy)
+	}
+	if dust, ok := cfg.Extinction(); ok {
+		factor, err := dust.Factor(band.Filter)
+		if err != nil {
+			return band, err
+		}
+		correction += factor * o.Extinction
+	}
+	gain := unit * math.Exp(fluxPerMag*correction)
+	band.Flux, band.Error = band.Flux*gain, band.Error*gain
+	return band, nil
+}

@@ -1,0 +1,95 @@
+package photometry
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/photoz/preset"
+	"github.com/photozsql/photozsql/internal/photoz/trained"
+)
+
+// Models say what a catalogue is compared with.
+type Models struct {
+	Templates string // see library.ParseTemplates
+	Redshifts engine.Grid
+	Prior     string // "flat", "hdf" or "general"
+}
+
+const (
+	luminositySteps = 11
+	hdfFilter       = 54
+)
+
+// A Setup is a configuration for a Table, with what users should know of it.
+type Setup struct {
+	Config    *engine.Config
+	Templates []library.Template
+	StandIn   bool // some filter or template is a built-in stand-in
+}
+
+// NewSetup loads the templates and applies the table's settings.
+func NewSetup(ctx context.Context, t *Table, lib *library.Library, m Models) (s Setup, err error) {
+	refs, err := library.ParseTemplates(m.Templates)
+	if err != nil {
+		return s, err
+	}
+	if s.Templates, err = lib.Templates(ctx, refs); err != nil {
+		return s, err
+	}
+	s.StandIn = t.StandIn()
+	models := engine.Models{FluxMultiplier: 1, Redshifts: m.Redshifts, LuminositySteps: luminositySteps}
+	for _, template := range s.Templates {
+		models.Templates, s.StandIn = append(models.Templates, template.Template), s.StandIn || template.StandIn()
+	}
+	if s.Config, err = engine.NewConfig().WithModels(models); err != nil {
+		return s, err
+	}
+	if s.Config, err = withPrior(ctx, s.Config, lib, m.Prior, refs); err != nil {
+		return s, err
+	}
+	s.Config, err = t.Configure(ctx, s.Config, lib)
+	return s, err
+}
+
+// UsualLastRedshift is where a grid should end for this table: the paper's limit
+// for SDSS, and that for deep fields otherwise.
+func (t *Table) UsualLastRedshift() float64 {
+	if slices.ContainsFunc(t.Bands, func(b Band) bool { return !strings.HasPrefix(b.Name, "SDSS/") }) {
+		return 6.001
+	}
+	return 1.001
+}
+
+func withPrior(ctx context.Context, cfg *engine.Config, lib *library.Library, name string, templates []library.Ref) (*engine.Config, error) {
+	switch strings.ToLower(name) {
+	case "", "flat":
+		return cfg, nil
+	case "general":
+		reference, err := lib.Filter(ctx, library.ByID(trained.ReferenceFilter))
+		if err != nil {
+			return nil, err
+		}
+		return preset.WithGeneralPrior(cfg, reference.Filter)
+	case "hdf":
+		reference, err := lib.Filter(ctx, library.ByID(hdfFilter))
+		if err != nil {
+			return nil, err
+		}
+		cosmos, err := library.ParseTemplates("COSMOS")
+		if err != nil {
+			return nil, err
+		}
+		return cfg.WithPrior(engine.HDFPrior{Reference: reference.Filter, LePhare: slices.Equal(templates, cosmos)})
+	}
+	return nil, fmt.Errorf("the prior is flat, hdf or general, not %q", name)
+}
+
+// Describe gives the size of the grid of models.
+func (s Setup) Describe() string {
+	z := s.Config.Redshifts()
+	return fmt.Sprintf("%d templates at %d redshifts from %g to %.6g", len(s.Templates), len(z), z[0], z[len(z)-1])
+}

@@ -1,0 +1,58 @@
+package photometry
+
+import (
+	"context"
+
+	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/photoz/preset"
+	"github.com/photozsql/photozsql/internal/photoz/trained"
+)
+
+// NewTrainedSetup is NewSetup for a trained model. It adds to the table's Notes
+// the bands that were not seen in training.
+func NewTrainedSetup(ctx context.Context, t *Table, lib *library.Library, name string, model *trained.Model) (s Setup, err error) {
+	reference, err := lib.Filter(ctx, library.ByID(trained.ReferenceFilter))
+	if err != nil {
+		return s, err
+	}
+	var filters []*engine.Filter
+	for _, b := range t.Bands {
+		filters = append(filters, b.Filter.Filter)
+	}
+	seen, unseen := model.Calibration(filters)
+	for _, f := range unseen {
+		t.Notes = append(t.Notes, "the model was not trained with this curve of filter "+f.Name()+", which therefore gets no zero point, and a wider error")
+	}
+	if s.Config, err = model.Apply(engine.NewConfig(), name, reference.Filter, seen); err != nil {
+		return s, err
+	}
+	s.Templates, s.StandIn = trainedTemplates(s.Config), t.StandIn()
+	s.Config, err = t.Configure(ctx, s.Config, lib)
+	return s, err
+}
+
+// NewRecommendedSetup is NewSetup, followed by the preset.
+func NewRecommendedSetup(ctx context.Context, t *Table, lib *library.Library, m Models) (Setup, error) {
+	s, err := NewSetup(ctx, t, lib, m)
+	if err != nil {
+		return s, err
+	}
+	recommended, err := preset.Load(ctx, lib)
+	if err != nil {
+		return s, err
+	}
+	if s.Config, err = recommended.Apply(s.Config); err == nil && preset.HasCorrectedTemplates(s.Config) {
+		s.Templates = trainedTemplates(s.Config)
+	}
+	return s, err
+}
+
+// trainedTemplates describes templates that the library does not know.
+func trainedTemplates(cfg *engine.Config) (templates []library.Template) {
+	models, _ := cfg.Models()
+	for _, t := range models.Templates {
+		templates = append(templates, library.Template{Entry: library.Entry{Kind: library.KindTemplate, Name: t.Name(), Description: "trained"}, Template: t})
+	}
+	return templates
+}

@@ -1,0 +1,95 @@
+package score
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/survey/photometry"
+)
+
+// Columns name the redshifts in a table. An empty name is looked for among the usual ones.
+type Columns struct {
+	Spec, Phot string
+	// MinSpec is the redshift up to which an object is a star or has no spectrum.
+	MinSpec float64
+}
+
+// Read gathers a sample from a table such as `photozsql fit` writes. A null or
+// negative estimate is a failed fit.
+func Read(file *catalog.Reader, c Columns) (Sample, error) {
+	spec, phot, err := c.find(file)
+	if err != nil {
+		return Sample{}, err
+	}
+	var ends [4]int // of the two intervals
+	for i, name := range []string{"Low68", "High68", "Low95", "High95"} {
+		ends[i] = first(file, "z_"+name, "z"+name, name)
+	}
+	var s Sample
+	for {
+		row, err := file.Next()
+		if errors.Is(err, io.EOF) {
+			return s, nil
+		} else if err != nil {
+			return s, err
+		}
+		at := func(column int) float64 {
+			if column < 0 || math.IsInf(row[column].Float, 0) {
+				return math.NaN()
+			}
+			return row[column].Number()
+		}
+		switch z := at(spec); {
+		case !(z > max(c.MinSpec, -1)):
+			s.Unknown++
+		case !(at(phot) >= 0):
+			s.Failed++
+		default:
+			s.Spec, s.Phot = append(s.Spec, z), append(s.Phot, at(phot))
+			s.within68.add(at(ends[0]), z, at(ends[1]))
+			s.within95.add(at(ends[2]), z, at(ends[3]))
+		}
+	}
+}
+
+func first(file *catalog.Reader, names ...string) int {
+	for _, name := range names {
+		if i := file.Index(name); i >= 0 && file.Columns()[i].Type.Numeric() {
+			return i
+		}
+	}
+	return -1
+}
+
+func (c Columns) find(file *catalog.Reader) (spec, phot int, err error) {
+	if file.Index("Probability") >= 0 && c.Phot == "" {
+		return 0, 0, fmt.Errorf("%s holds posteriors, not one estimate for each galaxy", file.Name())
+	}
+	phot = first(file, "z_phot", "zphot", "photoz", "z_peak", "zpeak")
+	if phot < 0 && file.Index("RedshiftML") >= 0 { // the columns of PhotoZSummary
+		phot = first(file, "Redshift")
+	}
+	// Beside the other bands, z is a magnitude.
+	spec = photometry.FindRedshift(file, func(column int) bool { return column == phot || column == file.Index("z") && file.Index("i") >= 0 })
+	if spec, err = choose(file, c.Spec, spec, "known redshifts", "--spec"); err != nil {
+		return 0, 0, err
+	}
+	phot, err = choose(file, c.Phot, phot, "estimates", "--phot")
+	if err == nil && phot == spec {
+		err = fmt.Errorf("column %q cannot be scored against itself", file.Columns()[spec].Name)
+	}
+	return spec, phot, err
+}
+
+func choose(file *catalog.Reader, name string, usual int, what, flag string) (int, error) {
+	if name == "" && usual < 0 {
+		return 0, fmt.Errorf("name the column of %s in %s with %s; it has %s", what, file.Name(), flag, file.ColumnList())
+	}
+	if name == "" {
+		name = file.Columns()[usual].Name
+	}
+	return file.FindNumeric(name)
+}
