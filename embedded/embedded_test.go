@@ -95,7 +95,7 @@ func TestTableFromFile(t *testing.T) {
 		t.Errorf("the log is %q", log.String())
 	}
 	for name, words := range map[string]string{"a.b.c": "not a table name", "#t": "not a table name", "t; SELECT 1": "not a table name", "sys.objects": "exists already"} {
-		expectError(t, Options{Tables: []TableFile{{name, path}}}, "", words)
+		expectError(t, Options{Tables: []TableFile{{Name: name, Path: path}}}, "", words)
 	}
 	expectError(t, Options{Tables: []TableFile{{Name: "t", Path: path + ".gone"}}}, "", "it's.csv.gone")
 }
