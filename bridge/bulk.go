@@ -53,7 +53,7 @@ type bulkReader struct {
 
 func (b *bulkReader) into(ctx context.Context, session backend.Session, target *bulkTarget) (int64, error) {
 	if target == nil {
-		return 0, sqltype.Errorf(4022, "Bulk load data was sent without an INSERT BULK statement before it.")
+		return 0, sqltype.Errorf(sqltype.NumberBulkDataUnexpected, "Bulk load data was sent without an INSERT BULK statement before it.")
 	}
 	token, err := b.next()
 	if err != nil || token != tds.TokenColumns {
@@ -61,7 +61,7 @@ func (b *bulkReader) into(ctx context.Context, session backend.Session, target *
 	}
 	columns := b.in.Columns
 	if len(target.columns) > 0 && len(target.columns) != len(columns) {
-		return 0, sqltype.Errorf(4816, "INSERT BULK names %d columns, but its data has %d.", len(target.columns), len(columns))
+		return 0, sqltype.Errorf(sqltype.NumberBulkColumnMismatch, "INSERT BULK names %d columns, but its data has %d.", len(target.columns), len(columns))
 	}
 	for i, name := range target.columns {
 		columns[i].Name = name

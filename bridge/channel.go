@@ -166,7 +166,7 @@ func (ch *channel) conclude(ctx context.Context, err error) error {
 		return r.finish(tds.DoneError)
 	case errors.Is(err, tds.ErrMalformed):
 		message = fatalf("The request breaks the protocol: %v.", err)
-		message.Number = 4002
+		message.Number = sqltype.NumberProtocolError
 	default:
 		message = asMessage(err)
 	}

@@ -50,7 +50,7 @@ func agreedVersion(asked tds.Version) tds.Version {
 }
 
 func loginFailed(user, reason string) *sqltype.Message {
-	message := sqltype.Errorf(18456, "Login failed for user '%s'.%s", user, reason)
+	message := sqltype.Errorf(sqltype.NumberLoginFailed, "Login failed for user '%s'.%s", user, reason)
 	message.Class = 14
 	return message
 }
@@ -156,7 +156,7 @@ func (c *connection) greet(h *handshake) error {
 		c.environment.note(backend.Change{Kind: backend.DatabaseChanged, Database: cmp.Or(h.login.Database, "master")})
 	}
 	changed := sqltype.Infof("Changed database context to '%s'.", c.environment.currentDatabase())
-	changed.Number, changed.State = 5701, 2
+	changed.Number, changed.State = sqltype.NumberDatabaseChanged, 2
 	return errors.Join(
 		r.Message(changed),
 		r.out.EnvChange(tds.EnvChange{Kind: tds.EnvCollation, Collation: tds.DefaultCollation}),

@@ -54,7 +54,7 @@ func (p *preparedStatements) find(arguments []argument) (parameterised, error) {
 	}
 	batch, found := p.byHandle[handle]
 	if !found {
-		return batch, sqltype.Errorf(8179, "Could not find prepared statement with handle %d.", handle)
+		return batch, sqltype.Errorf(sqltype.NumberUnknownPreparedHandle, "Could not find prepared statement with handle %d.", handle)
 	}
 	return batch, nil
 }
@@ -69,7 +69,7 @@ func (p *preparedStatements) remove(handle int64) {
 // addPrepared takes the arguments @handle OUTPUT, @params and @stmt.
 func (r *runner) addPrepared(arguments []argument) (batch parameterised, statements []tsql.Statement, err error) {
 	if len(arguments) < 3 {
-		return batch, nil, sqltype.Errorf(201, "Procedure expects parameter '@stmt', which was not supplied.")
+		return batch, nil, sqltype.Errorf(sqltype.NumberMissingParameter, "Procedure expects parameter '@stmt', which was not supplied.")
 	}
 	if batch, err = parameterise(textAt(arguments, 2), textAt(arguments, 1)); err != nil {
 		return batch, nil, err

@@ -108,7 +108,7 @@ func unsupportedParameter(description string) error {
 
 func (r *runner) executeSQL(ctx context.Context, arguments []argument, sink interp.Sink) error {
 	if len(arguments) == 0 || !arguments[0].value.Null && !arguments[0].value.Type.Kind.IsString() {
-		return sqltype.Errorf(214, "Procedure expects parameter '@statement' of type 'ntext/nchar/nvarchar'.")
+		return sqltype.Errorf(sqltype.NumberWrongParameterType, "Procedure expects parameter '@statement' of type 'ntext/nchar/nvarchar'.")
 	}
 	batch, err := parameterise(textAt(arguments, 0), textAt(arguments, 1))
 	if err != nil {
@@ -143,13 +143,13 @@ func (b parameterised) bind(arguments []argument) ([]*backend.Variable, []*argum
 		}
 		switch {
 		case at < 0:
-			return nil, nil, sqltype.Errorf(8145, "%s is not a parameter of the statement.", arg.name)
+			return nil, nil, sqltype.Errorf(sqltype.NumberUnknownParameter, "%s is not a parameter of the statement.", arg.name)
 		case at >= len(bound):
-			return nil, nil, sqltype.Errorf(8144, "The statement has too many arguments specified.")
+			return nil, nil, sqltype.Errorf(sqltype.NumberTooManyArguments, "The statement has too many arguments specified.")
 		case bound[at] != nil:
-			return nil, nil, sqltype.Errorf(8143, "Parameter '%s' was supplied multiple times.", b.parameters[at].Name)
+			return nil, nil, sqltype.Errorf(sqltype.NumberDuplicateArgument, "Parameter '%s' was supplied multiple times.", b.parameters[at].Name)
 		case arg.output && !b.parameters[at].Output:
-			return nil, nil, sqltype.Errorf(8162, "The formal parameter \"%s\" was not declared as an OUTPUT parameter, "+
+			return nil, nil, sqltype.Errorf(sqltype.NumberNotOutputParameter, "The formal parameter \"%s\" was not declared as an OUTPUT parameter, "+
 				"but the actual parameter passed in requested output.", b.parameters[at].Name)
 		}
 		bound[at] = arg
@@ -174,7 +174,7 @@ func initialValue(p tsql.Parameter, arg *argument) (value sqltype.Value, err err
 			return value, err
 		}
 	default:
-		return value, sqltype.Errorf(8178, "The parameterized query expects the parameter '%s', which was not supplied.", p.Name)
+		return value, sqltype.Errorf(sqltype.NumberMissingQueryParameter, "The parameterized query expects the parameter '%s', which was not supplied.", p.Name)
 	}
 	if value.Null {
 		return sqltype.NewNull(p.Type), nil

@@ -127,7 +127,7 @@ func (ch *channel) execByName(ctx context.Context, name string, arguments []argu
 	}
 	sql := "EXEC " + name + " " + strings.Join(items, ", ")
 	if _, ok := protocolStatement(sql).(*tsql.Exec); !ok {
-		return sqltype.Errorf(2812, "Could not find stored procedure '%s'.", name)
+		return sqltype.Errorf(sqltype.NumberUnknownProcedure, "Could not find stored procedure '%s'.", name)
 	}
 	err := ch.runner.interpreter.Run(ctx, sql, variables, &ch.response)
 	for i, variable := range variables {

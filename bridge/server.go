@@ -127,7 +127,7 @@ func (s *Server) admit() (uint16, error) {
 	defer s.mu.Unlock()
 	if limit := s.options.Limits.Connections; len(s.spids) >= limit {
 		refusal := fatalf("Could not connect because the maximum number of %d user connections has already been reached.", limit)
-		refusal.Number = 17809
+		refusal.Number = sqltype.NumberTooManyConnections
 		return 0, refusal
 	}
 	for taken := true; taken; _, taken = s.spids[s.latestSPID] {

@@ -145,7 +145,7 @@ func (v *vector) set(row int, column *tds.Column, cell []byte) error {
 	case duckdb.TypeTimestamp:
 		le.PutUint64(target, uint64(value.Time.UnixMicro()))
 	default:
-		return sqltype.Errorf(4804, "A cell of column '%s' has the wrong size.", column.Name)
+		return sqltype.Errorf(sqltype.NumberBulkDataMalformed, "A cell of column '%s' has the wrong size.", column.Name)
 	}
 	return nil
 }

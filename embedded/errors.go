@@ -9,31 +9,33 @@ import (
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
-// knownErrors give SQL Server's error for a phrase in DuckDB's, which has no codes. The first match counts.
-var knownErrors = []struct {
+type knownError struct {
 	phrase string
 	number int32
 	text   string // DuckDB's own words follow any that ends in a colon
-}{
-	{"NOT NULL constraint failed", 515, "Cannot insert the value NULL into a column that does not allow nulls:"},
-	{"uplicate key", 2627, "Violation of a PRIMARY KEY or UNIQUE constraint. Cannot insert duplicate key:"},
-	{"contains duplicates", 1505, "The unique index cannot be created, because a duplicate key was found."},
-	{"More than one row returned", 512, translate.TooManyRows},
-	{"cannot take ", 3623, "An invalid floating point operation occurred."},
-	{"is undefined outside", 3623, "An invalid floating point operation occurred."},
-	{"for numeric function", 3623, "An invalid floating point operation occurred."},
-	{"field value out of range", 242, "The conversion to a date or time resulted in an out-of-range value:"},
-	{"Date out of range", 289, "Cannot construct data type date, some of the arguments have values which are not valid."},
-	{"verflow", 8115, "Arithmetic overflow error:"},
-	{"out of range", 8115, "Arithmetic overflow error:"},
-	{"Failed to cast decimal", 8115, "Arithmetic overflow error:"},
-	{"Could not cast value", 8115, "Arithmetic overflow error:"},
-	{"Could not convert string", 8115, "Arithmetic overflow error:"}, // translated SQL has checked its form
-	{"onflict", 3960, "The statement conflicts with another session's transaction, and has been undone. Run it again:"},
-	{"already exists", 2714, "There is already an object of that name in the database:"},
-	{"does not exist", 208, "Invalid object name:"},
-	{"depend on", 3729, "The object is referenced by another:"},
-	{"Out of Memory", 701, "There is insufficient memory to run this query:"},
+}
+
+// knownErrors give SQL Server's error for a phrase in DuckDB's, which has no codes. The first match counts.
+var knownErrors = []knownError{
+	{"NOT NULL constraint failed", sqltype.NumberNullNotAllowed, "Cannot insert the value NULL into a column that does not allow nulls:"},
+	{"uplicate key", sqltype.NumberDuplicateKey, "Violation of a PRIMARY KEY or UNIQUE constraint. Cannot insert duplicate key:"},
+	{"contains duplicates", sqltype.NumberUniqueIndexOnDuplicates, "The unique index cannot be created, because a duplicate key was found."},
+	{"More than one row returned", sqltype.NumberSubqueryTooManyRows, translate.TooManyRows},
+	{"cannot take ", sqltype.NumberInvalidFloatOperation, "An invalid floating point operation occurred."},
+	{"is undefined outside", sqltype.NumberInvalidFloatOperation, "An invalid floating point operation occurred."},
+	{"for numeric function", sqltype.NumberInvalidFloatOperation, "An invalid floating point operation occurred."},
+	{"field value out of range", sqltype.NumberDateOutOfRange, "The conversion to a date or time resulted in an out-of-range value:"},
+	{"Date out of range", sqltype.NumberInvalidDateParts, "Cannot construct data type date, some of the arguments have values which are not valid."},
+	{"verflow", sqltype.NumberArithmeticOverflow, "Arithmetic overflow error:"},
+	{"out of range", sqltype.NumberArithmeticOverflow, "Arithmetic overflow error:"},
+	{"Failed to cast decimal", sqltype.NumberArithmeticOverflow, "Arithmetic overflow error:"},
+	{"Could not cast value", sqltype.NumberArithmeticOverflow, "Arithmetic overflow error:"},
+	{"Could not convert string", sqltype.NumberArithmeticOverflow, "Arithmetic overflow error:"}, // translated SQL has checked its form
+	{"onflict", sqltype.NumberUpdateConflict, "The statement conflicts with another session's transaction, and has been undone. Run it again:"},
+	{"already exists", sqltype.NumberObjectExists, "There is already an object of that name in the database:"},
+	{"does not exist", sqltype.NumberInvalidObject, "Invalid object name:"},
+	{"depend on", sqltype.NumberObjectReferenced, "The object is referenced by another:"},
+	{"Out of Memory", sqltype.NumberOutOfMemory, "There is insufficient memory to run this query:"},
 	{"not supported", sqltype.NumberUnsupported, "This query is not supported by the embedded back end:"},
 	{"Not implemented Error", sqltype.NumberUnsupported, "This query is not supported by the embedded back end:"},
 }

@@ -163,7 +163,7 @@ func (d *database) connect() (*conn, error) {
 	defer d.mu.Unlock()
 	c := &conn{}
 	if d.handle.Ptr == nil || duckdb.Connect(d.handle, &c.handle) == duckdb.StateError {
-		return nil, sqltype.Errorf(4060, "The embedded database is closed.")
+		return nil, sqltype.Errorf(sqltype.NumberCannotOpenDatabase, "The embedded database is closed.")
 	}
 	return c, nil
 }

@@ -93,7 +93,7 @@ func choose(tables []*translate.Table, schema, name string) (*translate.Table, e
 			return t, nil
 		}
 	}
-	return nil, sqltype.Errorf(208, "The object name '%s' is ambiguous: PostgreSQL has both %s and %s. Spell it in the case of one of them.",
+	return nil, sqltype.Errorf(sqltype.NumberInvalidObject, "The object name '%s' is ambiguous: PostgreSQL has both %s and %s. Spell it in the case of one of them.",
 		name, tables[0].SQL, tables[1].SQL)
 }
 
@@ -186,7 +186,7 @@ func numericColumn(modifier int) translate.Column {
 		return translate.Column{Type: sqltype.Type{Kind: sqltype.Numeric, Precision: uint8(precision), Scale: uint8(scale)}}
 	}
 	t := sqltype.Type{Kind: sqltype.Numeric, Precision: sqltype.MaxPrecision, Scale: 15}
-	tooSmall := translate.PostgreSQL.Failure(t, 8115,
+	tooSmall := translate.PostgreSQL.Failure(t, sqltype.NumberArithmeticOverflow,
 		"The value %s, in a numeric column with no precision, is too small for numeric(38,15). Read it through a view that casts it to float8.", "$1")
 	return translate.Column{Type: t, Read: "CASE WHEN $1 <> 0 AND abs($1) < 1e-9 THEN " + tooSmall + " ELSE CAST($1 AS NUMERIC(38,15)) END"}
 }

@@ -152,7 +152,7 @@ func (c *conn) Commit(ctx context.Context) error {
 	case err != nil && c.pg.IsClosed():
 		return fatal("The connection to PostgreSQL was lost during COMMIT. The changes were made either whole or not at all: check which.")
 	case err == nil && tag.String() != "COMMIT":
-		return sqltype.Errorf(3930, "The transaction could not be committed, and PostgreSQL has rolled it back.")
+		return sqltype.Errorf(sqltype.NumberUncommittableTransaction, "The transaction could not be committed, and PostgreSQL has rolled it back.")
 	}
 	return err
 }

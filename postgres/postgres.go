@@ -126,7 +126,7 @@ func (s *Server) configFor(client backend.Client) (*pgconn.Config, error) {
 	case config.Database == "":
 		config.Database = asked
 	default:
-		return nil, sqltype.Errorf(4060, "Cannot open database \"%s\" requested by the login. This server reaches only \"%s\".", asked, config.Database)
+		return nil, sqltype.Errorf(sqltype.NumberCannotOpenDatabase, "Cannot open database \"%s\" requested by the login. This server reaches only \"%s\".", asked, config.Database)
 	}
 	return config, nil
 }
@@ -138,7 +138,7 @@ func loginError(user string, err error) *sqltype.Message {
 	var failure *pgconn.ConnectError
 	switch {
 	case errors.As(err, &refusal) && (refusal.Code == unknownDatabase || refusal.Code == noPrivilege):
-		return sqltype.Errorf(4060, "Cannot open the database requested by the login. PostgreSQL: %s", refusal.Message)
+		return sqltype.Errorf(sqltype.NumberCannotOpenDatabase, "Cannot open the database requested by the login. PostgreSQL: %s", refusal.Message)
 	case refusal != nil:
 		reason = "PostgreSQL: " + refusal.Message
 	case strings.Contains(reason, "require_auth"):
@@ -147,5 +147,5 @@ func loginError(user string, err error) *sqltype.Message {
 	case errors.As(err, &failure):
 		return sqltype.Errorf(sqltype.NumberGeneral, "Cannot reach the PostgreSQL server: %v", failure.Unwrap())
 	}
-	return &sqltype.Message{Number: 18456, State: 1, Class: 14, Text: fmt.Sprintf("Login failed for user '%s'. %s", user, reason)}
+	return &sqltype.Message{Number: sqltype.NumberLoginFailed, State: 1, Class: 14, Text: fmt.Sprintf("Login failed for user '%s'. %s", user, reason)}
 }

@@ -75,7 +75,7 @@ func (c *Column) Float(cell []byte) (float64, error) {
 	case c.kind == sqltype.Float && len(cell) == 8:
 		return math.Float64frombits(le.Uint64(cell)), nil
 	case !c.kind.IsNumber():
-		return 0, sqltype.Errorf(8114, "Error converting data type %s to float.", c.kind)
+		return 0, sqltype.Errorf(sqltype.NumberTypeConversionFailed, "Error converting data type %s to float.", c.kind)
 	}
 	if err := c.checkSize(cell); err != nil {
 		return 0, err
@@ -94,7 +94,7 @@ func (c *Column) Float(cell []byte) (float64, error) {
 // Int returns a cell of an integer type, which must not be NULL.
 func (c *Column) Int(cell []byte) (int64, error) {
 	if !c.kind.IsInteger() {
-		return 0, sqltype.Errorf(8114, "Error converting data type %s to bigint.", c.kind)
+		return 0, sqltype.Errorf(sqltype.NumberTypeConversionFailed, "Error converting data type %s to bigint.", c.kind)
 	}
 	if err := c.checkSize(cell); err != nil {
 		return 0, err

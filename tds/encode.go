@@ -42,7 +42,7 @@ func (c *Column) appendValue(dst []byte, v *sqltype.Value) ([]byte, error) {
 	case kind == sqltype.Variant:
 		return appendVariant(dst, v)
 	case v.Type.Kind != sqltype.Unknown && family(v.Type.Kind) != family(kind):
-		return nil, sqltype.Errorf(206, "Operand type clash: %s is incompatible with %s", v.Type.Kind, kind)
+		return nil, sqltype.Errorf(sqltype.NumberTypeClash, "Operand type clash: %s is incompatible with %s", v.Type.Kind, kind)
 	case kind.IsInteger():
 		return c.appendInteger(dst, v.Int)
 	case kind == sqltype.Real:
@@ -79,7 +79,7 @@ func family(kind sqltype.Kind) sqltype.Kind {
 }
 
 func (c *Column) overflow() error {
-	return sqltype.Errorf(8115, "Arithmetic overflow error converting expression to data type %s.", c.kind)
+	return sqltype.Errorf(sqltype.NumberArithmeticOverflow, "Arithmetic overflow error converting expression to data type %s.", c.kind)
 }
 
 func (c *Column) appendInteger(dst []byte, n int64) ([]byte, error) {
@@ -127,7 +127,7 @@ func (c *Column) appendDecimal(dst []byte, d decimal.Decimal) ([]byte, error) {
 func appendGUID(dst []byte, text string) ([]byte, error) {
 	id, err := hex.DecodeString(strings.ReplaceAll(text, "-", ""))
 	if err != nil || len(id) != 16 {
-		return nil, sqltype.Errorf(8169, "Conversion failed when converting from a character string to uniqueidentifier.")
+		return nil, sqltype.Errorf(sqltype.NumberGUIDConversionFailed, "Conversion failed when converting from a character string to uniqueidentifier.")
 	}
 	slices.Reverse(id[:4])
 	slices.Reverse(id[4:6])
@@ -150,7 +150,7 @@ func (c *Column) appendSequence(dst []byte, v *sqltype.Value) ([]byte, error) {
 		return dst, nil
 	}
 	if len(dst) > end {
-		return nil, sqltype.Errorf(8152, "String or binary data would be truncated in column '%s' of type %s.", c.Name, c.Type())
+		return nil, sqltype.Errorf(sqltype.NumberTruncated, "String or binary data would be truncated in column '%s' of type %s.", c.Name, c.Type())
 	}
 	for c.isPadded() && len(dst) < end {
 		dst = append(dst, padding...)
@@ -183,7 +183,7 @@ func appendVariant(dst []byte, v *sqltype.Value) ([]byte, error) {
 		}
 		dst = le.AppendUint16(dst, uint16(inner.size))
 	default:
-		return nil, sqltype.Errorf(206, "Operand type clash: %s is incompatible with sql_variant", v.Type.Kind)
+		return nil, sqltype.Errorf(sqltype.NumberTypeClash, "Operand type clash: %s is incompatible with sql_variant", v.Type.Kind)
 	}
 	return inner.appendValue(dst, v)
 }

@@ -65,7 +65,7 @@ func readColumns(in *cursor, count int, version Version, kind PacketType) []Colu
 // lacks a type gets the stand-in that SQL Server would send.
 func (w *Writer) Columns(columns []Column) error {
 	if len(columns) > maxColumns {
-		return sqltype.Errorf(1056, "The number of elements in the select list exceeds the maximum allowed number of %d elements.", maxColumns)
+		return sqltype.Errorf(sqltype.NumberSelectListTooLong, "The number of elements in the select list exceeds the maximum allowed number of %d elements.", maxColumns)
 	}
 	w.columns, w.spelled = columns, nil
 	if !w.Version.AtLeast(Version73) {
@@ -140,7 +140,7 @@ func (w *Writer) ReturnValue(ordinal int, column Column, cell []byte) error {
 			return w.put(p)
 		}
 	}
-	return sqltype.Errorf(8152, "The value of %s does not fit an output parameter in this version of TDS.", column.Name)
+	return sqltype.Errorf(sqltype.NumberTruncated, "The value of %s does not fit an output parameter in this version of TDS.", column.Name)
 }
 
 // forVersion returns the column as a peer of an older version gets it.

@@ -114,7 +114,7 @@ func (c *Column) appendTime(dst []byte, t time.Time) ([]byte, error) {
 		}
 	}
 	if day < first || day > last {
-		return nil, sqltype.Errorf(242, "The conversion to a %s data type resulted in an out-of-range value.", c.kind)
+		return nil, sqltype.Errorf(sqltype.NumberDateOutOfRange, "The conversion to a %s data type resulted in an out-of-range value.", c.kind)
 	}
 	return dst, nil
 }

@@ -7,7 +7,7 @@ func Convert(v Value, to Type) (Value, error) {
 	from := v.Type.Kind
 	switch {
 	case !castable(from, to.Kind):
-		return Value{}, Errorf(529, "Explicit conversion from data type %s to %s is not allowed.", from, to.Kind)
+		return Value{}, Errorf(NumberConversionNotAllowed, "Explicit conversion from data type %s to %s is not allowed.", from, to.Kind)
 	case v.Null:
 		return NewNull(to), nil
 	case to.Kind == Variant, v.Type == to && from >= XML:
@@ -48,11 +48,11 @@ func unsupported(from, to Kind) error {
 func Overflow(to Kind) error { return overflowFrom("expression", to) }
 
 func overflowFrom(from string, to Kind) error {
-	return Errorf(8115, "Arithmetic overflow error converting %s to data type %s.", from, messageName(to))
+	return Errorf(NumberArithmeticOverflow, "Arithmetic overflow error converting %s to data type %s.", from, messageName(to))
 }
 
 func malformedNumber(from, to Kind) error {
-	return Errorf(8114, "Error converting data type %s to %s.", messageName(from), messageName(to))
+	return Errorf(NumberTypeConversionFailed, "Error converting data type %s to %s.", messageName(from), messageName(to))
 }
 
 // messageName is the name that SQL Server's conversion errors give a kind.

@@ -72,7 +72,7 @@ func integerOverflow(n int64, from, to Kind) error {
 	if from == BigInt {
 		return Overflow(to)
 	}
-	return Errorf(220, "Arithmetic overflow error for data type %s, value = %d.", to, n)
+	return Errorf(NumberIntegerOverflow, "Arithmetic overflow error for data type %s, value = %d.", to, n)
 }
 
 func integerOfFloat(f float64, to Kind) (int64, error) {
@@ -86,7 +86,7 @@ func integerOfFloat(f float64, to Kind) (int64, error) {
 }
 
 func floatOverflow(f float64, to Kind) error {
-	return Errorf(232, "Arithmetic overflow error for type %s, value = %f.", messageName(to), f)
+	return Errorf(NumberFloatOverflow, "Arithmetic overflow error for type %s, value = %f.", messageName(to), f)
 }
 
 // integerOfDecimal truncates a decimal and rounds money.
@@ -130,15 +130,15 @@ func parseInteger(v Value, to Kind) (int64, error) {
 	case malformed && to == BigInt:
 		return 0, malformedNumber(v.Type.Kind, to)
 	case malformed:
-		return 0, Errorf(245, "Conversion failed when converting the %s value '%.2000s' to data type %s.", from, v.Text, to)
+		return 0, Errorf(NumberConversionFailed, "Conversion failed when converting the %s value '%.2000s' to data type %s.", from, v.Text, to)
 	case to == Bit, err == nil && to.Holds(n):
 		return n, nil
 	case to == BigInt:
 		return 0, Overflow(to)
 	case to == Int:
-		return 0, Errorf(248, "The conversion of the %s value '%.2000s' overflowed an int column.", from, v.Text)
+		return 0, Errorf(NumberTextOverflowsInt, "The conversion of the %s value '%.2000s' overflowed an int column.", from, v.Text)
 	}
-	return 0, Errorf(244, "The conversion of the %s value '%.2000s' overflowed an INT%d column. Use a larger integer column.", from, v.Text, byteSizes[to])
+	return 0, Errorf(NumberTextOverflowsSmallInteger, "The conversion of the %s value '%.2000s' overflowed an INT%d column. Use a larger integer column.", from, v.Text, byteSizes[to])
 }
 
 // asFloat is for numbers, datetime and smalldatetime.
@@ -232,7 +232,7 @@ func parseDecimal(v Value, to Kind) (decimal.Decimal, error) {
 	case len(text) <= longest && decimalSyntax.MatchString(text):
 		return decimal.NewFromString(text)
 	case to.isMoney():
-		return decimal.Zero, Errorf(235, "Cannot convert a char value to money. The char value has incorrect syntax.")
+		return decimal.Zero, Errorf(NumberMoneyConversionFailed, "Cannot convert a char value to money. The char value has incorrect syntax.")
 	}
 	return decimal.Zero, malformedNumber(v.Type.Kind, to)
 }

@@ -75,15 +75,15 @@ func sixDigits(f float64) string {
 func tooShort(v Value, to Kind) error {
 	switch from := v.Type.Kind; {
 	case from == XML:
-		return Errorf(6354, "Target string size is too small to represent the XML instance")
+		return Errorf(NumberNoRoomForXML, "Target string size is too small to represent the XML instance")
 	case to.IsUnicode() || from == BigInt:
 		return Overflow(to)
 	case from == UniqueIdentifier:
-		return Errorf(8170, "Insufficient result space to convert uniqueidentifier value to char.")
+		return Errorf(NumberNoRoomForGUID, "Insufficient result space to convert uniqueidentifier value to char.")
 	case from.IsFloat():
 		return floatOverflow(v.Float, to)
 	case from.isMoney():
-		return Errorf(234, "There is insufficient result space to convert a money value to varchar.")
+		return Errorf(NumberNoRoomForMoney, "There is insufficient result space to convert a money value to varchar.")
 	}
 	return overflowFrom("numeric", to)
 }
@@ -196,7 +196,7 @@ func toGUID(v Value) (Value, error) {
 	}
 	match := guidSyntax.FindStringSubmatch(v.Text)
 	if match == nil {
-		return Value{}, Errorf(8169, "Conversion failed when converting from a character string to uniqueidentifier.")
+		return Value{}, Errorf(NumberGUIDConversionFailed, "Conversion failed when converting from a character string to uniqueidentifier.")
 	}
 	guid.Text = strings.ToUpper(match[1])
 	return guid, nil

@@ -61,7 +61,7 @@ func toTemporal(v Value, to Type) (Value, error) {
 }
 
 func outOfRange(from, to Kind) error {
-	return Errorf(242, "The conversion of a %s data type to a %s data type resulted in an out-of-range value.", messageName(from), to)
+	return Errorf(NumberDateOutOfRange, "The conversion of a %s data type to a %s data type resulted in an out-of-range value.", messageName(from), to)
 }
 
 func onDayZero(t time.Time) time.Time {
@@ -102,9 +102,9 @@ var (
 )
 
 func parseTime(v Value, to Kind) (time.Time, error) {
-	malformed := Errorf(241, "Conversion failed when converting date and/or time from character string.")
+	malformed := Errorf(NumberDateConversionFailed, "Conversion failed when converting date and/or time from character string.")
 	if to == SmallDateTime {
-		malformed = Errorf(295, "Conversion failed when converting character string to smalldatetime data type.")
+		malformed = Errorf(NumberSmallDateTimeConversionFailed, "Conversion failed when converting character string to smalldatetime data type.")
 	}
 	fields := clockSyntax.FindStringSubmatch(strings.Join(strings.Fields(strings.ReplaceAll(v.Text, ",", " ")), " "))
 	if fields == nil || to.isDayCount() && (len(fields[6]) > 3 || len(fields[9]) > 1) {

@@ -13,12 +13,6 @@ type Message struct {
 	Line      int32 // from 1 in the client's batch; 0 until someone knows it
 }
 
-// Numbers of messages that SQL Server has no equivalent for.
-const (
-	NumberGeneral     = 50000
-	NumberUnsupported = 50001 // valid T-SQL that we cannot run faithfully
-)
-
 func (m *Message) Error() string { return m.Text }
 
 // IsError reports whether m is an error rather than information.

@@ -67,14 +67,14 @@ func castable(from, to Kind) bool {
 // CheckImplicit returns SQL Server's error if from does not convert to to without a CAST.
 func CheckImplicit(from, to Kind) error {
 	if !castable(from, to) {
-		return Errorf(206, "Operand type clash: %s is incompatible with %s", from, to)
+		return Errorf(NumberTypeClash, "Operand type clash: %s is incompatible with %s", from, to)
 	}
 	needsCast := from.IsString() && to.IsBinary() && to != Image ||
 		from.IsTemporal() && (to.IsNumber() || to.IsBinary()) ||
 		from.IsBinary() && to.IsTemporal() && !to.isDayCount() ||
 		(from == XML || from == Variant) && from != to
 	if needsCast {
-		return Errorf(257, "Implicit conversion from data type %s to %s is not allowed. Use the CONVERT function to run this query.", from, to)
+		return Errorf(NumberImplicitConversionNotAllowed, "Implicit conversion from data type %s to %s is not allowed. Use the CONVERT function to run this query.", from, to)
 	}
 	return nil
 }
@@ -194,11 +194,11 @@ func operatorError(op string, a, b Kind) error {
 	}
 	switch {
 	case a == b && named && op != "%":
-		return Errorf(8117, "Operand data type %s is invalid for %s operator.", a, name)
+		return Errorf(NumberInvalidOperandType, "Operand data type %s is invalid for %s operator.", a, name)
 	case !castable(a, b) && !castable(b, a):
 		return CheckImplicit(a, b)
 	}
-	return Errorf(402, "The data types %s and %s are incompatible in the %s operator.", a, b, name)
+	return Errorf(NumberIncompatibleOperands, "The data types %s and %s are incompatible in the %s operator.", a, b, name)
 }
 
 // decimalResult follows Microsoft's "Precision, scale, and length (Transact-SQL)".

@@ -55,14 +55,12 @@ func adminFunctions() []*Function {
 	)
 }
 
-const numberPermissionDenied = 229
-
 func restricted(act action) action {
 	return func(ctx context.Context, w *Worker, args []Arg) (int, error) {
 		login, log := w.session().login, w.service().options.Log
 		if !w.session().administrator {
 			log.Warn("administration refused", "function", w.function.Name, "login", login)
-			return 0, sqltype.Errorf(numberPermissionDenied,
+			return 0, sqltype.Errorf(sqltype.NumberPermissionDenied,
 				"The EXECUTE permission was denied on %s: the login %q is not an administrator. The server names those with --admin.", w.function.Name, login)
 		}
 		count, err := act(ctx, w, args)

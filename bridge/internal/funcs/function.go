@@ -70,23 +70,15 @@ var (
 	typeArray  = sqltype.Type{Kind: sqltype.VarBinary, Length: sqltype.Max}
 )
 
-// SQL Server's error numbers.
-const (
-	numberTooFewArguments  = 313
-	numberTooManyArguments = 8144
-	numberUnknownFunction  = 4121
-	numberFunctionFailed   = 6522
-)
-
 // CheckArgCount returns an error unless the function takes n arguments.
 func (f *Function) CheckArgCount(n int) error {
 	switch {
 	case n < len(f.Params):
-		return sqltype.Errorf(numberTooFewArguments,
+		return sqltype.Errorf(sqltype.NumberTooFewArguments,
 			"An insufficient number of arguments were supplied for the function %s: it takes %d, not %d. Write %s.",
 			f.Name, len(f.Params), n, f.Signature())
 	case n > len(f.Params):
-		return sqltype.Errorf(numberTooManyArguments,
+		return sqltype.Errorf(sqltype.NumberTooManyArguments,
 			"The function %s has too many arguments specified: it takes %d, not %d. Write %s.",
 			f.Name, len(f.Params), n, f.Signature())
 	}

@@ -113,7 +113,7 @@ func (w *Worker) service() *Service { return w.statement.session.service }
 // a *sqltype.Message or that of ctx; a return code is a result, not an error.
 func (w *Worker) Call(ctx context.Context, args []Arg) (sqltype.Value, error) {
 	if w.function.scalar == nil {
-		return sqltype.Value{}, sqltype.Errorf(numberUnknownFunction,
+		return sqltype.Value{}, sqltype.Errorf(sqltype.NumberUnknownFunction,
 			"%s returns a table. Use it in FROM or with CROSS APPLY.", w.function.Name)
 	}
 	args, err := w.convert(args)
@@ -127,7 +127,7 @@ func (w *Worker) Call(ctx context.Context, args []Arg) (sqltype.Value, error) {
 // encoded for tds.NewColumn of the function's column. Errors are as for Call.
 func (w *Worker) Rows(ctx context.Context, args []Arg, out *tds.RowBuffer) error {
 	if w.function.table == nil {
-		return sqltype.Errorf(numberUnknownFunction,
+		return sqltype.Errorf(sqltype.NumberUnknownFunction,
 			"%s returns one value, not a table. Use it in an expression.", w.function.Name)
 	}
 	args, err := w.convert(args)
@@ -139,7 +139,7 @@ func (w *Worker) Rows(ctx context.Context, args []Arg, out *tds.RowBuffer) error
 
 // errorf returns an error that ends the statement.
 func (w *Worker) errorf(format string, args ...any) error {
-	return sqltype.Errorf(numberFunctionFailed, w.function.Name+": "+format+".", args...)
+	return sqltype.Errorf(sqltype.NumberFunctionFailed, w.function.Name+": "+format+".", args...)
 }
 
 // explain counts a row for which the function returned code.

@@ -65,10 +65,10 @@ func (sc *scope) compile(statements []tsql.Statement) error {
 		}
 		target := c.labels[strings.ToLower(jump.Label)]
 		if target == nil {
-			return c.refuse(jump, 133, "A GOTO statement references the label '%s' but the label has not been declared.", jump.Label)
+			return c.refuse(jump, sqltype.NumberUndeclaredLabel, "A GOTO statement references the label '%s' but the label has not been declared.", jump.Label)
 		}
 		if !target.block.Contains(jump.Span) {
-			return c.refuse(jump, 1026, "GOTO cannot be used to jump into a TRY or CATCH scope.")
+			return c.refuse(jump, sqltype.NumberGotoIntoTry, "GOTO cannot be used to jump into a TRY or CATCH scope.")
 		}
 		st.target = &target.place
 	}
@@ -125,9 +125,9 @@ func (c *compiler) statement(statement tsql.Statement) error {
 	case *tsql.TryCatch:
 		return c.tryCatch(s)
 	case *tsql.Break:
-		return c.loopJump(s, c.loopEnd, 135, "BREAK")
+		return c.loopJump(s, c.loopEnd, sqltype.NumberBreakOutsideLoop, "BREAK")
 	case *tsql.Continue:
-		return c.loopJump(s, c.loopStart, 136, "CONTINUE")
+		return c.loopJump(s, c.loopStart, sqltype.NumberContinueOutsideLoop, "CONTINUE")
 	case *tsql.Label:
 		return c.label(s)
 	case *tsql.Goto:
@@ -138,11 +138,11 @@ func (c *compiler) statement(statement tsql.Statement) error {
 		return nil
 	case *tsql.Return:
 		if s.Value != nil {
-			return c.refuse(s, 178, "A RETURN statement with a return value cannot be used in this context.")
+			return c.refuse(s, sqltype.NumberReturnValueNotAllowed, "A RETURN statement with a return value cannot be used in this context.")
 		}
 	case *tsql.Throw:
 		if s.Args == nil && c.catch == nil {
-			return c.refuse(s, 10704, "To rethrow an error, a THROW statement must be used inside a CATCH block.")
+			return c.refuse(s, sqltype.NumberRethrowOutsideCatch, "To rethrow an error, a THROW statement must be used inside a CATCH block.")
 		}
 	case *tsql.Declare:
 		c.emit(s, &step{statement: s})
@@ -216,7 +216,7 @@ func (c *compiler) tryCatch(s *tsql.TryCatch) error {
 func (c *compiler) label(s *tsql.Label) error {
 	key := strings.ToLower(s.Name)
 	if c.labels[key] != nil {
-		return c.refuse(s, 132, "The label '%s' has already been declared. Label names must be unique within a query batch or stored procedure.", s.Name)
+		return c.refuse(s, sqltype.NumberDuplicateLabel, "The label '%s' has already been declared. Label names must be unique within a query batch or stored procedure.", s.Name)
 	}
 	if c.labels == nil {
 		c.labels = map[string]*label{}
@@ -227,7 +227,7 @@ func (c *compiler) label(s *tsql.Label) error {
 
 func (c *compiler) checkNew(v *tsql.Variable) error {
 	if key := strings.ToLower(v.Name); c.variables[key] != nil || c.tables[key] != nil {
-		return c.refuse(v, 134, "The variable name '%s' has already been declared. Variable names must be unique within a query batch or stored procedure.", v.Name)
+		return c.refuse(v, sqltype.NumberDuplicateVariable, "The variable name '%s' has already been declared. Variable names must be unique within a query batch or stored procedure.", v.Name)
 	}
 	return nil
 }
@@ -237,7 +237,7 @@ func (c *compiler) declare(s *tsql.Declare) error {
 	for _, d := range s.Variables {
 		switch d.Type.Type.Kind {
 		case sqltype.Text, sqltype.NText, sqltype.Image:
-			return c.refuse(d, 2739, "The text, ntext, and image data types are invalid for local variables.")
+			return c.refuse(d, sqltype.NumberInvalidVariableType, "The text, ntext, and image data types are invalid for local variables.")
 		case sqltype.Unknown, sqltype.Variant:
 			return c.refuse(d, sqltype.NumberUnsupported, unsupportedType, d.Variable.Name, d.Type.Text(c.source))
 		}
@@ -264,9 +264,9 @@ func (c *compiler) checkVariables(n tsql.Node) error {
 		switch {
 		case ref.kind != variableReference, strings.HasPrefix(key, "@@"), c.variables[key] != nil, c.tables[key] != nil:
 		case ref.afterTableWord:
-			return c.refuse(ref, 1087, "Must declare the table variable \"%s\".", ref.name)
+			return c.refuse(ref, sqltype.NumberUndeclaredTableVariable, "Must declare the table variable \"%s\".", ref.name)
 		default:
-			return c.refuse(ref, 137, "Must declare the scalar variable \"%s\".", ref.name)
+			return c.refuse(ref, sqltype.NumberUndeclaredVariable, "Must declare the scalar variable \"%s\".", ref.name)
 		}
 	}
 	return nil

@@ -94,7 +94,7 @@ func isExecuteSQL(name *tsql.Name) bool {
 
 func (sc *scope) executeSQL(ctx context.Context, s *tsql.Exec) error {
 	if len(s.Args) == 0 {
-		return sqltype.Errorf(201, "Procedure or function 'sp_executesql' expects parameter '@statement', which was not supplied.")
+		return sqltype.Errorf(sqltype.NumberMissingParameter, "Procedure or function 'sp_executesql' expects parameter '@statement', which was not supplied.")
 	}
 	sql, err := sc.unicodeArgument(ctx, s.Args[0], "@statement")
 	if err != nil {
@@ -124,7 +124,7 @@ func (sc *scope) executeSQL(ctx context.Context, s *tsql.Exec) error {
 func (sc *scope) unicodeArgument(ctx context.Context, argument *tsql.ExecArg, name string) (string, error) {
 	v, err := sc.value(ctx, argument.Value)
 	if err == nil && !v.Type.Kind.IsUnicode() && v.Type.Kind != sqltype.Unknown {
-		err = sqltype.Errorf(214, "Procedure expects parameter '%s' of type 'ntext/nchar/nvarchar'.", name)
+		err = sqltype.Errorf(sqltype.NumberWrongParameterType, "Procedure expects parameter '%s' of type 'ntext/nchar/nvarchar'.", name)
 	}
 	return v.Text, err
 }
@@ -172,7 +172,7 @@ func (sc *scope) bindParameters(ctx context.Context, args []*tsql.ExecArg, sql s
 			e = argument.Value
 		}
 		if e == nil {
-			return nil, nil, sqltype.Errorf(8178, "The parameterized query '(%.200s)%.200s' expects the parameter '%s', which was not supplied.", list, sql, parameter.Name)
+			return nil, nil, sqltype.Errorf(sqltype.NumberMissingQueryParameter, "The parameterized query '(%.200s)%.200s' expects the parameter '%s', which was not supplied.", list, sql, parameter.Name)
 		}
 		variable, err := sc.newParameter(ctx, parameter, e)
 		if err != nil {
@@ -200,7 +200,7 @@ func (sc *scope) newParameter(ctx context.Context, parameter tsql.Parameter, e t
 		v = literal.Value
 	} else if e == parameter.Default { // its span is in the parameter list, so it cannot be sent down
 		if v, err = eval.Expr(e, eval.Env{}); needsBackend(err) {
-			err = sqltype.Errorf(102, "The default of the parameter '%s' must be a constant.", parameter.Name)
+			err = sqltype.Errorf(sqltype.NumberIncorrectSyntax, "The default of the parameter '%s' must be a constant.", parameter.Name)
 		}
 	} else {
 		v, err = sc.value(ctx, e)
@@ -214,7 +214,7 @@ func (sc *scope) newParameter(ctx context.Context, parameter tsql.Parameter, e t
 // matchArguments returns the argument of each parameter, or nil where there is none.
 func matchArguments(declared []tsql.Parameter, args []*tsql.ExecArg) ([]*tsql.ExecArg, error) {
 	if len(args) > len(declared) {
-		return nil, sqltype.Errorf(8144, "Procedure or function sp_executesql has too many arguments specified.")
+		return nil, sqltype.Errorf(sqltype.NumberTooManyArguments, "Procedure or function sp_executesql has too many arguments specified.")
 	}
 	indexes := make(map[string]int, len(declared))
 	for i, parameter := range declared {
@@ -225,17 +225,17 @@ func matchArguments(declared []tsql.Parameter, args []*tsql.ExecArg) ([]*tsql.Ex
 		index, known := indexes[strings.ToLower(argument.Name)]
 		switch {
 		case argument.Name == "" && i > 0 && args[i-1].Name != "":
-			return nil, sqltype.Errorf(119, "Must pass parameter number %d and subsequent parameters as '@name = value'.", i+3)
+			return nil, sqltype.Errorf(sqltype.NumberPositionalAfterNamed, "Must pass parameter number %d and subsequent parameters as '@name = value'.", i+3)
 		case argument.Name == "":
 			index = i
 		case !known:
-			return nil, sqltype.Errorf(8145, "%s is not a parameter for procedure sp_executesql.", argument.Name)
+			return nil, sqltype.Errorf(sqltype.NumberUnknownParameter, "%s is not a parameter for procedure sp_executesql.", argument.Name)
 		}
 		switch name := declared[index].Name; {
 		case matched[index] != nil:
-			return nil, sqltype.Errorf(8143, "Parameter '%s' was supplied multiple times.", name)
+			return nil, sqltype.Errorf(sqltype.NumberDuplicateArgument, "Parameter '%s' was supplied multiple times.", name)
 		case argument.Output && !declared[index].Output:
-			return nil, sqltype.Errorf(8162, "The formal parameter \"%s\" was not declared as an OUTPUT parameter, but the actual parameter passed in requested output.", name)
+			return nil, sqltype.Errorf(sqltype.NumberNotOutputParameter, "The formal parameter \"%s\" was not declared as an OUTPUT parameter, but the actual parameter passed in requested output.", name)
 		}
 		matched[index] = argument
 	}

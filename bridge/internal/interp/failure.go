@@ -17,37 +17,51 @@ const (
 	endsTransaction       // the batch, and the transaction is rolled back
 )
 
-const (
-	fatalClass       = 20
-	numberCannotDrop = 3701 // which XACT_ABORT ignores
-)
+const fatalClass = 20
 
-// reaches follows SQL Server. Any other error of the server's ends the batch,
+// reachOf follows SQL Server. Any other error of the server's ends the batch,
 // since going on where it would have stopped is the greater harm.
-var reaches = func() map[int32]reach {
-	table := map[int32]reach{}
-	for r, numbers := range map[reach][]int32{
-		endsStatement: {
-			201, 214, 220, 229, 230, 232, 242, 262, 266, 512, 515, 517, 535, 536, 537, 544, 545, 547, 548, 550, 574, 1222, 1801,
-			2601, 2627, 2628, 2748, 2754, 2786, 2787, 2812, 3701, 3902, 3903, 4701, 6401, 6522, 8115, 8134,
-			8143, 8144, 8145, 8146, 8152, 8162, 8178, 8179, 9809, 16905, 16915, 16916, 16917, 16924, 16950, 18054,
-		},
-		endsScope: {
-			102, 105, 107, 109, 110, 120, 121, 130, 137, 144, 147, 156, 174, 189, 195, 205, 206, 207, 208, 209, 213, 257,
-			402, 529, 1087, 4104, 4121, 4145, 8116, 8117, 8120, 8127, 8155, 8156,
-		},
-		endsTransaction: {217, 235, 241, 244, 245, 248, 295, 1205, 1505, 2714, 3623, 8114, 8169},
-	} {
-		for _, number := range numbers {
-			table[number] = r
-		}
-	}
-	return table
-}()
-
 func reachOf(message *sqltype.Message) reach {
-	if r, listed := reaches[message.Number]; listed {
-		return r
+	switch message.Number {
+	case sqltype.NumberMissingParameter, sqltype.NumberWrongParameterType, sqltype.NumberIntegerOverflow,
+		sqltype.NumberPermissionDenied, sqltype.NumberColumnPermissionDenied, sqltype.NumberFloatOverflow,
+		sqltype.NumberDateOutOfRange, sqltype.NumberDatabasePermissionDenied, sqltype.NumberTransactionCountMismatch,
+		sqltype.NumberSubqueryTooManyRows, sqltype.NumberNullNotAllowed, sqltype.NumberDateAddOverflow,
+		sqltype.NumberDateDiffOverflow, sqltype.NumberInvalidLength, sqltype.NumberInvalidSubstringLength,
+		sqltype.NumberIdentityInsertOff, sqltype.NumberIdentityValueRequired, sqltype.NumberConstraintConflict,
+		sqltype.NumberIdentityRangeConflict, sqltype.NumberCheckOptionViolated, sqltype.NumberNotAllowedInTransaction,
+		sqltype.NumberLockTimeout, sqltype.NumberDatabaseExists, sqltype.NumberDuplicateIndexKey,
+		sqltype.NumberDuplicateKey, sqltype.NumberTruncatedInColumn, sqltype.NumberInvalidSubstitutionType,
+		sqltype.NumberSeverityNeedsLog, sqltype.NumberSubstitutionMismatch, sqltype.NumberInvalidFormat,
+		sqltype.NumberUnknownProcedure, sqltype.NumberCannotDrop, sqltype.NumberCommitWithoutTransaction,
+		sqltype.NumberRollbackWithoutTransaction, sqltype.NumberCannotTruncate, sqltype.NumberUnknownSavepoint,
+		sqltype.NumberFunctionFailed, sqltype.NumberArithmeticOverflow, sqltype.NumberDivideByZero,
+		sqltype.NumberDuplicateArgument, sqltype.NumberTooManyArguments, sqltype.NumberUnknownParameter,
+		sqltype.NumberTakesNoArguments, sqltype.NumberTruncated, sqltype.NumberNotOutputParameter,
+		sqltype.NumberMissingQueryParameter, sqltype.NumberUnknownPreparedHandle, sqltype.NumberUnsupportedStyle,
+		sqltype.NumberCursorAlreadyOpen, sqltype.NumberCursorExists, sqltype.NumberUnknownCursor,
+		sqltype.NumberCursorNotOpen, sqltype.NumberFetchVariableCount, sqltype.NumberCursorNotAllocated,
+		sqltype.NumberUnknownMessage:
+		return endsStatement
+	case sqltype.NumberIncorrectSyntax, sqltype.NumberUnclosedQuote, sqltype.NumberUnknownColumnPrefix,
+		sqltype.NumberTooFewInsertValues, sqltype.NumberTooManyInsertValues, sqltype.NumberTooFewInsertItems,
+		sqltype.NumberTooManyInsertItems, sqltype.NumberNestedAggregate, sqltype.NumberUndeclaredVariable,
+		sqltype.NumberAggregateInGroupBy, sqltype.NumberMisplacedAggregate, sqltype.NumberSyntaxNearKeyword,
+		sqltype.NumberWrongArgumentCount, sqltype.NumberArgumentCountOutOfRange, sqltype.NumberUnknownBuiltIn,
+		sqltype.NumberUnionColumnCount, sqltype.NumberTypeClash, sqltype.NumberInvalidColumn,
+		sqltype.NumberInvalidObject, sqltype.NumberAmbiguousColumn, sqltype.NumberInsertDoesNotMatchTable,
+		sqltype.NumberImplicitConversionNotAllowed, sqltype.NumberIncompatibleOperands, sqltype.NumberConversionNotAllowed,
+		sqltype.NumberUndeclaredTableVariable, sqltype.NumberUnboundIdentifier, sqltype.NumberUnknownFunction,
+		sqltype.NumberConditionExpected, sqltype.NumberInvalidArgumentType, sqltype.NumberInvalidOperandType,
+		sqltype.NumberUngroupedColumn, sqltype.NumberUngroupedOrderBy, sqltype.NumberUnnamedColumn,
+		sqltype.NumberDuplicateDerivedColumn:
+		return endsScope
+	case sqltype.NumberNestingLevelExceeded, sqltype.NumberMoneyConversionFailed, sqltype.NumberDateConversionFailed,
+		sqltype.NumberTextOverflowsSmallInteger, sqltype.NumberConversionFailed, sqltype.NumberTextOverflowsInt,
+		sqltype.NumberSmallDateTimeConversionFailed, sqltype.NumberDeadlock, sqltype.NumberUniqueIndexOnDuplicates,
+		sqltype.NumberObjectExists, sqltype.NumberInvalidFloatOperation, sqltype.NumberTypeConversionFailed,
+		sqltype.NumberGUIDConversionFailed:
+		return endsTransaction
 	}
 	if message.Number >= sqltype.NumberGeneral && message.Number != sqltype.NumberUnsupported {
 		return endsStatement
@@ -103,7 +117,7 @@ func (sc *scope) handle(ctx context.Context, err error, next int) (int, error) {
 	}
 	sc.rowCount, sc.errorNumber = 0, f.message.Number
 	sc.rollbacks++
-	aborting := sc.settings.on("XACT_ABORT") && !f.raised && f.message.Number != numberCannotDrop
+	aborting := sc.settings.on("XACT_ABORT") && !f.raised && f.message.Number != sqltype.NumberCannotDrop
 	if aborting && f.reach != endsScope {
 		f.reach = endsTransaction
 	}

@@ -57,7 +57,7 @@ func (sc *scope) throw(ctx context.Context, s *tsql.Throw) error {
 		return err
 	}
 	if args[0].Null || args[0].Int < sqltype.NumberGeneral {
-		return sqltype.Errorf(35100, "Error number %d in the THROW statement is outside the valid range. "+
+		return sqltype.Errorf(sqltype.NumberThrowOutOfRange, "Error number %d in the THROW statement is outside the valid range. "+
 			"Specify an error number in the valid range of 50000 to 2147483647.", args[0].Int)
 	}
 	message := sqltype.Errorf(int32(args[0].Int), "%s", firstCharacters(args[1].Text, longest))
@@ -120,7 +120,7 @@ func raisedMessage(args []sqltype.Value) (*sqltype.Message, error) {
 	const highestUserClass, informationClass = 18, 10
 	class, state := max(args[1].Int, 0), args[2].Int
 	if class > highestUserClass {
-		return nil, sqltype.Errorf(2754, "Error severity levels greater than 18 can only be specified by members of the sysadmin role, using the WITH LOG option.")
+		return nil, sqltype.Errorf(sqltype.NumberSeverityNeedsLog, "Error severity levels greater than 18 can only be specified by members of the sysadmin role, using the WITH LOG option.")
 	}
 	if class == informationClass {
 		class = 0
@@ -162,7 +162,7 @@ func timeOfDay(v sqltype.Value) (time.Duration, error) {
 	}
 	clock, err := sqltype.Convert(v, sqltype.Type{Kind: sqltype.Time, Scale: 3})
 	if err != nil {
-		return 0, sqltype.Errorf(148, "Incorrect time syntax in time string '%.100s' used with WAITFOR.", v)
+		return 0, sqltype.Errorf(sqltype.NumberInvalidWaitTime, "Incorrect time syntax in time string '%.100s' used with WAITFOR.", v)
 	}
 	return sinceMidnight(clock.Time), nil
 }

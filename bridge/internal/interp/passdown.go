@@ -164,8 +164,7 @@ func (r *relay) Message(message *sqltype.Message) error { return r.scope.inform(
 
 // inform sends a message to the client, unless it is part of an error that is being caught.
 func (sc *scope) inform(message *sqltype.Message) error {
-	const numberTerminated = 3621 // "The statement has been terminated."
-	if (message.IsError() || message.Number == numberTerminated) && sc.guarded() {
+	if (message.IsError() || message.Number == sqltype.NumberStatementTerminated) && sc.guarded() {
 		return nil
 	}
 	return sc.sink.Message(sc.located(message))

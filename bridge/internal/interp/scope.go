@@ -56,7 +56,7 @@ func (sc *scope) run(ctx context.Context, source string, parameters []*backend.V
 
 func (sc *scope) prepare(ctx context.Context, source string, parameters []*backend.Variable) error {
 	if sc.level > maxLevel {
-		return sqltype.Errorf(217, "Maximum stored procedure, function, trigger, or view nesting level exceeded (limit %d).", maxLevel)
+		return sqltype.Errorf(sqltype.NumberNestingLevelExceeded, "Maximum stored procedure, function, trigger, or view nesting level exceeded (limit %d).", maxLevel)
 	}
 	if err := sc.catchUp(ctx, source); err != nil {
 		return err
@@ -158,7 +158,7 @@ func (s *Session) succeeded(rows int64) { s.rowCount, s.errorNumber = rows, 0 }
 func (sc *scope) hold(bytes int) error {
 	sc.held += bytes
 	if sc.heldBytes += bytes; bytes > 0 && sc.heldBytes > sc.options.MaxVariableBytes {
-		return sqltype.Errorf(701, "The batch's variables and dynamic SQL need more than the limit of %d bytes.", sc.options.MaxVariableBytes)
+		return sqltype.Errorf(sqltype.NumberOutOfMemory, "The batch's variables and dynamic SQL need more than the limit of %d bytes.", sc.options.MaxVariableBytes)
 	}
 	return nil
 }

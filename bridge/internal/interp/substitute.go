@@ -22,7 +22,7 @@ var specification = regexp.MustCompile(`%(?:%|([-+0# ]*)(\*|\d+)?(?:\.(\*|\d+))?
 func substitute(format string, args []sqltype.Value) (string, error) {
 	for i, arg := range args {
 		if kind := arg.Type.Kind; kind == sqltype.Bit || kind != sqltype.Unknown && !kind.IsInteger() && !kind.IsString() && !kind.IsBinary() {
-			return "", sqltype.Errorf(2748, "Cannot specify %s data type (parameter %d) as a substitution parameter.", kind, firstSubstitution+i)
+			return "", sqltype.Errorf(sqltype.NumberInvalidSubstitutionType, "Cannot specify %s data type (parameter %d) as a substitution parameter.", kind, firstSubstitution+i)
 		}
 	}
 	format = firstCharacters(format, 2*longestMessage)
@@ -77,7 +77,7 @@ func (f *formatter) field(match []string, rest string) (string, error) {
 		return "%", nil
 	}
 	if verb == "" {
-		return "", sqltype.Errorf(2787, "Invalid format specification: '%.20s'.", rest)
+		return "", sqltype.Errorf(sqltype.NumberInvalidFormat, "Invalid format specification: '%.20s'.", rest)
 	}
 	layout := "%" + match[1] + f.size(match[2])
 	if match[3] != "" {
@@ -89,7 +89,7 @@ func (f *formatter) field(match []string, rest string) (string, error) {
 	case verb == "s" && v.Type.Kind.IsString():
 		return fmt.Sprintf(layout+"s", firstCharacters(v.Text, longestMessage+1)), nil
 	case verb == "s" || !v.Type.Kind.IsInteger():
-		return "", sqltype.Errorf(2786, "The data type of substitution parameter %d does not match the expected type of the format specification.", f.used)
+		return "", sqltype.Errorf(sqltype.NumberSubstitutionMismatch, "The data type of substitution parameter %d does not match the expected type of the format specification.", f.used)
 	case verb == "d" || verb == "i":
 		return fmt.Sprintf(layout+"d", v.Int), nil
 	case v.Type.Kind == sqltype.BigInt:

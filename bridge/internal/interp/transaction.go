@@ -7,8 +7,6 @@ import (
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
-const numberNoTransaction = 3903
-
 func (sc *scope) transaction(ctx context.Context, s *tsql.Transaction) error {
 	err := sc.passDown(ctx, s)
 	switch s.Action {
@@ -21,7 +19,7 @@ func (sc *scope) transaction(ctx context.Context, s *tsql.Transaction) error {
 	case "ROLLBACK":
 		sc.rollbacks++
 		// SQL Server would have kept the doomed transaction open for this ROLLBACK.
-		if caught := sc.caught(); hasNumber(err, numberNoTransaction) && caught != nil && caught.rolledBack {
+		if caught := sc.caught(); hasNumber(err, sqltype.NumberRollbackWithoutTransaction) && caught != nil && caught.rolledBack {
 			sc.succeeded(0)
 			return nil
 		}

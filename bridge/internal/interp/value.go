@@ -185,7 +185,7 @@ func (sc *scope) scalarVariable(v *tsql.Variable) (*backend.Variable, error) {
 	if variable := sc.variables[strings.ToLower(v.Name)]; variable != nil {
 		return variable, nil
 	}
-	return nil, sqltype.Errorf(137, "Must declare the scalar variable \"%s\".", v.Name)
+	return nil, sqltype.Errorf(sqltype.NumberUndeclaredVariable, "Must declare the scalar variable \"%s\".", v.Name)
 }
 
 func (sc *scope) store(ctx context.Context, variable *backend.Variable, v sqltype.Value) error {

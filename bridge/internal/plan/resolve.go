@@ -8,14 +8,6 @@ import (
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
-// SQL Server's error numbers.
-const (
-	numberInvalidColumn   = 207
-	numberAmbiguousColumn = 209
-	numberUnboundName     = 4104
-	numberAliasColumns    = 8158
-)
-
 // named returns the source that a qualifier means, or nil.
 func (in *scope) named(qualifier string) *source {
 	for ; in != nil; in = in.outer {
@@ -46,7 +38,7 @@ func (q *query) resolve(ref *tsql.ColumnRef) (*source, error) {
 				return s, nil
 			}
 		}
-		return nil, sqltype.Errorf(numberUnboundName, "The multi-part identifier \"%s\" could not be bound.", q.text(ref))
+		return nil, sqltype.Errorf(sqltype.NumberUnboundIdentifier, "The multi-part identifier \"%s\" could not be bound.", q.text(ref))
 	}
 	if all := in.all(); len(all) == 1 {
 		return all[0], nil
@@ -56,7 +48,7 @@ func (q *query) resolve(ref *tsql.ColumnRef) (*source, error) {
 			return s, err
 		}
 	}
-	return nil, sqltype.Errorf(numberInvalidColumn, "Invalid column name '%s'.", ref.Name.Last())
+	return nil, sqltype.Errorf(sqltype.NumberInvalidColumn, "Invalid column name '%s'.", ref.Name.Last())
 }
 
 func (q *query) sourceWith(sources []*source, column string) (found *source, err error) {
@@ -69,7 +61,7 @@ func (q *query) sourceWith(sources []*source, column string) (found *source, err
 			continue
 		}
 		if found != nil {
-			return nil, sqltype.Errorf(numberAmbiguousColumn, "Ambiguous column name '%s'.", column)
+			return nil, sqltype.Errorf(sqltype.NumberAmbiguousColumn, "Ambiguous column name '%s'.", column)
 		}
 		found = s
 	}
@@ -144,7 +136,7 @@ func (q *query) starSources(star *tsql.Star) ([]*source, error) {
 	if s := in.named(star.Qualifier.Last()); s != nil {
 		return []*source{s}, nil
 	}
-	return nil, sqltype.Errorf(numberUnboundName, "The multi-part identifier \"%s\" could not be bound.", q.text(star.Qualifier))
+	return nil, sqltype.Errorf(sqltype.NumberUnboundIdentifier, "The multi-part identifier \"%s\" could not be bound.", q.text(star.Qualifier))
 }
 
 // columns returns the names of a source's columns.

@@ -97,7 +97,7 @@ func (q *query) addSite(node *tsql.Call) error {
 		return err
 	}
 	if s.table != nil && len(s.columnNames()) != len(s.function.Columns) {
-		return sqltype.Errorf(numberAliasColumns, "%s has %d columns, but its alias names %d.",
+		return sqltype.Errorf(sqltype.NumberTooFewColumnAliases, "%s has %d columns, but its alias names %d.",
 			s.function.Name, len(s.function.Columns), len(s.columnNames()))
 	}
 	s.leaves, s.guard = s.appendLeaves(nil), q.guardOf(s)

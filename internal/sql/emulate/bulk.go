@@ -36,7 +36,7 @@ func (r *request) bulkTarget(name *tsql.Name) (*translate.Table, error) {
 	case err != nil:
 		return nil, err
 	case table == nil:
-		return nil, sqltype.Errorf(208, "Invalid object name '%s'.", translate.Dotted(name))
+		return nil, sqltype.Errorf(sqltype.NumberInvalidObject, "Invalid object name '%s'.", translate.Dotted(name))
 	case table.View || table.Virtual:
 		return nil, r.unsupported("A bulk load into a view")
 	}
@@ -57,7 +57,7 @@ func (r *request) bulkLoad(tableName string, wire []tds.Column, rows backend.Row
 		names[i] = wire[i].Name
 	}
 	if len(names) == 0 {
-		return 0, sqltype.Errorf(4804, "A bulk load must have at least one column.")
+		return 0, sqltype.Errorf(sqltype.NumberBulkDataMalformed, "A bulk load must have at least one column.")
 	}
 	if load.Columns, err = load.Table.InsertColumns(names); err != nil {
 		return 0, err
@@ -119,7 +119,7 @@ func appendConverted(buffer *tds.RowBuffer, from, to *tds.Column, cell []byte) e
 	}
 	sameFamily := v.Type.Kind.IsString() && stored.Type.Kind.IsString() || v.Type.Kind.IsBinary() && stored.Type.Kind.IsBinary()
 	if sameFamily && (sqltype.UTF16Len(strings.TrimRight(v.Text, " ")) > sqltype.UTF16Len(stored.Text) || len(v.Bytes) > len(stored.Bytes)) {
-		return sqltype.Errorf(2628, "String or binary data would be truncated in column '%s'.", to.Name)
+		return sqltype.Errorf(sqltype.NumberTruncatedInColumn, "String or binary data would be truncated in column '%s'.", to.Name)
 	}
 	return buffer.AppendValue(to, stored)
 }

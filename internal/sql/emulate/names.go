@@ -47,7 +47,7 @@ func (r *request) lookUp(name *tsql.Name) (*translate.Table, error) {
 		return r.temps[strings.ToLower(name.Last())], nil
 	}
 	if strings.HasPrefix(name.Last(), "@") && !name.Parts[0].Quoted {
-		return nil, sqltype.Errorf(1087, "Must declare the table variable \"%s\".", name.Last())
+		return nil, sqltype.Errorf(sqltype.NumberUndeclaredTableVariable, "Must declare the table variable \"%s\".", name.Last())
 	}
 	schema, ok := r.schemaOf(name)
 	if !ok || strings.Contains(schema+name.Last(), "\x00") {
@@ -112,7 +112,7 @@ func (r *request) Place(name *tsql.Name) (*translate.Table, error) {
 		schema = r.options.DefaultSchema
 	}
 	if !ok || schema == "" {
-		return nil, sqltype.Errorf(2760, "The specified schema name \"%s\" either does not exist or you do not have permission to use it.", wanted)
+		return nil, sqltype.Errorf(sqltype.NumberUnknownSchema, "The specified schema name \"%s\" either does not exist or you do not have permission to use it.", wanted)
 	}
 	return &translate.Table{Schema: schema, Name: name.Last(), SQL: r.conn.Qualify(schema, name.Last())}, nil
 }
@@ -145,5 +145,5 @@ func parseName(text string) (*tsql.Name, error) {
 			return n.Name, nil
 		}
 	}
-	return nil, sqltype.Errorf(208, "Invalid object name '%s'.", text)
+	return nil, sqltype.Errorf(sqltype.NumberInvalidObject, "Invalid object name '%s'.", text)
 }

@@ -24,7 +24,7 @@ func (r *request) procedure(n *tsql.Exec) error {
 		procedure, ok = definition{name: name, parameters: describeParameters}, true
 	}
 	if !ok {
-		return sqltype.Errorf(2812, "Could not find stored procedure '%s'.", translate.Dotted(n.Procedure))
+		return sqltype.Errorf(sqltype.NumberUnknownProcedure, "Could not find stored procedure '%s'.", translate.Dotted(n.Procedure))
 	}
 	arguments, err := r.bindArguments(procedure, n.Args)
 	if err != nil {
@@ -72,9 +72,9 @@ func (r *request) bindArguments(procedure definition, args []*tsql.ExecArg) ([]*
 		}
 		switch {
 		case i < 0:
-			return nil, sqltype.Errorf(8145, "%s is not a parameter for procedure %s.", arg.Name, procedure.name)
+			return nil, sqltype.Errorf(sqltype.NumberUnknownParameter, "%s is not a parameter for procedure %s.", arg.Name, procedure.name)
 		case i >= len(parameters):
-			return nil, sqltype.Errorf(8144, "Procedure or function %s has too many arguments specified.", procedure.name)
+			return nil, sqltype.Errorf(sqltype.NumberTooManyArguments, "Procedure or function %s has too many arguments specified.", procedure.name)
 		}
 		value, err := r.argument(arg.Value)
 		if err == nil {

@@ -224,7 +224,7 @@ func (r *request) assign(st *translate.Statement) (int64, error) {
 func (r *request) assignOne(a translate.Assignment, row []sqltype.Value) error {
 	variable := r.variable(a.Variable)
 	if variable == nil {
-		return sqltype.Errorf(102, "Incorrect syntax near '%s'.", a.Variable)
+		return sqltype.Errorf(sqltype.NumberIncorrectSyntax, "Incorrect syntax near '%s'.", a.Variable)
 	}
 	value, err := r.assignedValue(a, row)
 	if err == nil {

@@ -78,7 +78,7 @@ func (r *request) set(n *tsql.SetOption) (err error) {
 			s.on[option] = value == "ON"
 		}
 		if err != nil {
-			return sqltype.Errorf(1080, "The value '%s' is not valid for SET %s.", value, option)
+			return sqltype.Errorf(sqltype.NumberInvalidOptionValue, "The value '%s' is not valid for SET %s.", value, option)
 		}
 	}
 	return nil

@@ -51,7 +51,7 @@ func (t *transaction) forget(temp *translate.Table) {
 }
 
 func errDoomed() error {
-	return sqltype.Errorf(3930, "The current transaction cannot be committed: an earlier error or cancel undid all its changes, "+
+	return sqltype.Errorf(sqltype.NumberUncommittableTransaction, "The current transaction cannot be committed: an earlier error or cancel undid all its changes, "+
 		"because this back end cannot undo one statement alone. Roll back the transaction and run it again.")
 }
 
@@ -129,9 +129,9 @@ func (r *request) transactionStatement(n *tsql.Transaction) (uint16, error) {
 		r.begin(name)
 		return tds.CommandBegin, nil
 	case r.tx.count == 0 && n.Action == "SAVE":
-		return 0, sqltype.Errorf(628, "Cannot issue SAVE TRANSACTION when there is no active transaction.")
+		return 0, sqltype.Errorf(sqltype.NumberSaveWithoutTransaction, "Cannot issue SAVE TRANSACTION when there is no active transaction.")
 	case r.tx.count == 0:
-		number := map[string]int32{"COMMIT": 3902, "ROLLBACK": 3903}[n.Action]
+		number := map[string]int32{"COMMIT": sqltype.NumberCommitWithoutTransaction, "ROLLBACK": sqltype.NumberRollbackWithoutTransaction}[n.Action]
 		return 0, sqltype.Errorf(number, "The %s TRANSACTION request has no corresponding BEGIN TRANSACTION.", n.Action)
 	case n.Action == "SAVE":
 		return 0, r.save(name)
@@ -169,7 +169,7 @@ func (r *request) rollBack(name string) error {
 		}
 	}
 	if name != "" && name != r.tx.name {
-		return sqltype.Errorf(6401, "Cannot roll back %s. No transaction or savepoint of that name was found.", name)
+		return sqltype.Errorf(sqltype.NumberUnknownSavepoint, "Cannot roll back %s. No transaction or savepoint of that name was found.", name)
 	}
 	return r.end(false)
 }
@@ -237,7 +237,7 @@ func (r *request) write(tables []*translate.Table, defines bool, run func() erro
 	permanent := len(tables) == 0 || slices.ContainsFunc(tables, func(t *translate.Table) bool { return !t.Temporary })
 	switch {
 	case permanent && r.options.ReadOnly:
-		return sqltype.Errorf(3906, "Failed to update database \"%s\" because the database is read-only. #temp tables can still be written.", r.database)
+		return sqltype.Errorf(sqltype.NumberReadOnlyDatabase, "Failed to update database \"%s\" because the database is read-only. #temp tables can still be written.", r.database)
 	case r.tx.doomed():
 		return errDoomed()
 	case defines && permanent:
@@ -332,12 +332,11 @@ func (r *request) dropWhileDoomed(st *translate.Statement) error {
 
 // failed applies SET XACT_ABORT, and SQL Server's rule that a deadlock's victim loses its transaction.
 func (r *request) failed(err error) error {
-	const deadlock, updateConflict = 1205, 3960
 	var message *sqltype.Message
 	if r.tx.count == 0 || !errors.As(err, &message) || errors.As(err, new(sinkError)) || isFatal(err) {
 		return err
 	}
-	if r.settings.on["XACT_ABORT"] || r.options.Savepoints && (message.Number == deadlock || message.Number == updateConflict) {
+	if r.settings.on["XACT_ABORT"] || r.options.Savepoints && (message.Number == sqltype.NumberDeadlock || message.Number == sqltype.NumberUpdateConflict) {
 		return withCleanup(err, r.end(false))
 	}
 	return err

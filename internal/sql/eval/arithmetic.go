@@ -10,7 +10,9 @@ import (
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
-func divideByZero() error { return sqltype.Errorf(8134, "Divide by zero error encountered.") }
+func divideByZero() error {
+	return sqltype.Errorf(sqltype.NumberDivideByZero, "Divide by zero error encountered.")
+}
 
 func (ev *evaluator) unary(e *tsql.Unary) (sqltype.Value, error) {
 	v, err := ev.value(e.Operand)

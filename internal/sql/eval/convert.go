@@ -33,7 +33,7 @@ func (ev *evaluator) cast(e *tsql.Cast) (sqltype.Value, error) {
 		return v, err
 	}
 	converted, err := convert(v, to)
-	if message, failed := errors.AsType[*sqltype.Message](err); failed && e.Try && message.Number != 529 {
+	if message, failed := errors.AsType[*sqltype.Message](err); failed && e.Try && message.Number != sqltype.NumberConversionNotAllowed {
 		return sqltype.NewNull(to), nil
 	}
 	return converted, err

@@ -114,7 +114,7 @@ func (ev *evaluator) reserve(bytes int64) error {
 
 // TooLarge returns the error for a value of more than MaxValueBytes.
 func TooLarge() *sqltype.Message {
-	return sqltype.Errorf(7119, "Attempting to grow LOB beyond maximum allowed size of %d bytes.", MaxValueBytes)
+	return sqltype.Errorf(sqltype.NumberValueTooLarge, "Attempting to grow LOB beyond maximum allowed size of %d bytes.", MaxValueBytes)
 }
 
 // integerConstant finds a whole number as written, which has a type of its own beside a decimal.

@@ -112,7 +112,7 @@ func sqrt(_ *evaluator, args []sqltype.Value) (sqltype.Value, error) {
 		return v, err
 	}
 	if v.Float < 0 {
-		return v, sqltype.Errorf(3623, "An invalid floating point operation occurred.")
+		return v, sqltype.Errorf(sqltype.NumberInvalidFloatOperation, "An invalid floating point operation occurred.")
 	}
 	return sqltype.NewFloat(math.Sqrt(v.Float)), nil
 }

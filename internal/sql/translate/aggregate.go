@@ -18,7 +18,7 @@ var statistics = map[string]string{"STDEV": "stddev_samp", "STDEVP": "stddev_pop
 // groupAggregate translates an aggregate without OVER.
 func (b *binder) groupAggregate(name string, call *tsql.Call, s *scope) expr {
 	if s.group == nil {
-		panic(errorf(147, "An aggregate may appear only in a select list, HAVING or ORDER BY, and not inside another aggregate: %s.", b.excerpt(call)))
+		panic(errorf(sqltype.NumberMisplacedAggregate, "An aggregate may appear only in a select list, HAVING or ORDER BY, and not inside another aggregate: %s.", b.excerpt(call)))
 	}
 	rows := s.group.rows
 	uses, escapes := rows.uses, rows.escapes
@@ -124,7 +124,7 @@ func (b *binder) stringAggregate(call *tsql.Call, s *scope, place func(string) s
 	checkArgumentCount("STRING_AGG", len(call.Args), 2, 2)
 	e, separator := b.asString(b.scalar(call.Args[0], s)), b.asString(b.scalar(call.Args[1], s))
 	if separator.value == nil {
-		panic(errorf(8733, "Separator parameter for STRING_AGG must be a string literal or variable."))
+		panic(errorf(sqltype.NumberInvalidSeparator, "Separator parameter for STRING_AGG must be a string literal or variable."))
 	}
 	sql := fill("string_agg($1, $2$3)", e.sql, b.text(separator.value.Text), b.orderBy(b.windowKeys(call.WithinGroup, s)))
 	return expr{sql: place(sql), typ: openEnded(e.typ)}
@@ -140,7 +140,7 @@ var framePattern = regexp.MustCompile(`^(|(ROWS|RANGE) (` + frameBound + `|BETWE
 
 func (b *binder) windowFunction(name string, call *tsql.Call, outer *scope) expr {
 	if !outer.windows {
-		panic(errorf(4108, "Windowed functions can only appear in the SELECT or ORDER BY clauses, and not inside each other."))
+		panic(errorf(sqltype.NumberMisplacedWindow, "Windowed functions can only appear in the SELECT or ORDER BY clauses, and not inside each other."))
 	}
 	s, window := outer.withoutWindows(), call.Over
 	if !framePattern.MatchString(window.Frame) {
@@ -151,7 +151,7 @@ func (b *binder) windowFunction(name string, call *tsql.Call, outer *scope) expr
 	place := func(sql string) string { return sql + over }
 	switch {
 	case call.Distinct:
-		panic(errorf(10759, "Use of DISTINCT is not allowed with the OVER clause."))
+		panic(errorf(sqltype.NumberDistinctWithOver, "Use of DISTINCT is not allowed with the OVER clause."))
 	case name == "PERCENTILE_CONT" || name == "PERCENTILE_DISC":
 		return b.percentile(name, call, s, place)
 	case slices.Contains(aggregateNames, name):
@@ -159,7 +159,7 @@ func (b *binder) windowFunction(name string, call *tsql.Call, outer *scope) expr
 	}
 	e := b.rankingFunction(name, b.scalars(call.Args, s), place)
 	if len(window.OrderBy) == 0 {
-		panic(errorf(4112, "The function '%s' must have an OVER clause with ORDER BY.", name))
+		panic(errorf(sqltype.NumberWindowNeedsOrderBy, "The function '%s' must have an OVER clause with ORDER BY.", name))
 	}
 	return e
 }
@@ -183,7 +183,7 @@ func (b *binder) rankingFunction(name string, args []expr, place func(string) st
 			args[i] = b.implicit(args[i], t)
 		}
 	default:
-		panic(errorf(4113, "The function '%s' is not a valid windowing function, and cannot be used with the OVER clause.", name))
+		panic(errorf(sqltype.NumberNotWindowFunction, "The function '%s' is not a valid windowing function, and cannot be used with the OVER clause.", name))
 	}
 	return expr{sql: place(name + "(" + list(sqlOf(args)) + ")"), typ: args[0].typ}
 }
@@ -194,11 +194,11 @@ func (b *binder) percentile(name string, call *tsql.Call, s *scope, place func(s
 		panic(b.unsupported(name))
 	}
 	if len(call.WithinGroup) != 1 {
-		panic(errorf(10751, "The function '%s' must have a WITHIN GROUP clause with exactly one expression.", name))
+		panic(errorf(sqltype.NumberNeedsWithinGroup, "The function '%s' must have a WITHIN GROUP clause with exactly one expression.", name))
 	}
 	key, fraction := b.windowKeys(call.WithinGroup, s)[0], b.implicit(b.scalar(call.Args[0], s), typeFloat)
 	if v := fraction.value; v == nil || v.Null || v.Float < 0 || v.Float > 1 {
-		panic(errorf(8727, "Input parameter of percentile function must be a constant in the range [0, 1]."))
+		panic(errorf(sqltype.NumberInvalidPercentile, "Input parameter of percentile function must be a constant in the range [0, 1]."))
 	}
 	if !key.typ.Kind.IsNumber() || key.descending {
 		panic(b.unsupported(name + " of anything but numbers in ascending order"))

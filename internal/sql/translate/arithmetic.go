@@ -9,7 +9,7 @@ import (
 )
 
 func invalidOperand(t sqltype.Type, operator string) failure {
-	return errorf(8117, "Operand data type %s is invalid for %s operator.", t.Kind, operator)
+	return errorf(sqltype.NumberInvalidOperandType, "Operand data type %s is invalid for %s operator.", t.Kind, operator)
 }
 
 func (b *binder) unary(op string, e expr) expr {
@@ -121,7 +121,7 @@ func (b *binder) divisor(dividend, divisor expr) expr {
 	if v := divisor.value; b.strict || v != nil && (v.Null || v.Int != 0 || v.Float != 0 || !v.Decimal.IsZero()) {
 		return divisor
 	}
-	return b.failIf(fill("$1 = 0 AND $2 IS NOT NULL", divisor.sql, dividend.sql), divisor, 8134, "Divide by zero error encountered.", b.integer(0))
+	return b.failIf(fill("$1 = 0 AND $2 IS NOT NULL", divisor.sql, dividend.sql), divisor, sqltype.NumberDivideByZero, "Divide by zero error encountered.", b.integer(0))
 }
 
 func (b *binder) decimalArithmetic(op string, t sqltype.Type, left, right expr) expr {

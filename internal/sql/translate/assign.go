@@ -27,7 +27,7 @@ type Input struct {
 func (b *binder) assignStatement(with string, q *tsql.Query) *Statement {
 	n, ok := q.Body.(*tsql.Select)
 	if !ok || n.Into != nil || slices.ContainsFunc(n.Items, func(item *tsql.SelectItem) bool { return item.Variable == nil }) {
-		panic(errorf(141, "A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations."))
+		panic(errorf(sqltype.NumberAssignmentWithRetrieval, "A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations."))
 	}
 	readsAssigned := func(node tsql.Node) bool {
 		v, ok := node.(*tsql.Variable)

@@ -52,9 +52,9 @@ func checkArgumentCount(name string, count, fewest, most int) {
 	switch {
 	case count >= fewest && count <= most:
 	case fewest == most:
-		panic(errorf(174, "The %s function requires %d argument(s).", name, most))
+		panic(errorf(sqltype.NumberWrongArgumentCount, "The %s function requires %d argument(s).", name, most))
 	default:
-		panic(errorf(189, "The %s function requires %d to %d arguments.", name, fewest, most))
+		panic(errorf(sqltype.NumberArgumentCountOutOfRange, "The %s function requires %d to %d arguments.", name, fewest, most))
 	}
 }
 
@@ -62,13 +62,13 @@ func (b *binder) call(call *tsql.Call, s *scope) expr {
 	name := builtinName(call)
 	switch {
 	case name == "":
-		panic(errorf(4121, "Cannot find the user-defined function or aggregate \"%s\". The %s back end has none.", Dotted(call.Name), b.Name))
+		panic(errorf(sqltype.NumberUnknownFunction, "Cannot find the user-defined function or aggregate \"%s\". The %s back end has none.", Dotted(call.Name), b.Name))
 	case call.Over != nil:
 		return b.windowFunction(name, call, s)
 	case isAggregate(call):
 		return b.groupAggregate(name, call, s)
 	case call.Distinct || len(call.WithinGroup) > 0:
-		panic(errorf(195, "'%s' is not a recognized aggregate function.", call.Name.Last()))
+		panic(errorf(sqltype.NumberUnknownBuiltIn, "'%s' is not a recognized aggregate function.", call.Name.Last()))
 	case name == "IIF":
 		checkArgumentCount(name, len(call.Args), 3, 3)
 		return b.choose([]string{b.condition(call.Args[0], s)}, b.scalars(call.Args[1:], s))
@@ -88,7 +88,7 @@ func (b *binder) call(call *tsql.Call, s *scope) expr {
 	if definition, ok := catalogueFunctions[name]; ok && len(args) > 0 {
 		return b.expandDefinition(definition, args)
 	}
-	panic(errorf(195, "'%s' is not a built-in function that the %s back end recognizes.", call.Name.Last(), b.Name))
+	panic(errorf(sqltype.NumberUnknownBuiltIn, "'%s' is not a built-in function that the %s back end recognizes.", call.Name.Last(), b.Name))
 }
 
 func (b *binder) sessionFunction(name string, args []expr) (expr, bool) {

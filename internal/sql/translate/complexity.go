@@ -1,5 +1,7 @@
 package translate
 
+import "github.com/photozsql/photozsql/tds/sqltype"
+
 // Beyond these limits the databases take minutes to plan a statement, and cannot be interrupted meanwhile.
 const (
 	baseMaxSize = 2 << 20
@@ -16,32 +18,32 @@ const (
 // spend accounts for a piece of SQL, before or just after it is made.
 func (b *binder) spend(size int) {
 	if b.spent += size; size > b.maxSize || b.spent > maxSpent {
-		panic(errorf(8631, "The statement is too large, or its expressions are nested too deeply. Compute their parts in a derived table or with CROSS APPLY."))
+		panic(errorf(sqltype.NumberStatementTooComplex, "The statement is too large, or its expressions are nested too deeply. Compute their parts in a derived table or with CROSS APPLY."))
 	}
 }
 
 func (b *binder) countSelect() {
 	if b.selects++; b.selects > maxSelects {
-		panic(errorf(8631, "A statement has more than %d SELECTs. Use VALUES, or a #temp table.", maxSelects))
+		panic(errorf(sqltype.NumberStatementTooComplex, "A statement has more than %d SELECTs. Use VALUES, or a #temp table.", maxSelects))
 	}
 }
 
 func checkTables(count int) {
 	if count > maxTables {
-		panic(errorf(8631, "A FROM clause has more than %d tables. Join some of them into a #temp table.", maxTables))
+		panic(errorf(sqltype.NumberStatementTooComplex, "A FROM clause has more than %d tables. Join some of them into a #temp table.", maxTables))
 	}
 }
 
 func checkKeys(clause string, count int) {
 	if count > maxKeys {
-		panic(errorf(8631, "%s has more than %d expressions.", clause, maxKeys))
+		panic(errorf(sqltype.NumberStatementTooComplex, "%s has more than %d expressions.", clause, maxKeys))
 	}
 }
 
 // countGrouping notes a GROUP BY on top of all that the current query reads.
 func (b *binder) countGrouping() {
 	if b.groupings++; b.groupings > maxGroupings {
-		panic(errorf(8631, "More than %d levels of GROUP BY, DISTINCT, UNION, EXCEPT or INTERSECT are nested. Keep a step in a #temp table.", maxGroupings))
+		panic(errorf(sqltype.NumberStatementTooComplex, "More than %d levels of GROUP BY, DISTINCT, UNION, EXCEPT or INTERSECT are nested. Keep a step in a #temp table.", maxGroupings))
 	}
 }
 

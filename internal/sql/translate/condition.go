@@ -54,7 +54,7 @@ func (b *binder) condition(node tsql.Expr, s *scope) string {
 		panic(b.unsupported("The condition " + b.excerpt(n)))
 	}
 	b.scalar(node, s) // an unknown name is the better thing to report
-	panic(errorf(4145, "An expression of non-boolean type specified in a context where a condition is expected, near %s.", b.excerpt(node)))
+	panic(errorf(sqltype.NumberConditionExpected, "An expression of non-boolean type specified in a context where a condition is expected, near %s.", b.excerpt(node)))
 }
 
 func negateIf(not bool, condition string) string {
@@ -85,7 +85,7 @@ func operands(node tsql.Expr, op string) []tsql.Expr {
 func boundedOperands(node tsql.Expr, op string) []tsql.Expr {
 	terms := operands(node, op)
 	if len(terms) > maxTerms {
-		panic(errorf(8631, "A condition joins more than %d terms with %s. Use IN, or join a #temp table.", maxTerms, op))
+		panic(errorf(sqltype.NumberStatementTooComplex, "A condition joins more than %d terms with %s. Use IN, or join a #temp table.", maxTerms, op))
 	}
 	return terms
 }
@@ -176,7 +176,7 @@ func (b *binder) like(n *tsql.Like, s *scope) string {
 			panic(b.unsupported("An ESCAPE that is not a constant"))
 		}
 		if escape = e.value.Text; len([]rune(escape)) != 1 {
-			panic(errorf(506, "The invalid escape character \"%s\" was specified in a LIKE predicate.", escape))
+			panic(errorf(sqltype.NumberInvalidEscape, "The invalid escape character \"%s\" was specified in a LIKE predicate.", escape))
 		}
 	}
 	caseSensitive := subject.caseSensitive || pattern.caseSensitive

@@ -91,10 +91,10 @@ func (b *binder) constantInt(e expr, what string) int {
 // newName quotes the name of something to be created.
 func (b *binder) newName(name string) string {
 	if name == "" || strings.Contains(name, "\x00") {
-		panic(errorf(1038, "An object or column name is missing or empty. For SELECT INTO statements, verify each column has a name."))
+		panic(errorf(sqltype.NumberEmptyName, "An object or column name is missing or empty. For SELECT INTO statements, verify each column has a name."))
 	}
 	if len(name) > b.maxNameBytes {
-		panic(errorf(103, "The identifier that starts with '%.40s' is too long. Maximum length is %d.", name, b.maxNameBytes))
+		panic(errorf(sqltype.NumberIdentifierTooLong, "The identifier that starts with '%.40s' is too long. Maximum length is %d.", name, b.maxNameBytes))
 	}
 	return QuoteName(name)
 }

@@ -31,7 +31,7 @@ func (b *binder) castExpr(n *tsql.Cast, s *scope) expr {
 func (b *binder) typeOf(name *tsql.TypeName) sqltype.Type {
 	switch name.Type.Kind {
 	case sqltype.Unknown:
-		panic(errorf(243, "Type %s is not a defined system type.", name.Text(b.source)))
+		panic(errorf(sqltype.NumberUnknownType, "Type %s is not a defined system type.", name.Text(b.source)))
 	case sqltype.Variant, sqltype.UDT:
 		panic(b.unsupported("The type " + name.Text(b.source)))
 	}
@@ -80,7 +80,7 @@ func (b *binder) convert(e expr, to sqltype.Type, how conversion) expr {
 	case k == sqltype.UniqueIdentifier && from.IsString():
 		valid := fill(b.matches, e.sql, `'^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}'`)
 		return b.require(valid, typed(to, "upper(left($1, 36))", e.sql), how,
-			8169, "Conversion failed when converting from a character string to uniqueidentifier.", e)
+			sqltype.NumberGUIDConversionFailed, "Conversion failed when converting from a character string to uniqueidentifier.", e)
 	}
 	panic(b.noConversion(e, to))
 }
@@ -93,14 +93,13 @@ func countsDays(k sqltype.Kind) bool { return k == sqltype.DateTime || k == sqlt
 
 // checkConvertible refuses the conversions that SQL Server refuses.
 func checkConvertible(from, to sqltype.Kind, how conversion) {
-	const clash = 206
 	var message *sqltype.Message
 	switch {
 	case !errors.As(sqltype.CheckImplicit(from, to), &message):
 	case !how.explicit:
 		panic(failure{message})
-	case message.Number == clash:
-		panic(errorf(529, "Explicit conversion from data type %s to %s is not allowed.", from, to))
+	case message.Number == sqltype.NumberTypeClash:
+		panic(errorf(sqltype.NumberConversionNotAllowed, "Explicit conversion from data type %s to %s is not allowed.", from, to))
 	}
 }
 
@@ -117,7 +116,7 @@ func overflow(t sqltype.Type) string {
 }
 
 func (b *binder) checkTinyInt(e expr, how conversion) expr {
-	return b.require(e.sql+" BETWEEN 0 AND 255", e, how, 220, "Arithmetic overflow error for data type tinyint, value = %s.", e)
+	return b.require(e.sql+" BETWEEN 0 AND 255", e, how, sqltype.NumberIntegerOverflow, "Arithmetic overflow error for data type tinyint, value = %s.", e)
 }
 
 func (b *binder) toNumber(e expr, to sqltype.Type, how conversion) expr {
@@ -181,10 +180,10 @@ func inRange(sql string, t sqltype.Type) string {
 func (b *binder) parseNumber(e expr, to sqltype.Type, how conversion) expr {
 	const fraction = `[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)`
 	text := fill("COALESCE(NULLIF(trim($1), ''), left($1, 0) || '0')", e.sql) // blank text is zero
-	pattern, number, message := fraction, int32(8114), "Error converting data type "+e.typ.Kind.String()+" to "+to.Kind.String()+"."
+	pattern, number, message := fraction, int32(sqltype.NumberTypeConversionFailed), "Error converting data type "+e.typ.Kind.String()+" to "+to.Kind.String()+"."
 	switch {
 	case to.Kind.IsInteger():
-		pattern, number = `[+-]?[0-9]+`, 245
+		pattern, number = `[+-]?[0-9]+`, sqltype.NumberConversionFailed
 		message = "Conversion failed when converting the " + e.typ.Kind.String() + " value '%s' to data type " + to.Kind.String() + "."
 		if to.Kind == sqltype.Bit {
 			text = fill("CASE lower($1) WHEN 'true' THEN '1' WHEN 'false' THEN '0' ELSE $1 END", text)

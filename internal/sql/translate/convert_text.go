@@ -71,7 +71,7 @@ func (b *binder) fitNumber(text, number expr, how conversion) expr {
 	if k := number.typ.Kind; k.IsInteger() && k != sqltype.BigInt && !text.typ.Kind.IsUnicode() {
 		return typed(text.typ, "CASE WHEN length($1) > $2 THEN '*' ELSE $1 END", text.sql, limit)
 	}
-	return b.require("length("+text.sql+") <= "+limit, text, how, 8115, overflow(text.typ), number)
+	return b.require("length("+text.sql+") <= "+limit, text, how, sqltype.NumberArithmeticOverflow, overflow(text.typ), number)
 }
 
 func (b *binder) numberText(e expr, how conversion) string {
@@ -196,9 +196,9 @@ func (b *binder) assign(e expr, table *Table, column Column) string {
 	switch {
 	case e.isNull():
 	case from.Kind.IsString() && to.Kind.IsString() && !holds(to, from):
-		stored = b.failIf(fill("length(rtrim($1, ' ')) > $2", e.sql, limit), stored, 2628, message+" Truncated value: '%s'.", e)
+		stored = b.failIf(fill("length(rtrim($1, ' ')) > $2", e.sql, limit), stored, sqltype.NumberTruncatedInColumn, message+" Truncated value: '%s'.", e)
 	case from.Kind.IsBinary() && to.Kind.IsBinary() && !holds(to, from):
-		stored = b.failIf(fill("octet_length($1) > $2", e.sql, limit), stored, 2628, message, e)
+		stored = b.failIf(fill("octet_length($1) > $2", e.sql, limit), stored, sqltype.NumberTruncatedInColumn, message, e)
 	case to.Kind.IsFloat() && from.Kind.IsFloat() && e.value == nil:
 		stored = b.finite(stored)
 	}
@@ -213,5 +213,5 @@ func (b *binder) finite(e expr) expr {
 	if b.strict {
 		return e
 	}
-	return b.failIf("isinf("+e.sql+")", e, 8115, overflow(e.typ), b.integer(0))
+	return b.failIf("isinf("+e.sql+")", e, sqltype.NumberArithmeticOverflow, overflow(e.typ), b.integer(0))
 }

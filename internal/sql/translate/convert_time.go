@@ -85,7 +85,7 @@ func (b *binder) parseTimestamp(e expr, how conversion) string {
 		parsed.sql = fill(b.tryTimestamp, text)
 	}
 	valid := fill(b.matches, text, `'^[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}([ T]`+clock+`)?$'`)
-	return b.require(valid, parsed, how, 241, "Conversion failed when converting date and/or time from character string '%s'.", e).sql
+	return b.require(valid, parsed, how, sqltype.NumberDateConversionFailed, "Conversion failed when converting date and/or time from character string '%s'.", e).sql
 }
 
 // dateStyles are CONVERT's styles without a time of day. 100 less gives a two-digit year.

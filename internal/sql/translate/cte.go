@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
 const defaultMaxRecursion = 100
@@ -39,7 +40,7 @@ func (b *binder) with(with *tsql.With) string {
 	definitions := mapped(with.CTEs, func(cte *tsql.CTE) string {
 		table := &commonTable{name: cte.Name.Name, alias: b.alias()}
 		if b.commonTable(table.name) != nil {
-			panic(errorf(239, "Duplicate common table expression name '%s' was specified.", table.name))
+			panic(errorf(sqltype.NumberDuplicateCTE, "Duplicate common table expression name '%s' was specified.", table.name))
 		}
 		if mentions(cte.Query, table.name) {
 			keyword = "WITH RECURSIVE "
@@ -75,7 +76,7 @@ func (b *binder) recursive(cte *tsql.CTE, table *commonTable) string {
 	last := len(members) - 1
 	switch first := slices.IndexFunc(members, func(m tsql.QueryBody) bool { return mentions(m, table.name) }); {
 	case first <= 0:
-		panic(errorf(252, "Recursive common table expression '%s' does not contain a top-level UNION ALL operator.", table.name))
+		panic(errorf(sqltype.NumberRecursionWithoutUnionAll, "Recursive common table expression '%s' does not contain a top-level UNION ALL operator.", table.name))
 	case first < last:
 		panic(b.unsupported("A common table expression with several recursive members"))
 	}
@@ -92,7 +93,7 @@ func (b *binder) recursive(cte *tsql.CTE, table *commonTable) string {
 	}
 	for i, column := range table.columns {
 		if t := step.items[i].typ; t != column.Type && commonType([]expr{{typ: t}, {typ: column.Type}}) != column.Type {
-			panic(errorf(240, "Types don't match between the anchor and the recursive part in column \"%s\" of recursive query \"%s\".", column.Name, table.name))
+			panic(errorf(sqltype.NumberRecursiveTypeMismatch, "Types don't match between the anchor and the recursive part in column \"%s\" of recursive query \"%s\".", column.Name, table.name))
 		}
 		step.items[i].expr = b.implicit(step.items[i].expr, column.Type)
 	}
@@ -108,7 +109,7 @@ func (b *binder) recursionDepth(sources []*source) []output {
 		depth := typed(typeInt, "($1.$2 + 1)", s.alias, columnAlias(len(s.columns)))
 		if b.maxRecursion > 0 {
 			message := fmt.Sprintf("The statement terminated. The maximum recursion %d has been exhausted before statement completion.", b.maxRecursion)
-			depth = b.failIf(fmt.Sprintf("%s > %d", depth.sql, b.maxRecursion), depth, 530, message, depth)
+			depth = b.failIf(fmt.Sprintf("%s > %d", depth.sql, b.maxRecursion), depth, sqltype.NumberRecursionExhausted, message, depth)
 		}
 		return []output{{expr: depth}}
 	}
@@ -119,9 +120,9 @@ func (b *binder) recursionDepth(sources []*source) []output {
 func rename(columns []Column, table string, names []*tsql.Ident) []Column {
 	switch {
 	case len(names) > len(columns):
-		panic(errorf(8159, "'%s' has fewer columns than were specified in the column list.", table))
+		panic(errorf(sqltype.NumberTooManyColumnAliases, "'%s' has fewer columns than were specified in the column list.", table))
 	case len(names) > 0 && len(names) < len(columns):
-		panic(errorf(8158, "'%s' has more columns than were specified in the column list.", table))
+		panic(errorf(sqltype.NumberTooFewColumnAliases, "'%s' has more columns than were specified in the column list.", table))
 	}
 	columns = slices.Clone(columns)
 	seen := make(map[string]bool, len(columns))
@@ -131,10 +132,10 @@ func rename(columns []Column, table string, names []*tsql.Ident) []Column {
 		}
 		name := strings.ToLower(columns[i].Name)
 		if name == "" {
-			panic(errorf(8155, "No column name was specified for column %d of '%s'.", i+1, table))
+			panic(errorf(sqltype.NumberUnnamedColumn, "No column name was specified for column %d of '%s'.", i+1, table))
 		}
 		if seen[name] {
-			panic(errorf(8156, "The column '%s' was specified multiple times for '%s'.", columns[i].Name, table))
+			panic(errorf(sqltype.NumberDuplicateDerivedColumn, "The column '%s' was specified multiple times for '%s'.", columns[i].Name, table))
 		}
 		seen[name] = true
 	}

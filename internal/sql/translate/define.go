@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
 // place returns the table that name is to become.
@@ -16,7 +17,7 @@ func (b *binder) place(name *tsql.Name) *Table {
 		b.newName(table.Name)
 	}
 	if existing := must(b.session.Find(name)); existing != nil {
-		panic(errorf(2714, "There is already an object named '%s' in the database.", name.Last()))
+		panic(errorf(sqltype.NumberObjectExists, "There is already an object named '%s' in the database.", name.Last()))
 	}
 	return table
 }
@@ -48,7 +49,7 @@ func columnNames(table *Table, names []*tsql.Ident) []string {
 	return mapped(names, func(name *tsql.Ident) string {
 		i := table.Column(name.Name)
 		if i < 0 {
-			panic(errorf(1911, "Column name '%s' does not exist in the target table or view.", name.Name))
+			panic(errorf(sqltype.NumberUnknownTargetColumn, "Column name '%s' does not exist in the target table or view.", name.Name))
 		}
 		return table.Columns[i].Name
 	})
@@ -76,7 +77,7 @@ func (b *binder) addColumns(table *Table, definition *tsql.TableDefinition) map[
 
 func (b *binder) identity(table *Table, column Column, declared *tsql.Identity) *Identity {
 	if slices.ContainsFunc(table.Columns, func(c Column) bool { return c.Identity != nil }) {
-		panic(errorf(2744, "Multiple identity columns specified for table '%s'. Only one identity column per table is allowed.", table.Name))
+		panic(errorf(sqltype.NumberMultipleIdentityColumns, "Multiple identity columns specified for table '%s'. Only one identity column per table is allowed.", table.Name))
 	}
 	if !column.Type.Kind.IsInteger() {
 		panic(b.unsupported("An identity column of type " + column.Type.String()))
@@ -124,7 +125,7 @@ func (b *binder) checkColumnNames(table *Table) {
 	for _, c := range table.Columns {
 		b.newName(c.Name)
 		if seen[strings.ToLower(c.Name)] {
-			panic(errorf(2705, "Column names in each table must be unique. Column name '%s' in table '%s' is specified more than once.", c.Name, table.Name))
+			panic(errorf(sqltype.NumberDuplicateTableColumn, "Column names in each table must be unique. Column name '%s' in table '%s' is specified more than once.", c.Name, table.Name))
 		}
 		seen[strings.ToLower(c.Name)] = true
 	}
@@ -199,7 +200,7 @@ func (b *binder) alterTable(n *tsql.AlterTable) *Statement {
 	var setup []string
 	for _, name := range columnNames(&table, n.Drop) {
 		if slices.ContainsFunc(table.Keys, func(key Key) bool { return slices.Contains(key.Columns, name) }) {
-			panic(errorf(5074, "A key is dependent on column '%s'.", name))
+			panic(errorf(sqltype.NumberColumnHasDependents, "A key is dependent on column '%s'.", name))
 		}
 		setup = append(setup, alter+" DROP COLUMN "+QuoteName(name))
 		table.Columns = slices.DeleteFunc(table.Columns, func(c Column) bool { return c.Name == name })
@@ -252,7 +253,7 @@ func (b *binder) createView(n *tsql.CreateView) *Statement {
 		view = b.place(n.Name)
 	}
 	if view.Temporary {
-		panic(errorf(4103, "\"%s\": Temporary views are not allowed.", view.Name))
+		panic(errorf(sqltype.NumberTemporaryView, "\"%s\": Temporary views are not allowed.", view.Name))
 	}
 	b.stored = true
 	with := b.with(n.With)
@@ -275,9 +276,9 @@ func (b *binder) drop(n *tsql.Drop) *Statement {
 		case table == nil && n.IfExists:
 			continue
 		case table == nil || table.Virtual:
-			panic(errorf(3701, "Cannot drop the %s '%s', because it does not exist or you do not have permission.", strings.ToLower(n.Object), Dotted(name)))
+			panic(errorf(sqltype.NumberCannotDrop, "Cannot drop the %s '%s', because it does not exist or you do not have permission.", strings.ToLower(n.Object), Dotted(name)))
 		case table.object() != n.Object:
-			panic(errorf(3705, "Cannot use DROP %s with '%s'. Use DROP %s.", n.Object, Dotted(name), table.object()))
+			panic(errorf(sqltype.NumberWrongDropKind, "Cannot use DROP %s with '%s'. Use DROP %s.", n.Object, Dotted(name), table.object()))
 		}
 		statement.Dropped = append(statement.Dropped, table)
 		statement.Setup = append(statement.Setup, "DROP "+table.object()+" "+table.SQL)
@@ -288,7 +289,7 @@ func (b *binder) drop(n *tsql.Drop) *Statement {
 
 func (b *binder) dropSchema(name string, ifExists bool) string {
 	if slices.Contains([]string{"dbo", "sys", "information_schema"}, strings.ToLower(name)) {
-		panic(errorf(15150, "Cannot drop the schema '%s'.", name))
+		panic(errorf(sqltype.NumberCannotDropSchema, "Cannot drop the schema '%s'.", name))
 	}
 	if ifExists {
 		return "DROP SCHEMA IF EXISTS " + b.newName(name)

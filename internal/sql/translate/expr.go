@@ -40,7 +40,7 @@ func (b *binder) scalar(node tsql.Expr, s *scope) expr {
 		return key
 	}
 	if b.depth++; b.depth > maxDepth {
-		panic(errorf(8631, "An expression has more than %d levels of operators. Compute its parts in a derived table or with CROSS APPLY.", maxDepth))
+		panic(errorf(sqltype.NumberStatementTooComplex, "An expression has more than %d levels of operators. Compute its parts in a derived table or with CROSS APPLY.", maxDepth))
 	}
 	e := b.scalarNode(node, s)
 	b.depth--
@@ -85,7 +85,7 @@ func (b *binder) scalarNode(node tsql.Expr, s *scope) expr {
 	case *tsql.RawExpr:
 		panic(b.unsupported("The expression " + b.excerpt(n)))
 	}
-	panic(errorf(102, "Incorrect syntax near %s: a value is expected.", b.excerpt(node)))
+	panic(errorf(sqltype.NumberIncorrectSyntax, "Incorrect syntax near %s: a value is expected.", b.excerpt(node)))
 }
 
 func (b *binder) variable(name string) expr {
@@ -99,7 +99,7 @@ func (b *binder) variable(name string) expr {
 	case !ok && strings.HasPrefix(name, "@@"):
 		panic(b.unsupported(name))
 	case !ok:
-		panic(errorf(137, "Must declare the scalar variable \"%s\".", name))
+		panic(errorf(sqltype.NumberUndeclaredVariable, "Must declare the scalar variable \"%s\".", name))
 	}
 	e := b.constant(v)
 	b.maxSize += 8 * len(e.sql)
@@ -189,7 +189,7 @@ func (b *binder) subquery(query *tsql.Query, s *scope) expr {
 func (b *binder) singleColumn(query *tsql.Query, s *scope) relation {
 	r := b.nestedQuery(query, s)
 	if len(r.columns) != 1 {
-		panic(errorf(116, "Only one expression can be specified in the select list when the subquery is not introduced with EXISTS."))
+		panic(errorf(sqltype.NumberSubqueryTooManyColumns, "Only one expression can be specified in the select list when the subquery is not introduced with EXISTS."))
 	}
 	return r
 }
@@ -198,7 +198,7 @@ func (b *binder) collate(e expr, collation string) expr {
 	name := strings.ToUpper(collation)
 	switch {
 	case !e.typ.Kind.IsString():
-		panic(errorf(447, "Expression type %s is invalid for COLLATE clause.", e.typ.Kind))
+		panic(errorf(sqltype.NumberInvalidCollateType, "Expression type %s is invalid for COLLATE clause.", e.typ.Kind))
 	case name == "DATABASE_DEFAULT" || name == "CATALOG_DEFAULT":
 	case !strings.Contains(name, "LATIN1_GENERAL"):
 		panic(b.unsupported("The collation " + collation))

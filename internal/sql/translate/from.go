@@ -31,7 +31,7 @@ func (b *binder) from(nodes []tsql.Table, parent *scope) tables {
 	}))
 	for i, s := range all.sources {
 		if slices.ContainsFunc(all.sources[:i], s.clashesWith) {
-			panic(errorf(1013, "Two objects in the FROM clause have the same exposed name \"%s\". Use correlation names to distinguish them.", s.name))
+			panic(errorf(sqltype.NumberDuplicateExposedName, "Two objects in the FROM clause have the same exposed name \"%s\". Use correlation names to distinguish them.", s.name))
 		}
 	}
 	return all
@@ -104,7 +104,7 @@ func (b *binder) find(name *tsql.Name) *Table {
 }
 
 func invalidObject(name *tsql.Name) failure {
-	return errorf(208, "Invalid object name '%s'.", Dotted(name))
+	return errorf(sqltype.NumberInvalidObject, "Invalid object name '%s'.", Dotted(name))
 }
 
 func (b *binder) namedTable(n *tsql.NamedTable) tables {
@@ -128,7 +128,7 @@ func (b *binder) namedTable(n *tsql.NamedTable) tables {
 		return tables{sql: "(" + r.sql + ") AS " + s.alias, sources: []*source{s}}
 	}
 	if len(s.table.Columns) == 0 {
-		panic(errorf(4413, "Could not use view '%s' because of binding errors: a table or column that it reads is gone.", Dotted(n.Name)))
+		panic(errorf(sqltype.NumberViewBindingFailed, "Could not use view '%s' because of binding errors: a table or column that it reads is gone.", Dotted(n.Name)))
 	}
 	s.columns = tableOutputs(s.table, s.alias+".")
 	return tables{sql: s.table.SQL + " AS " + s.alias, sources: []*source{s}}
@@ -180,7 +180,7 @@ func (b *binder) values(rows [][]expr) relation {
 	columns := make([]Column, len(rows[0]))
 	for _, row := range rows {
 		if len(row) != len(columns) {
-			panic(errorf(10709, "The number of columns for each row in a table value constructor must be the same."))
+			panic(errorf(sqltype.NumberUnevenValuesRows, "The number of columns for each row in a table value constructor must be the same."))
 		}
 	}
 	for i := range columns {

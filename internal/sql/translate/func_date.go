@@ -83,7 +83,7 @@ func (b *binder) datePart(node tsql.Expr, function string) datePart {
 			}
 		}
 	}
-	panic(errorf(155, "%s is not a %s option that the %s back end recognizes.", b.excerpt(node), function, b.Name))
+	panic(errorf(sqltype.NumberUnknownFunctionOption, "%s is not a %s option that the %s back end recognizes.", b.excerpt(node), function, b.Name))
 }
 
 // asMoment converts the argument of a date function to a TIMESTAMP.
@@ -116,7 +116,7 @@ func (b *binder) dateAdd(part datePart, args []expr) expr {
 	}
 	withinDay := part.months == 0 && part.micros < dayMicros
 	if e.typ.Kind == sqltype.Date && withinDay || e.typ.Kind == sqltype.Time && !withinDay {
-		panic(errorf(9810, "The datepart %s is not supported by date function dateadd for data type %s.", part.names[0], e.typ.Kind))
+		panic(errorf(sqltype.NumberUnsupportedDatePart, "The datepart %s is not supported by date function dateadd for data type %s.", part.names[0], e.typ.Kind))
 	}
 	sum := b.addMicros(timestamp(e), count+" * "+strconv.FormatInt(part.micros, 10))
 	if part.months > 0 {

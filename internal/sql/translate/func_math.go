@@ -110,7 +110,7 @@ func (b *binder) power(args []expr) expr {
 	wholeExponent := exponent.value != nil && exponent.value.Float == math.Abs(math.Trunc(exponent.value.Float))
 	if !b.strict && !positiveBase && !wholeExponent {
 		invalid := fill("($1 < 0 AND $2 <> trunc($2) OR $1 = 0 AND $2 < 0)", base.sql, exponent.sql)
-		result = b.failIf(invalid, result, 3623, invalidFloat, b.integer(0))
+		result = b.failIf(invalid, result, sqltype.NumberInvalidFloatOperation, invalidFloat, b.integer(0))
 	}
 	if b.strict && exponent.value != nil && exponent.value.Float > 1 { // underflow is not an error
 		smallest := b.constant(sqltype.NewFloat(math.Pow(1e-322, 1/exponent.value.Float)))

@@ -90,7 +90,7 @@ func (b *binder) lengthArgument(e expr, function string) expr {
 	if e = b.implicit(e, typeInt); e.value != nil && e.value.Int >= 0 {
 		return e
 	}
-	return b.failIf(e.sql+" < 0", e, 537, "Invalid length parameter passed to the "+function+" function.", e)
+	return b.failIf(e.sql+" < 0", e, sqltype.NumberInvalidSubstringLength, "Invalid length parameter passed to the "+function+" function.", e)
 }
 
 func partType(whole sqltype.Type, length expr) sqltype.Type {

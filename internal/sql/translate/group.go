@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
 // grouping is a GROUP BY. It becomes a derived table of keys and aggregates, so
@@ -51,12 +52,12 @@ func (b *binder) groupBy(n *tsql.Select, order []*tsql.OrderItem, rows *scope) *
 
 func (b *binder) addKey(g *grouping, node tsql.Expr, subtotals bool) string {
 	if !simple(node) {
-		panic(errorf(144, "Cannot use an aggregate or a subquery in an expression used for the group by list of a GROUP BY clause."))
+		panic(errorf(sqltype.NumberAggregateInGroupBy, "Cannot use an aggregate or a subquery in an expression used for the group by list of a GROUP BY clause."))
 	}
 	uses := g.rows.uses
 	input := b.scalar(node, g.rows)
 	if g.rows.uses == uses {
-		panic(errorf(164, "Each GROUP BY expression must contain at least one column that is not an outer reference."))
+		panic(errorf(sqltype.NumberGroupByWithoutColumn, "Each GROUP BY expression must contain at least one column that is not an outer reference."))
 	}
 	if _, isColumn := unparen(node).(*tsql.ColumnRef); !isColumn {
 		g.computed = true

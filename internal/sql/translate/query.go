@@ -99,10 +99,10 @@ func firstSelect(body tsql.QueryBody) *tsql.Select {
 func (b *binder) nestedQuery(q *tsql.Query, parent *scope) relation {
 	first := firstSelect(q.Body)
 	if first.Into != nil {
-		panic(errorf(156, "Incorrect syntax near the keyword 'INTO'."))
+		panic(errorf(sqltype.NumberSyntaxNearKeyword, "Incorrect syntax near the keyword 'INTO'."))
 	}
 	if len(q.OrderBy) > 0 && q.Offset == nil && first.Top == nil && !present(q.For) {
-		panic(errorf(1033, "The ORDER BY clause is invalid in views, inline functions, derived tables, subqueries, and common table expressions, unless TOP, OFFSET or FOR XML is also specified."))
+		panic(errorf(sqltype.NumberOrderByInSubquery, "The ORDER BY clause is invalid in views, inline functions, derived tables, subqueries, and common table expressions, unless TOP, OFFSET or FOR XML is also specified."))
 	}
 	return b.query(q, parent)
 }
@@ -125,7 +125,7 @@ func (b *binder) query(q *tsql.Query, parent *scope) relation {
 				return e
 			}
 		}
-		panic(errorf(104, "ORDER BY items must appear in the select list if the statement contains a UNION, INTERSECT or EXCEPT operator."))
+		panic(errorf(sqltype.NumberOrderByNotInUnion, "ORDER BY items must appear in the select list if the statement contains a UNION, INTERSECT or EXCEPT operator."))
 	})
 	return b.limit(k, keys, nil, q, parent)
 }
@@ -167,7 +167,7 @@ func (b *binder) selectItems(items []*tsql.SelectItem, s *scope) []output {
 	var outputs []output
 	for _, item := range items {
 		if item.Variable != nil {
-			panic(errorf(141, "A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations."))
+			panic(errorf(sqltype.NumberAssignmentWithRetrieval, "A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations."))
 		}
 		if star, ok := item.Expr.(*tsql.Star); ok {
 			outputs = append(outputs, s.expand(star)...)
@@ -200,10 +200,10 @@ func selected(node tsql.Expr, items []output) (e expr, found bool) {
 	case *tsql.Literal:
 		position := n.Value.Int
 		if n.Value.Type.Kind != sqltype.Int {
-			panic(errorf(408, "A constant expression was encountered in the ORDER BY list."))
+			panic(errorf(sqltype.NumberConstantInOrderBy, "A constant expression was encountered in the ORDER BY list."))
 		}
 		if position < 1 || position > int64(len(items)) {
-			panic(errorf(108, "The ORDER BY position number %d is out of range of the number of items in the select list.", position))
+			panic(errorf(sqltype.NumberOrderByPositionOutOfRange, "The ORDER BY position number %d is out of range of the number of items in the select list.", position))
 		}
 		return items[position-1].expr, true
 	case *tsql.ColumnRef:
@@ -212,7 +212,7 @@ func selected(node tsql.Expr, items []output) (e expr, found bool) {
 				continue
 			}
 			if found && item.sql != e.sql {
-				panic(errorf(209, "Ambiguous column name '%s'.", n.Name.Last()))
+				panic(errorf(sqltype.NumberAmbiguousColumn, "Ambiguous column name '%s'.", n.Name.Last()))
 			}
 			e, found = item.expr, true
 		}
@@ -246,7 +246,7 @@ const bufferedRows = 10000
 func (b *binder) limit(k block, keys []sortKey, top *tsql.Top, q *tsql.Query, parent *scope) relation {
 	outer := &scope{parent: parent}
 	if top != nil && q.Offset != nil {
-		panic(errorf(10741, "A TOP can not be used in the same query or sub-query as a OFFSET."))
+		panic(errorf(sqltype.NumberTopWithOffset, "A TOP can not be used in the same query or sub-query as a OFFSET."))
 	}
 	if top != nil && (top.Percent || top.WithTies) {
 		return b.topByRank(k, keys, top, outer)
@@ -272,7 +272,7 @@ func (b *binder) limit(k block, keys []sortKey, top *tsql.Top, q *tsql.Query, pa
 func (b *binder) rowCount(node tsql.Expr, s *scope) string {
 	e := b.scalar(node, s)
 	if k := e.typ.Kind; !k.IsInteger() && (k != sqltype.Numeric || e.typ.Scale != 0) {
-		panic(errorf(1060, "The number of rows provided for a TOP or FETCH clauses row count parameter must be an integer."))
+		panic(errorf(sqltype.NumberTopNotInteger, "The number of rows provided for a TOP or FETCH clauses row count parameter must be an integer."))
 	}
 	const invalid = "A TOP, OFFSET or FETCH value may not be negative or NULL."
 	switch e = b.implicit(e, typeBigInt); {
@@ -280,7 +280,7 @@ func (b *binder) rowCount(node tsql.Expr, s *scope) string {
 		e.sql = "COALESCE(" + e.sql + ", -1)" // to LIMIT, NULL would mean all rows
 		return e.sql
 	case e.value.Null || e.value.Int < 0:
-		panic(errorf(1014, invalid))
+		panic(errorf(sqltype.NumberInvalidTop, invalid))
 	}
 	return itoa(int(e.value.Int))
 }
@@ -288,7 +288,7 @@ func (b *binder) rowCount(node tsql.Expr, s *scope) string {
 // topByRank does TOP ... PERCENT and WITH TIES.
 func (b *binder) topByRank(k block, keys []sortKey, top *tsql.Top, outer *scope) relation {
 	if top.WithTies && len(keys) == 0 {
-		panic(errorf(1062, "The TOP N WITH TIES clause is not allowed without a corresponding ORDER BY clause."))
+		panic(errorf(sqltype.NumberTiesWithoutOrderBy, "The TOP N WITH TIES clause is not allowed without a corresponding ORDER BY clause."))
 	}
 	width := len(k.items)
 	for _, key := range keys {
@@ -306,7 +306,7 @@ func (b *binder) topByRank(k block, keys []sortKey, top *tsql.Top, outer *scope)
 	if top.Percent {
 		percent := b.implicit(b.scalar(top.Count, outer), typeFloat)
 		if v := percent.value; v != nil && (v.Null || v.Float < 0 || v.Float > 100) {
-			panic(errorf(1031, "Percent values must be between 0 and 100."))
+			panic(errorf(sqltype.NumberPercentOutOfRange, "Percent values must be between 0 and 100."))
 		}
 		k.items = append(k.items, output{expr: typed(typeFloat, "ceil(count(*) OVER () * $1 / 100)", percent.sql)})
 	} else {

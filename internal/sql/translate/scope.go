@@ -90,7 +90,7 @@ func (s *scope) resolve(name *tsql.Name) expr {
 		}
 		switch {
 		case len(found) > 1:
-			panic(errorf(209, "Ambiguous column name '%s'.", name.Last()))
+			panic(errorf(sqltype.NumberAmbiguousColumn, "Ambiguous column name '%s'.", name.Last()))
 		case len(found) == 1:
 			s.uses++
 			return s.visible(found[0], Dotted(name))
@@ -100,12 +100,14 @@ func (s *scope) resolve(name *tsql.Name) expr {
 		s.escapes++
 	}
 	if len(qualifier) > 0 {
-		panic(errorf(4104, "The multi-part identifier \"%s\" could not be bound.", Dotted(name)))
+		panic(errorf(sqltype.NumberUnboundIdentifier, "The multi-part identifier \"%s\" could not be bound.", Dotted(name)))
 	}
 	panic(invalidColumn(name.Last()))
 }
 
-func invalidColumn(name string) failure { return errorf(207, "Invalid column name '%s'.", name) }
+func invalidColumn(name string) failure {
+	return errorf(sqltype.NumberInvalidColumn, "Invalid column name '%s'.", name)
+}
 
 // visible returns a source's column as it is seen from this scope.
 func (s *scope) visible(column expr, name string) expr {
@@ -115,7 +117,7 @@ func (s *scope) visible(column expr, name string) expr {
 	if key, ok := s.group.key(column); ok {
 		return key
 	}
-	panic(errorf(8120, "Column '%s' is invalid in the select list because it is not contained in either an aggregate function or the GROUP BY clause.", name))
+	panic(errorf(sqltype.NumberUngroupedColumn, "Column '%s' is invalid in the select list because it is not contained in either an aggregate function or the GROUP BY clause.", name))
 }
 
 // expand returns the columns that * or t.* stands for.
@@ -136,9 +138,9 @@ func (s *scope) expand(star *tsql.Star) []output {
 	case columns != nil:
 		return columns
 	case qualifier == nil:
-		panic(errorf(263, "Must specify table to select from."))
+		panic(errorf(sqltype.NumberStarWithoutTable, "Must specify table to select from."))
 	case s.parent != nil:
 		return s.parent.expand(star)
 	}
-	panic(errorf(107, "The column prefix '%s' does not match with a table name or alias name used in the query.", Dotted(star.Qualifier)))
+	panic(errorf(sqltype.NumberUnknownColumnPrefix, "The column prefix '%s' does not match with a table name or alias name used in the query.", Dotted(star.Qualifier)))
 }

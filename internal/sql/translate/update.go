@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
 // change is the rows that an UPDATE or DELETE is to change.
@@ -45,7 +46,7 @@ func (b *binder) targetAmong(target *tsql.NamedTable, sources []*source) *source
 			continue
 		}
 		if found != nil {
-			panic(errorf(8154, "The table '%s' is ambiguous.", Dotted(target.Name)))
+			panic(errorf(sqltype.NumberAmbiguousTable, "The table '%s' is ambiguous.", Dotted(target.Name)))
 		}
 		found = s
 	}
@@ -121,11 +122,11 @@ func (b *binder) setItem(set *tsql.Assignment, c change) (Column, string) {
 	}
 	qualifier := set.Column.Parts[:len(set.Column.Parts)-1]
 	if !c.target.answersTo(qualifier) && !strings.EqualFold(qualifier[len(qualifier)-1].Name, table.Name) {
-		panic(errorf(4104, "The multi-part identifier \"%s\" could not be bound.", Dotted(set.Column)))
+		panic(errorf(sqltype.NumberUnboundIdentifier, "The multi-part identifier \"%s\" could not be bound.", Dotted(set.Column)))
 	}
 	column := table.Columns[i]
 	if column.Identity != nil {
-		panic(errorf(8102, "Cannot update identity column '%s'.", column.Name))
+		panic(errorf(sqltype.NumberIdentityUpdate, "Cannot update identity column '%s'.", column.Name))
 	}
 	if _, isDefault := set.Value.(*tsql.Default); isDefault {
 		return column, ""

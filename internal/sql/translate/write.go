@@ -13,7 +13,7 @@ func (b *binder) writable(table *Table) *Table {
 	case table == nil:
 		panic(b.unsupported("Writing through a common table expression or derived table"))
 	case table.Virtual:
-		panic(errorf(259, "Ad hoc updates to system catalogs are not allowed."))
+		panic(errorf(sqltype.NumberCatalogUpdate, "Ad hoc updates to system catalogs are not allowed."))
 	case table.View:
 		panic(b.unsupported("Writing through the view '" + table.Name + "'"))
 	}
@@ -37,11 +37,11 @@ func (b *binder) insert(n *tsql.Insert) *Statement {
 		switch {
 		case width == len(columns):
 		case len(n.Columns) == 0:
-			panic(errorf(213, "Column name or number of supplied values does not match table definition."))
+			panic(errorf(sqltype.NumberInsertDoesNotMatchTable, "Column name or number of supplied values does not match table definition."))
 		case width < len(columns):
-			panic(errorf(109, "There are more columns in the INSERT statement than values supplied."))
+			panic(errorf(sqltype.NumberTooFewInsertValues, "There are more columns in the INSERT statement than values supplied."))
 		default:
-			panic(errorf(110, "There are fewer columns in the INSERT statement than values supplied."))
+			panic(errorf(sqltype.NumberTooManyInsertValues, "There are fewer columns in the INSERT statement than values supplied."))
 		}
 	}
 	statement := &Statement{Verb: Insert, Target: table}
@@ -85,7 +85,7 @@ func (t *Table) InsertColumns(names []string) ([]Column, error) {
 		case seen[j]:
 			return nil, repeatedColumn(name).err
 		case t.Columns[j].Identity != nil:
-			return nil, sqltype.Errorf(544, "Cannot insert explicit value for identity column in table '%s' when IDENTITY_INSERT is set to OFF.", t.Name)
+			return nil, sqltype.Errorf(sqltype.NumberIdentityInsertOff, "Cannot insert explicit value for identity column in table '%s' when IDENTITY_INSERT is set to OFF.", t.Name)
 		}
 		columns[i], seen[j] = t.Columns[j], true
 	}
@@ -93,7 +93,7 @@ func (t *Table) InsertColumns(names []string) ([]Column, error) {
 }
 
 func repeatedColumn(name string) failure {
-	return errorf(264, "The column name '%s' is specified more than once in the SET clause or column list of an INSERT.", name)
+	return errorf(sqltype.NumberColumnAssignedTwice, "The column name '%s' is specified more than once in the SET clause or column list of an INSERT.", name)
 }
 
 // InsertInto begins an INSERT of the given columns. It also names any identity

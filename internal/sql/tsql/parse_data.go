@@ -1,5 +1,7 @@
 package tsql
 
+import "github.com/photozsql/photozsql/tds/sqltype"
+
 // dataStatement parses SELECT, INSERT, UPDATE, DELETE or MERGE, with any WITH before it.
 func (p *parser) dataStatement() Statement {
 	start := p.start()
@@ -33,7 +35,7 @@ func (p *parser) dataStatement() Statement {
 func (p *parser) skipMerge() {
 	for !p.accept(";") {
 		if p.peek().Kind == EOF {
-			p.fail(10713, "A MERGE statement must be terminated by a semi-colon (;).")
+			p.fail(sqltype.NumberUnterminatedMerge, "A MERGE statement must be terminated by a semi-colon (;).")
 		}
 		p.next++
 	}
@@ -178,7 +180,7 @@ func (p *parser) execString(start int) Statement {
 				return true
 			}
 		}
-		p.failAt(n, 102, "Incorrect syntax near '%.128s': EXEC (...) takes only strings and variables joined by +.", n.Pos().Text(p.source))
+		p.failAt(n, sqltype.NumberIncorrectSyntax, "Incorrect syntax near '%.128s': EXEC (...) takes only strings and variables joined by +.", n.Pos().Text(p.source))
 		return false
 	})
 	return &ExecString{p.from(start), arguments[0]}
@@ -238,7 +240,7 @@ func (p *parser) execArgumentOr(value func() Expr) *ExecArg {
 	argument.Value = value()
 	if p.atAny("OUTPUT", "OUT") {
 		if _, variable := argument.Value.(*Variable); !variable {
-			p.fail(179, "Cannot use the OUTPUT option when passing a constant to a stored procedure.")
+			p.fail(sqltype.NumberConstantAsOutput, "Cannot use the OUTPUT option when passing a constant to a stored procedure.")
 		}
 		p.next++
 		argument.Output = true

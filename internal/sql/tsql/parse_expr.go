@@ -1,6 +1,10 @@
 package tsql
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
 
 // Conditions and scalars share one grammar, since "(" may open either; what was
 // parsed is then checked against what the place allows.
@@ -65,14 +69,14 @@ func (p *parser) requireCondition(e Expr) Expr {
 		}
 	}
 	if !IsCondition(inner) {
-		p.fail(4145, "An expression of non-boolean type specified in a context where a condition is expected, near '%.128s'.", p.near().Text)
+		p.fail(sqltype.NumberConditionExpected, "An expression of non-boolean type specified in a context where a condition is expected, near '%.128s'.", p.near().Text)
 	}
 	return e
 }
 
 func (p *parser) requireScalar(e Expr) Expr {
 	if IsCondition(e) {
-		p.failAt(e, 102, "Incorrect syntax near '%.128s': a condition is not a value. Write CASE WHEN ... THEN 1 ELSE 0 END.", e.Pos().Text(p.source))
+		p.failAt(e, sqltype.NumberIncorrectSyntax, "Incorrect syntax near '%.128s': a condition is not a value. Write CASE WHEN ... THEN 1 ELSE 0 END.", e.Pos().Text(p.source))
 	}
 	return e
 }

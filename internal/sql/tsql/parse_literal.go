@@ -41,14 +41,14 @@ func (p *parser) number(text string) sqltype.Value {
 	if sign, size := utf8.DecodeRuneInString(text); unicode.Is(unicode.Sc, sign) {
 		value, err := sqltype.Convert(stringValue(text[size:], false), sqltype.Type{Kind: sqltype.Money})
 		if err != nil {
-			p.fail(151, "'%.128s' is an invalid money value.", text)
+			p.fail(sqltype.NumberInvalidMoneyLiteral, "'%.128s' is an invalid money value.", text)
 		}
 		return value
 	}
 	if strings.ContainsAny(text, "eE") {
 		f, err := strconv.ParseFloat(strings.TrimRight(text, "eE+-"), 64)
 		if err != nil {
-			p.fail(168, "The floating point value '%.128s' is out of the range of computer representation (8 bytes).", text)
+			p.fail(sqltype.NumberFloatLiteralOutOfRange, "The floating point value '%.128s' is out of the range of computer representation (8 bytes).", text)
 		}
 		return sqltype.NewFloat(f)
 	}
@@ -60,7 +60,7 @@ func (p *parser) number(text string) sqltype.Value {
 	}
 	precision := max(1, len(strings.TrimLeft(whole, "0"))+len(fraction))
 	if precision > sqltype.MaxPrecision {
-		p.fail(1007, "The number '%.128s' is out of the range for numeric representation (maximum precision 38).", text)
+		p.fail(sqltype.NumberDecimalLiteralOutOfRange, "The number '%.128s' is out of the range for numeric representation (maximum precision 38).", text)
 	}
 	return sqltype.Value{
 		Type:    sqltype.Type{Kind: sqltype.Numeric, Precision: uint8(precision), Scale: uint8(len(fraction))},
@@ -100,7 +100,7 @@ func (p *parser) typeName(defaultLength int32) *TypeName {
 	case sqltype.Time, sqltype.DateTime2, sqltype.DateTimeOffset:
 		scale := p.typeArgument(7)
 		if scale > 7 {
-			p.fail(1002, "Specified scale %d is invalid.", scale)
+			p.fail(sqltype.NumberInvalidScale, "Specified scale %d is invalid.", scale)
 		}
 		t.Scale = uint8(scale)
 	case sqltype.Float:
@@ -163,20 +163,20 @@ func (p *parser) typeLength(kind sqltype.Kind, absent int32) int32 {
 	}
 	length := p.typeArgument(int(absent))
 	if length == 0 {
-		p.fail(1001, "Length or precision specification 0 is invalid.")
+		p.fail(sqltype.NumberInvalidLengthOrPrecision, "Length or precision specification 0 is invalid.")
 	}
 	if limit := kind.MaxLength(); length > limit {
-		p.fail(131, "The size (%d) given to the type '%s' exceeds the maximum allowed (%d).", length, kind, limit)
+		p.fail(sqltype.NumberTypeSizeTooLarge, "The size (%d) given to the type '%s' exceeds the maximum allowed (%d).", length, kind, limit)
 	}
 	return int32(length)
 }
 
 func (p *parser) checkPrecision(precision, limit int) int {
 	if precision == 0 {
-		p.fail(1001, "Length or precision specification 0 is invalid.")
+		p.fail(sqltype.NumberInvalidLengthOrPrecision, "Length or precision specification 0 is invalid.")
 	}
 	if precision > limit {
-		p.fail(2750, "Specified column precision %d is greater than the maximum precision of %d.", precision, limit)
+		p.fail(sqltype.NumberPrecisionTooLarge, "Specified column precision %d is greater than the maximum precision of %d.", precision, limit)
 	}
 	return precision
 }
@@ -191,7 +191,7 @@ func (p *parser) precisionAndScale() (uint8, uint8) {
 		scale = p.smallNumber()
 	}
 	if scale > precision {
-		p.fail(192, "The scale must be less than or equal to the precision.")
+		p.fail(sqltype.NumberScaleExceedsPrecision, "The scale must be less than or equal to the precision.")
 	}
 	p.expect(")")
 	return uint8(precision), uint8(scale)

@@ -1,5 +1,7 @@
 package tsql
 
+import "github.com/photozsql/photozsql/tds/sqltype"
+
 // queryAt reports whether the token at index open is a "(" that holds a query,
 // which tells "((SELECT 1) UNION ...)" from "((SELECT 1) + 2)".
 func (p *parser) queryAt(open int) bool {
@@ -28,14 +30,14 @@ func (p *parser) innerQuery() *Query {
 	query := p.query()
 	block, simple := query.Body.(*Select)
 	if simple && block.Top == nil && query.OrderBy != nil && query.Offset == nil && query.For == (Span{}) {
-		p.failAt(query.OrderBy[0], 1033, "The ORDER BY clause is invalid in views, inline functions, derived tables, "+
+		p.failAt(query.OrderBy[0], sqltype.NumberOrderByInSubquery, "The ORDER BY clause is invalid in views, inline functions, derived tables, "+
 			"subqueries, and common table expressions, unless TOP, OFFSET or FOR XML is also specified.")
 	}
 	if simple && block.Items[0].Variable != nil {
-		p.failAt(block.Items[0], 102, "Incorrect syntax near '%s'.", block.Items[0].Op)
+		p.failAt(block.Items[0], sqltype.NumberIncorrectSyntax, "Incorrect syntax near '%s'.", block.Items[0].Op)
 	}
 	if simple && block.Into != nil {
-		p.failAt(block.Into, 156, "Incorrect syntax near the keyword 'INTO'.")
+		p.failAt(block.Into, sqltype.NumberSyntaxNearKeyword, "Incorrect syntax near the keyword 'INTO'.")
 	}
 	return query
 }
@@ -178,7 +180,7 @@ func (p *parser) selectItems() []*SelectItem {
 	items := commaList(p, p.selectItem)
 	for _, item := range items {
 		if (item.Variable == nil) != (items[0].Variable == nil) {
-			p.failAt(item, 141, "A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations.")
+			p.failAt(item, sqltype.NumberAssignmentWithRetrieval, "A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations.")
 		}
 	}
 	return items

@@ -3,6 +3,8 @@ package tsql
 import (
 	"strconv"
 	"strings"
+
+	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
 var moduleWords = newWordSet("FUNCTION PROC PROCEDURE TRIGGER VIEW")
@@ -37,7 +39,7 @@ func (p *parser) moduleDefinition() Statement {
 	verb := action + " " + kind
 	for _, earlier := range p.tokens[:first] {
 		if !earlier.Is(";") {
-			p.failAt(p.tokens[first], 111, "'%s' must be the first statement in a query batch.", verb)
+			p.failAt(p.tokens[first], sqltype.NumberNotFirstInBatch, "'%s' must be the first statement in a query batch.", verb)
 		}
 	}
 	if verb != "CREATE VIEW" {

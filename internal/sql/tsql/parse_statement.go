@@ -1,6 +1,10 @@
 package tsql
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
 
 func (p *parser) batch() []Statement {
 	var statements []Statement
@@ -23,7 +27,7 @@ func (p *parser) statements() []Statement {
 			return statements
 		}
 		if p.at("WITH") && !separated {
-			p.fail(319, "Incorrect syntax near the keyword 'with'. If this statement is a common table expression, "+
+			p.fail(sqltype.NumberUnterminatedBeforeWith, "Incorrect syntax near the keyword 'with'. If this statement is a common table expression, "+
 				"the previous statement must be terminated with a semicolon.")
 		}
 		statements = append(statements, p.statement())
@@ -330,7 +334,7 @@ func (p *parser) setOption(start int) Statement {
 
 func (p *parser) switchOption() string {
 	if isIdentifier(p.peek()) && !switchOptions.holds(p.peek()) && !p.ahead(1).Is("=") {
-		p.fail(195, "'%.128s' is not a recognized SET option.", p.peek().Text)
+		p.fail(sqltype.NumberUnknownBuiltIn, "'%.128s' is not a recognized SET option.", p.peek().Text)
 	}
 	return strings.ToUpper(p.identifier().Name)
 }

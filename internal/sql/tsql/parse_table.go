@@ -1,5 +1,7 @@
 package tsql
 
+import "github.com/photozsql/photozsql/tds/sqltype"
+
 var (
 	rowsetFunctions = newWordSet(`CHANGETABLE CONTAINSTABLE FREETEXTTABLE OPENDATASOURCE OPENJSON OPENQUERY
 		OPENROWSET OPENXML PREDICT SEMANTICKEYPHRASETABLE SEMANTICSIMILARITYDETAILSTABLE SEMANTICSIMILARITYTABLE`)
@@ -160,7 +162,7 @@ func (p *parser) rows() [][]Expr {
 	rows := commaList(p, func() []Expr { return parenthesisedList(p, p.value) })
 	for _, row := range rows {
 		if len(row) != len(rows[0]) {
-			p.failAt(row[0], 10709, "The number of columns for each row in a table value constructor must be the same.")
+			p.failAt(row[0], sqltype.NumberUnevenValuesRows, "The number of columns for each row in a table value constructor must be the same.")
 		}
 	}
 	return rows

@@ -179,9 +179,9 @@ func (p *parser) failAt(node Node, number int32, format string, args ...any) {
 
 func (p *parser) unexpected() {
 	if reservedWords.holds(p.peek()) {
-		p.fail(156, "Incorrect syntax near the keyword '%s'.", p.peek().Text)
+		p.fail(sqltype.NumberSyntaxNearKeyword, "Incorrect syntax near the keyword '%s'.", p.peek().Text)
 	}
-	p.fail(102, "Incorrect syntax near '%.128s'.", p.near().Text)
+	p.fail(sqltype.NumberIncorrectSyntax, "Incorrect syntax near '%.128s'.", p.near().Text)
 }
 
 // enter and leave bracket every rule that can reach itself.
@@ -194,12 +194,12 @@ func (p *parser) enter() {
 func (p *parser) leave() { p.depth-- }
 
 func (p *parser) tooDeep() {
-	p.fail(191, "Some part of your SQL statement is nested too deeply. Rewrite the query or break it up into smaller queries.")
+	p.fail(sqltype.NumberNestedTooDeeply, "Some part of your SQL statement is nested too deeply. Rewrite the query or break it up into smaller queries.")
 }
 
 func (p *parser) countOperator() {
 	if p.operators++; p.operators > MaxOperators {
-		p.fail(8631, "The statement has more than %d operators. Simplify it, or join to a table of the values.", MaxOperators)
+		p.fail(sqltype.NumberStatementTooComplex, "The statement has more than %d operators. Simplify it, or join to a table of the values.", MaxOperators)
 	}
 }
 
@@ -285,7 +285,7 @@ func (p *parser) identifier() *Ident {
 
 func (p *parser) takeIdent() Ident {
 	if text := p.peek().Text; len(text) > maxIdentifierLength && sqltype.UTF16Len(text) > maxIdentifierLength {
-		p.fail(103, "The identifier that starts with '%.128s' is too long. Maximum length is %d.", text, maxIdentifierLength)
+		p.fail(sqltype.NumberIdentifierTooLong, "The identifier that starts with '%.128s' is too long. Maximum length is %d.", text, maxIdentifierLength)
 	}
 	token := p.take()
 	return Ident{token.Span, token.Text, token.Kind == QuotedName || token.Kind == String}

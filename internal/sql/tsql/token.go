@@ -80,9 +80,9 @@ func LineOf(source string, offset int) int {
 func unclosedError(source string, span Span) *sqltype.Message {
 	raw := span.Text(source)
 	if raw[0] == '/' {
-		return errorAt(source, span.Start, 113, "Missing end comment mark '*/'.")
+		return errorAt(source, span.Start, sqltype.NumberUnclosedComment, "Missing end comment mark '*/'.")
 	}
-	return errorAt(source, span.Start, 105, "Unclosed quotation mark after the character string '%.128s'.",
+	return errorAt(source, span.Start, sqltype.NumberUnclosedQuote, "Unclosed quotation mark after the character string '%.128s'.",
 		strings.TrimLeft(raw, "Nn")[1:])
 }
 
