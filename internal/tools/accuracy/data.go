@@ -13,6 +13,7 @@ import (
 	"github.com/photozsql/photozsql/internal/photoz/train"
 	"github.com/photozsql/photozsql/internal/survey/fromfile"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
+	"github.com/photozsql/photozsql/internal/tools/holdout"
 )
 
 // A bench is the reference data and a library.
@@ -79,8 +80,20 @@ func (b bench) withTemplates(ctx context.Context, cfg *engine.Config, set string
 	return cfg.WithModels(models)
 }
 
-func (b bench) sdss(ctx context.Context, half string) (survey, error) {
-	return b.read(ctx, "sdss_galaxy", "split="+half, photometry.Mapping{})
+func (b bench) sdssTest(ctx context.Context) (survey, error) {
+	return b.read(ctx, "sdss_galaxy", "split=test", photometry.Mapping{})
+}
+
+// sdssTraining is the other half, without the galaxies that both halves list.
+func (b bench) sdssTraining(ctx context.Context) (survey, error) {
+	const tolerance = 1e-7 // one catalogue gives a galaxy one redshift
+	s, err := b.read(ctx, "sdss_galaxy", "split=train", photometry.Mapping{})
+	if err != nil {
+		return s, err
+	}
+	scored, err := b.sdssTest(ctx)
+	s.galaxies = without(s.galaxies, scored.galaxies, tolerance)
+	return s, err
 }
 
 // kcorrect is that program's training set, without any galaxy that could be in the
@@ -91,7 +104,7 @@ func (b bench) kcorrect(ctx context.Context) (survey, error) {
 	if err != nil {
 		return s, err
 	}
-	scored, err := b.sdss(ctx, "test")
+	scored, err := b.sdssTest(ctx)
 	s.galaxies = without(s.galaxies, withoutBand(withoutBand(scored.galaxies, zBand), uBand), tolerance)
 	return s, err
 }
@@ -136,25 +149,19 @@ func (b bench) deep2(ctx context.Context) (survey, error) {
 // sameRedshift allows for catalogues that round redshifts to three decimals.
 const sameRedshift = 0.0015
 
-// without drops galaxies that agree with a scored one in redshift, and within 0.1
-// mag in every filter that both have, of which there must be one.
-func without(galaxies, scored []train.Galaxy, tolerance float64) []train.Galaxy {
-	return slices.DeleteFunc(slices.Clone(galaxies), func(g train.Galaxy) bool {
-		return slices.ContainsFunc(scored, func(s train.Galaxy) bool { return math.Abs(s.Redshift-g.Redshift) < tolerance && alike(&g, &s) })
-	})
+// without drops the galaxies that could be scored ones.
+func without(galaxies, scored []train.Galaxy, redshiftTolerance float64) []train.Galaxy {
+	return holdout.Without(galaxies, scored, marksOf, holdout.Tolerance{Redshift: redshiftTolerance, Magnitude: 0.1})
 }
 
-func alike(a, b *train.Galaxy) (shared bool) {
-	for i, f := range a.Filters {
-		j := slices.IndexFunc(b.Filters, func(other *engine.Filter) bool { return other.Key() == f.Key() })
-		if j < 0 || !(a.Values[i] > 0 && b.Values[j] > 0) {
-			continue
-		}
-		if shared = true; math.Abs(magnitude(a, i)-magnitude(b, j)) > 0.1 {
-			return false
+func marksOf(g train.Galaxy) holdout.Marks {
+	marks := holdout.Marks{Redshift: g.Redshift, Magnitudes: map[string]float64{}}
+	for i, filter := range g.Filters {
+		if g.Values[i] > 0 {
+			marks.Magnitudes[filter.Key().String()] = magnitude(&g, i)
 		}
 	}
-	return shared
+	return marks
 }
 
 // magnitude takes fluxes as nanomaggies. In any other unit they are only compared with each other.

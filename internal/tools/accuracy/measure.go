@@ -40,7 +40,7 @@ type study struct {
 
 func (b bench) measure(ctx context.Context) (r report, err error) {
 	sdss := &study{Catalogue: Catalogue{Name: "SDSS", Picture: "sdss"},
-		read: func(b bench) (survey, error) { return b.sdss(ctx, "test") }}
+		read: func(b bench) (survey, error) { return b.sdssTest(ctx) }}
 	fourteen := &study{Catalogue: Catalogue{Name: "GOODS-S, 14 bands", Picture: "goods-14"}, folds: 5,
 		read: func(b bench) (survey, error) { return b.goodsSouth(ctx, fourteenBands...) }}
 	all := &study{Catalogue: Catalogue{Name: "GOODS-S, 39 bands", Picture: "goods-39"}, folds: 5,
@@ -48,7 +48,7 @@ func (b bench) measure(ctx context.Context) (r report, err error) {
 	crenshaw := &study{Catalogue: Catalogue{Name: "Crenshaw", Picture: "crenshaw"}, folds: 3,
 		read: func(b bench) (survey, error) { return b.crenshaw(ctx, "crenshaw_test") }}
 	studies := []*study{sdss, fourteen, all, crenshaw}
-	taught, errTaught := b.sdss(ctx, "train")
+	taught, errTaught := b.sdssTraining(ctx)
 	deep2, errDeep2 := b.deep2(ctx)
 	builtin, errBuiltin := b.withLibrary(ctx, library.Builtin)
 	err = errors.Join(errTaught, errDeep2, errBuiltin)
@@ -60,7 +60,7 @@ func (b bench) measure(ctx context.Context) (r report, err error) {
 	if err != nil {
 		return r, err
 	}
-	sdss.taught = without(taught.galaxies, sdss.scored.galaxies, 1e-7)
+	sdss.taught = taught.galaxies
 	for _, s := range studies {
 		s.compareOptions(ctx)
 		s.compareLibraries(ctx, builtin)

@@ -44,7 +44,7 @@ func refit[T any](ctx context.Context, path string, fit func(context.Context) (T
 
 // fitGeneral trains on three surveys at once, with the defaults of `photozsql train`.
 func (b bench) fitGeneral(ctx context.Context) (preset.General, error) {
-	bright, errBright := b.sdss(ctx, "train")
+	bright, errBright := b.sdssTraining(ctx)
 	red, errRed := b.kcorrect(ctx)
 	faint, errFaint := b.deep2(ctx)
 	if err := errors.Join(errBright, errRed, errFaint); err != nil {
@@ -61,7 +61,7 @@ func (b bench) fitGeneral(ctx context.Context) (preset.General, error) {
 }
 
 func (b bench) fitPrior(ctx context.Context) (trained.Prior, error) {
-	bright, errBright := b.sdss(ctx, "train")
+	bright, errBright := b.sdssTraining(ctx)
 	faint, errFaint := b.deep2(ctx)
 	if err := errors.Join(errBright, errFaint); err != nil {
 		return trained.Prior{}, err

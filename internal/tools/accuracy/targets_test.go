@@ -35,13 +35,13 @@ func TestRealGalaxiesMeetTheTargets(t *testing.T) {
 	b := must(newBench(ctx, testenv.Data(t), t.TempDir()))
 	builtin, unchanged := must(b.withLibrary(ctx, library.Builtin)), func(*train.Options) {}
 
-	sdss := &study{bench: b, Catalogue: Catalogue{Name: "SDSS"}, scored: must(b.sdss(ctx, "test"))}
-	learnt := sdss.trainedRow(ctx, "trained", without(must(b.sdss(ctx, "train")).galaxies, sdss.scored.galaxies, 1e-7), unchanged)
+	sdss := &study{bench: b, Catalogue: Catalogue{Name: "SDSS"}, scored: must(b.sdssTest(ctx))}
+	learnt := sdss.trainedRow(ctx, "trained", must(b.sdssTraining(ctx)).galaxies, unchanged)
 	if wantTargets(t, sdss, learnt, 0.015, 0.01); math.Abs(*learnt.Median.Bias) > 0.002 {
 		t.Errorf("the bias on SDSS is %g", *learnt.Median.Bias)
 	}
 	wantTargets(t, sdss, sdss.row(ctx, "preset", must(b.preset.Apply(sdss.scored.config))), 0.015, 0.01)
-	sdss.scored = must(builtin.sdss(ctx, "test"))
+	sdss.scored = must(builtin.sdssTest(ctx))
 	// Corrections that are older than the built-in spectra would show here.
 	if r := sdss.row(ctx, "built-in preset", must(builtin.preset.Apply(sdss.scored.config))); sdss.err != nil || r.Peak.SigmaNMAD > 0.015 {
 		t.Errorf("with the built-in library, the preset's sigma_NMAD is %g: %v", r.Peak.SigmaNMAD, sdss.err)

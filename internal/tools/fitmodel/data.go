@@ -13,6 +13,7 @@ import (
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
+	"github.com/photozsql/photozsql/internal/tools/holdout"
 )
 
 // A galaxy is AB magnitudes at a known redshift. A missing band has no weight.
@@ -81,14 +82,12 @@ func newGalaxy(o *engine.Observation, redshift float64) galaxy {
 	return g
 }
 
-// without removes every galaxy that could be one of those on which accuracy is
-// measured. Not all catalogues have positions, so redshift and brightness decide.
-func without(galaxies, scored []galaxy, redshiftTolerance float64) []galaxy {
-	return slices.DeleteFunc(galaxies, func(g galaxy) bool {
-		return slices.ContainsFunc(scored, func(s galaxy) bool {
-			return math.Abs(s.redshift-g.redshift) < redshiftTolerance && math.Abs(s.rMag-g.rMag) < 0.2
-		})
-	})
+// rTolerance is wide, since the catalogues' r filters and apertures differ.
+const rTolerance = 0.2
+
+// marks recognise a galaxy by the one band that every catalogue has.
+func (g galaxy) marks() holdout.Marks {
+	return holdout.Marks{Redshift: g.redshift, Magnitudes: map[string]float64{"r": g.rMag}}
 }
 
 func readSurveys(ctx context.Context, dir string, wavelengths []float64) (surveys []*survey, err error) {
@@ -113,7 +112,8 @@ func readSurveys(ctx context.Context, dir string, wavelengths []float64) (survey
 		if err := errors.Join(errTrain, errScored); err != nil {
 			return nil, err
 		}
-		galaxies = slices.DeleteFunc(without(galaxies, scored, c.tolerance), func(g galaxy) bool {
+		galaxies = holdout.Without(galaxies, scored, galaxy.marks, holdout.Tolerance{Redshift: c.tolerance, Magnitude: rTolerance})
+		galaxies = slices.DeleteFunc(galaxies, func(g galaxy) bool {
 			return !(g.redshift > 0.002 && g.redshift < c.lastZ) || g.rMag == 0
 		})
 		if log.Printf("%s: %d galaxies", c.train.file, len(galaxies)); len(galaxies) == 0 {
