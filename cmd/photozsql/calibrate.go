@@ -13,8 +13,8 @@ import (
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/sql/client"
-	"github.com/photozsql/photozsql/internal/survey/fromfile"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
+	"github.com/photozsql/photozsql/internal/survey/specz"
 )
 
 func init() { register(calibrateCommand) }
@@ -54,12 +54,12 @@ func runCalibrate(c *cli.Context) error {
 		return err
 	}
 	return withPhotometry(c, func(table *photometry.Table, setup photometry.Setup) error {
-		source, err := fromfile.TableSource(table, c.String("spec"))
+		source, err := specz.TableSource(table, c.String("spec"))
 		if err != nil {
 			return err
 		}
-		options := fromfile.Options{ScaleErrors: c.Bool("scale-errors"), MinRedshift: c.Float64("min-spec")}
-		result, doubts, err := fromfile.Solve(c.Context, setup.Config, source, options)
+		options := specz.CalibrationOptions{ScaleErrors: c.Bool("scale-errors"), MinRedshift: c.Float64("min-spec")}
+		result, doubts, err := specz.Calibrate(c.Context, setup.Config, source, options)
 		if warn(c, doubts...); err != nil {
 			return err
 		}
@@ -67,7 +67,7 @@ func runCalibrate(c *cli.Context) error {
 		if err := printCalibration(printer, result); err != nil {
 			return err
 		}
-		return keepCalibration(c, lib, table, fromfile.FileFor(table, result))
+		return keepCalibration(c, lib, table, photometry.CalibrationFile(table, result))
 	})
 }
 
@@ -104,7 +104,7 @@ func withCalibration(c *cli.Context, table *photometry.Table, cfg *engine.Config
 	if err != nil {
 		return nil, fmt.Errorf("--calibration %s: %w", name, err)
 	}
-	filters, doubts, err := fromfile.Match(file, table)
+	filters, doubts, err := photometry.MatchCalibration(file, table)
 	if warn(c, doubts...); err != nil {
 		return nil, fmt.Errorf("--calibration %s: %w", name, err)
 	}

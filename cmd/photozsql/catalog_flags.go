@@ -43,10 +43,10 @@ func withCatalog(c *cli.Context, use func(*catalog.Reader) error) error {
 	if err != nil {
 		return err
 	}
-	early := file.Warnings()
+	early := file.SpeltWarnings(asFlag)
 	warn(c, early...)
 	err = use(file)
-	warn(c, file.Warnings()[len(early):]...)
+	warn(c, file.SpeltWarnings(asFlag)[len(early):]...)
 	return errors.Join(err, file.Close())
 }
 

@@ -15,7 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/photozsql/photozsql/internal/survey/score"
+	"github.com/photozsql/photozsql/internal/photoz/score"
 	"github.com/photozsql/photozsql/internal/testutil/librarytest"
 	"github.com/photozsql/photozsql/internal/testutil/testenv"
 )

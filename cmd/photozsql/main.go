@@ -38,6 +38,7 @@ func newApp() *cli.App {
 	for _, command := range commands {
 		app.Commands = append(app.Commands, command())
 	}
+	nameFlagsInErrors(app.Commands)
 	slices.SortFunc(app.Commands, func(a, b *cli.Command) int { return strings.Compare(a.Name, b.Name) })
 	return app
 }

@@ -3,9 +3,9 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
+	"github.com/photozsql/photozsql/internal/photoz/score"
 	"github.com/photozsql/photozsql/internal/survey/figure"
 	"github.com/photozsql/photozsql/internal/survey/filefit"
-	"github.com/photozsql/photozsql/internal/survey/score"
 )
 
 func init() { register(plotCommand) }

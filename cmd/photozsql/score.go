@@ -4,7 +4,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/photozsql/photozsql/internal/files/catalog"
-	"github.com/photozsql/photozsql/internal/survey/score"
+	"github.com/photozsql/photozsql/internal/photoz/score"
+	"github.com/photozsql/photozsql/internal/survey/specz"
 )
 
 func init() { register(scoreCommand) }
@@ -40,7 +41,7 @@ func sampleFlags() []cli.Flag {
 
 func withSample(c *cli.Context, use func(score.Sample) error) error {
 	return withCatalog(c, func(file *catalog.Reader) error {
-		sample, err := score.Read(file, score.Columns{Spec: c.String("spec"), Phot: c.String("phot"), MinSpec: c.Float64("min-spec")})
+		sample, err := specz.ReadSample(file, specz.Columns{Spec: c.String("spec"), Phot: c.String("phot"), MinSpec: c.Float64("min-spec")})
 		if err != nil {
 			return err
 		}

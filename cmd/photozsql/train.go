@@ -13,8 +13,8 @@ import (
 	"github.com/photozsql/photozsql/internal/photoz/train"
 	"github.com/photozsql/photozsql/internal/photoz/trained"
 	"github.com/photozsql/photozsql/internal/sql/client"
-	"github.com/photozsql/photozsql/internal/survey/fromfile"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
+	"github.com/photozsql/photozsql/internal/survey/specz"
 )
 
 func init() { register(trainCommand) }
@@ -76,7 +76,7 @@ func runTrain(c *cli.Context) error {
 }
 
 func trainOn(c *cli.Context, lib *library.Library, table *photometry.Table, cfg *engine.Config) (r train.Result, err error) {
-	source, err := fromfile.TableSource(table, c.String("spec"))
+	source, err := specz.TableSource(table, c.String("spec"))
 	if err != nil {
 		return r, err
 	}
@@ -91,7 +91,7 @@ func trainOn(c *cli.Context, lib *library.Library, table *photometry.Table, cfg 
 	if o.IGM, err = trained.ParseIGM(c.String("igm")); err != nil {
 		return r, err
 	}
-	galaxies, unknown, err := train.Read(c.Context, source, c.Float64("min-spec"))
+	galaxies, unknown, err := specz.ReadGalaxies(c.Context, source, c.Float64("min-spec"))
 	if err != nil {
 		return r, err
 	}

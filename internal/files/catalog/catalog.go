@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/photozsql/photozsql/internal/files/textfile"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // maxColumns bounds the width of a table, with its vector columns spread out.
@@ -44,11 +45,11 @@ type source interface {
 type header struct {
 	columns  []Column
 	rows     int64 // -1 if unknown
-	warnings []string
+	warnings []error
 }
 
 func (h *header) warn(format string, args ...any) {
-	h.warnings = append(h.warnings, fmt.Sprintf(format, args...))
+	h.warnings = append(h.warnings, setting.Errorf(format, args...))
 }
 
 // A Reader streams the rows of a table.
@@ -216,10 +217,13 @@ func (r *Reader) ColumnList() string {
 func (r *Reader) Rows() int64 { return r.header.rows }
 
 // Warnings lists what was assumed or left out. Show them to the user.
-func (r *Reader) Warnings() []string {
+func (r *Reader) Warnings() []string { return r.SpeltWarnings(setting.InWords) }
+
+// SpeltWarnings is Warnings for users who have their own names for settings.
+func (r *Reader) SpeltWarnings(spell setting.Speller) []string {
 	warnings := make([]string, len(r.header.warnings))
 	for i, w := range r.header.warnings {
-		warnings[i] = r.name + ": " + w
+		warnings[i] = r.name + ": " + setting.Spell(w, spell)
 	}
 	return warnings
 }

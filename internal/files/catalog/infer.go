@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // A place is a cell to quote in a message. Line zero is none.
@@ -144,8 +146,8 @@ func (s *survey) conclude(name string, usual notation, sure bool, h *header) (te
 		c.notation = 1 - usual
 	case s.holds(1-usual) && s.marked.line != 0 && strings.Contains(s.marked.cell, [...]string{",", "."}[usual]):
 		if !sure {
-			return c, fmt.Errorf("column %q is ambiguous: %v, in which the comma may mark decimals or thousands; "+
-				"give --decimal comma or --decimal point", name, s.marked)
+			return c, setting.Errorf("column %q is ambiguous: %v, in which the comma may mark decimals or thousands; "+
+				"give %v or %v", name, s.marked, setting.DecimalMark.To("comma"), setting.DecimalMark.To("point"))
 		}
 		h.warn("column %q: %v, which is read as thousands since the file has a decimal %v", name, s.marked, usual)
 	}

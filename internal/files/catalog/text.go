@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/photozsql/photozsql/internal/files/textfile"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // textRows yields the rows of a text table, each as wide as the header.
@@ -127,7 +128,7 @@ func surveyText(text *textfile.Reader, l layout, h *header) ([]survey, error) {
 		}
 	}
 	if text.Guessed() {
-		h.warn("the text is not UTF-8 and is read as Windows-1252; give --encoding if that is wrong")
+		h.warn("the text is not UTF-8 and is read as Windows-1252; give %v if that is wrong", setting.Encoding)
 	}
 	return surveys, nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/photoz/saved"
 	"github.com/photozsql/photozsql/internal/testutil/librarytest"
 )
 
@@ -80,8 +81,8 @@ func TestBadFilesNameTheCause(t *testing.T) {
 
 func TestResolveNoticesChangedAndRepeatedCurves(t *testing.T) {
 	lib := librarytest.Builtin(t)
-	load := func(saved Filter) (*engine.Filter, error) {
-		f, err := lib.Filter(t.Context(), library.ParseRef(saved.Filter))
+	load := func(entry Filter) (*engine.Filter, error) {
+		f, err := lib.Filter(t.Context(), library.ParseRef(entry.Filter))
 		return f.Filter, err
 	}
 	file := example(t)
@@ -110,7 +111,7 @@ func TestStoreKeepsToItsDirectory(t *testing.T) {
 	if left, _ := os.ReadDir(dir); len(left) > 0 {
 		t.Errorf("refused names left %v", left)
 	}
-	if err := InLibrary("").Save("a", example(t), User{}); err == nil || !strings.Contains(err.Error(), "--library") {
+	if err := InLibrary("").Save("a", example(t), User{}); err == nil || !strings.Contains(err.Error(), "give the library a directory") {
 		t.Errorf("without a directory: %v", err)
 	}
 }
@@ -131,7 +132,7 @@ func TestOnlyOwnersAndAdministratorsChangeWhatIsSaved(t *testing.T) {
 	if err := errors.Join(store.Delete("Dr12", ana), store.Delete("b", User{Administrator: true})); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := store.Load("dr12"); !errors.Is(err, ErrNotSaved) {
+	if _, err := store.Load("dr12"); !saved.IsUnknownName(err) {
 		t.Errorf("after deleting: %v", err)
 	}
 }

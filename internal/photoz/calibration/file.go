@@ -14,6 +14,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/textfile"
 	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/photoz/saved"
 )
 
 const (
@@ -47,8 +48,8 @@ func (f *File) Add(e library.Entry, c engine.FilterCalibration) {
 // no longer the one that was calibrated. If load returns nil, that one is skipped.
 func (f *File) Resolve(load func(Filter) (*engine.Filter, error)) (filters []engine.FilterCalibration, doubts []string, err error) {
 	seen := map[engine.Key]string{}
-	for _, saved := range f.Filters {
-		filter, err := load(saved)
+	for _, entry := range f.Filters {
+		filter, err := load(entry)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -56,13 +57,13 @@ func (f *File) Resolve(load func(Filter) (*engine.Filter, error)) (filters []eng
 			continue
 		}
 		if earlier, twice := seen[filter.Key()]; twice {
-			return nil, nil, fmt.Errorf("the calibration gives one filter twice, as %q and %q", earlier, saved.Filter)
+			return nil, nil, fmt.Errorf("the calibration gives one filter twice, as %q and %q", earlier, entry.Filter)
 		}
-		seen[filter.Key()] = saved.Filter
-		if saved.Curve != "" && saved.Curve != filter.Key().String() {
+		seen[filter.Key()] = entry.Filter
+		if entry.Curve != "" && entry.Curve != filter.Key().String() {
 			doubts = append(doubts, "the curve of filter "+filter.Name()+" has changed since it was calibrated")
 		}
-		filters = append(filters, engine.FilterCalibration{Filter: filter, ZeroPoint: saved.ZeroPoint, ErrorScale: saved.ErrorScale})
+		filters = append(filters, engine.FilterCalibration{Filter: filter, ZeroPoint: entry.ZeroPoint, ErrorScale: entry.ErrorScale})
 	}
 	return filters, doubts, nil
 }
@@ -95,7 +96,7 @@ func Read(r io.Reader) (File, error) {
 	if len(data) > maxFileBytes {
 		return File{}, fmt.Errorf("a calibration file has at most %d bytes", maxFileBytes)
 	}
-	if err := CheckHeader(data, "calibration", formatVersion); err != nil {
+	if err := saved.CheckHeader(data, kind, formatVersion); err != nil {
 		return File{}, err
 	}
 	var f File
@@ -119,25 +120,6 @@ func Read(r io.Reader) (File, error) {
 		}
 	}
 	return f, nil
-}
-
-// CheckHeader refuses JSON that is not of the format "photozsql KIND", or is too
-// new. It comes first, since a newer version may hold anything else.
-func CheckHeader(data []byte, kind string, newest int) error {
-	format := "photozsql " + kind
-	var header struct {
-		Format  string
-		Version int
-	}
-	switch err := json.Unmarshal(data, &header); {
-	case err != nil:
-		return fmt.Errorf("this is not a %s file: %w", kind, err)
-	case header.Format != format || header.Version < 1:
-		return fmt.Errorf("this is not a %s file: it needs the format %q and a version", kind, format)
-	case header.Version > newest:
-		return fmt.Errorf("the %s has version %d, but this release reads up to %d; upgrade photozsql", kind, header.Version, newest)
-	}
-	return nil
 }
 
 // FluxFactor returns what a zero point multiplies fluxes by.

@@ -12,6 +12,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
 	"github.com/photozsql/photozsql/internal/photoz/library/curvefile"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // firstAddedID is clear of the VO service's IDs and of the standard curves'.
@@ -73,7 +74,7 @@ func (a Addition) parse() (curvefile.File, error) {
 		return curvefile.File{}, fmt.Errorf("the ID %d is not between 1 and %d", a.ID, math.MaxInt32)
 	}
 	if a.Kind == KindFilter && a.PerFrequency || a.Kind == KindTemplate && a.Detector != nil {
-		return curvefile.File{}, errors.New("--fnu is for templates, and --detector for filters")
+		return curvefile.File{}, setting.Errorf("%v is for templates, and %v for filters", setting.PerFrequency, setting.Detector)
 	}
 	file, err := curvefile.Parse(a.Data)
 	if err != nil {
@@ -113,7 +114,7 @@ func (l *Library) chooseID(a Addition) (id int, replaces bool, err error) {
 		case sameName && a.Replace && (a.ID == 0 || a.ID == e.ID):
 			return e.ID, true, nil
 		case sameName, e.ID == a.ID:
-			return 0, false, fmt.Errorf("the library already has %s %s: choose another name and ID, or give both with --replace", a.Kind, e.label())
+			return 0, false, setting.Errorf("the library already has %s %s: choose another name and ID, or give both with %v", a.Kind, e.label(), setting.Replace)
 		}
 	}
 	if a.ID != 0 {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
 	"github.com/photozsql/photozsql/internal/photoz/library/curvefile"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // DefaultHosts are the two services from which curves are fetched unless told otherwise.
@@ -93,7 +94,7 @@ func (l *Library) permit(u *url.URL) error {
 	case !isWeb(u):
 		return errors.New("only http and https addresses are read (use `photozsql library add` for files)")
 	case l.opts.Offline:
-		return errors.New("fetching is turned off by --offline")
+		return setting.Errorf("fetching is turned off by %v", setting.Offline)
 	case u.User != nil:
 		return errors.New("an address must not hold a login")
 	}
@@ -107,7 +108,7 @@ func (l *Library) permit(u *url.URL) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("the host %.100q is not allowed (see --allow-host)", u.Host)
+	return setting.Errorf("the host %.100q is not allowed (see %v)", u.Host, setting.AllowedHosts)
 }
 
 func download(ctx context.Context, client *http.Client, address string, limit int64) ([]byte, error) {

@@ -6,7 +6,6 @@ import (
 	"context"
 	"crypto/sha256"
 	_ "embed"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -18,6 +17,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // checksums lists the published files, as sha256sum writes it.
@@ -53,7 +53,7 @@ type publishedFile struct {
 // Library that is already open keeps the curves that it had.
 func (l *Library) Install(ctx context.Context, opts InstallOptions) error {
 	if opts.From == "" && l.opts.Offline {
-		return errors.New("cannot download the published curves offline: give --from DIR")
+		return setting.Errorf("cannot download the published curves offline: give %v", setting.LocalSource.To("DIR"))
 	}
 	if err := l.store.writable(); err != nil {
 		return err
@@ -86,7 +86,7 @@ func (f *publishedFile) obtain(ctx context.Context, opts InstallOptions) (err er
 		repository, path, _ := strings.Cut(f.name, "/")
 		origin = strings.TrimSuffix(cmp.Or(opts.Mirror, defaultMirror), "/") + "/" + repositories[repository] + "/" + path
 		if f.data, err = download(ctx, &http.Client{Timeout: downloadTimeout}, origin, DefaultMaxBytes); err != nil {
-			err = fmt.Errorf("cannot download %s (without a network, use --from DIR): %w", origin, err)
+			err = setting.Errorf("cannot download %s (without a network, use %v): %w", origin, setting.LocalSource.To("DIR"), err)
 		}
 	}
 	if err != nil {

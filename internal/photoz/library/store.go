@@ -13,6 +13,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // The layout of a library directory.
@@ -50,7 +51,7 @@ func (s store) checkVersion() error {
 
 func (s store) writable() error {
 	if s.dir == "" {
-		return errors.New("the built-in library cannot be changed: give --library DIR")
+		return setting.Errorf("the built-in library cannot be changed: give %v a directory", setting.Library)
 	}
 	return nil
 }

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/score"
 	"github.com/photozsql/photozsql/internal/photoz/train"
 	"github.com/photozsql/photozsql/internal/photoz/trained"
-	"github.com/photozsql/photozsql/internal/survey/score"
 	"github.com/photozsql/photozsql/internal/testutil/librarytest"
 )
 

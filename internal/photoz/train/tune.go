@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/survey/score"
+	"github.com/photozsql/photozsql/internal/photoz/score"
 )
 
 // An Estimate is a galaxy's true redshift and its fit, which is nil if it failed.

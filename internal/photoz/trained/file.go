@@ -11,6 +11,7 @@ import (
 
 	"github.com/photozsql/photozsql/internal/files/textfile"
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
+	"github.com/photozsql/photozsql/internal/photoz/saved"
 )
 
 const (
@@ -44,7 +45,7 @@ func Read(r io.Reader) (*Model, error) {
 	if len(data) > maxFileBytes {
 		return nil, fmt.Errorf("a model has at most %d MiB", maxFileBytes>>20)
 	}
-	if err := calibration.CheckHeader(data, "model", formatVersion); err != nil {
+	if err := saved.CheckHeader(data, kind, formatVersion); err != nil {
 		return nil, err
 	}
 	m := new(Model)

@@ -160,3 +160,20 @@ func (m *Model) models(name string) (engine.Models, error) {
 	}
 	return models, nil
 }
+
+// Calibration returns the zero points and error scales of those filters whose very
+// curves the model was trained with. The others were not seen in training.
+func (m *Model) Calibration(filters []*engine.Filter) (seen []engine.FilterCalibration, unseen []*engine.Filter) {
+	byCurve := map[string]calibration.Filter{}
+	for _, saved := range m.Filters {
+		byCurve[saved.Curve] = saved
+	}
+	for _, f := range filters {
+		if saved, ok := byCurve[f.Key().String()]; ok {
+			seen = append(seen, engine.FilterCalibration{Filter: f, ZeroPoint: saved.ZeroPoint, ErrorScale: saved.ErrorScale})
+		} else {
+			unseen = append(unseen, f)
+		}
+	}
+	return seen, unseen
+}

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/photozsql/photozsql/internal/survey/score"
+	"github.com/photozsql/photozsql/internal/photoz/score"
 )
 
 // maxDots keeps the picture of a large catalogue small and legible.

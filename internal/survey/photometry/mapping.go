@@ -17,6 +17,7 @@ import (
 	"github.com/photozsql/photozsql/internal/photoz/fluxunit"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/photoz/library/curvefile"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // A Mapping says what the columns of a catalogue hold. With neither Bands nor
@@ -218,8 +219,8 @@ func (b *binder) skyServer() ([]Band, error) {
 		}
 		return b.sdss(kind)
 	}
-	return nil, fmt.Errorf("%s does not have SkyServer's magnitudes: say which columns to use with --filters SDSS|LSST|DIR "+
-		"or --band FILTER=COLUMN,ERROR_COLUMN; it has %s", b.file.Name(), b.file.ColumnList())
+	return nil, setting.Errorf("%s does not have SkyServer's magnitudes: say which columns to use with %v or %v; it has %s",
+		b.file.Name(), setting.FilterSet.To("SDSS|LSST|DIR"), setting.Band.To("FILTER=COLUMN,ERROR_COLUMN"), b.file.ColumnList())
 }
 
 func (b *binder) sdss(kind string) ([]Band, error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // A Table is a catalogue whose bands are known.
@@ -86,8 +87,8 @@ func (t *Table) checkBand(i int) error {
 		return fmt.Errorf("column %q is given for two bands", value.Name)
 	}
 	if band.Error < 0 && t.mapping.AssumeError == 0 {
-		return fmt.Errorf("%s has no column of errors for %q: name one with --band %s=%[2]s,COLUMN, or give --assume-error 0.05 (magnitudes)",
-			t.Name(), value.Name, band.Name)
+		return setting.Errorf("%s has no column of errors for %q: name one with %v, or give %v (magnitudes)",
+			t.Name(), value.Name, setting.Band.To(band.Name+"="+value.Name+",COLUMN"), setting.AssumedError.To("0.05"))
 	}
 	return t.checkUnit(value)
 }
@@ -97,12 +98,12 @@ func (t *Table) checkUnit(c catalog.Column) error {
 	space, unit, err := ParseUnit(c.Unit)
 	if c.Unit != "" && err == nil && (space != t.input || unit != t.unit) {
 		if t.mapping.Unit == "" {
-			return fmt.Errorf("%s declares column %q in %s: give --unit %[3]s", t.Name(), c.Name, c.Unit)
+			return setting.Errorf("%s declares column %q in %s: give %v", t.Name(), c.Name, c.Unit, setting.Unit.To(c.Unit))
 		}
 		t.Notes = append(t.Notes, fmt.Sprintf("column %q is read in %s, though the file declares %s", c.Name, t.mapping.Unit, c.Unit))
 	}
 	if name := strings.ToLower(c.Name); t.mapping.Unit == "" && (strings.Contains(name, "flux") || strings.HasPrefix(name, "f_")) {
-		return fmt.Errorf("column %q seems to hold fluxes: give --unit, such as uJy, nanomaggy or zp25", c.Name)
+		return setting.Errorf("column %q seems to hold fluxes: give %v, such as uJy, nanomaggy or zp25", c.Name, setting.Unit)
 	}
 	return nil
 }
@@ -168,7 +169,7 @@ func (t *Table) withAsinh(cfg *engine.Config) (_ *engine.Config, err error) {
 		}
 	}
 	if !found || t.input != engine.Magnitudes {
-		return nil, errors.New("--sdss-asinh needs magnitudes in the filters SDSS/u to SDSS/z")
+		return nil, setting.Errorf("%v needs magnitudes in the filters SDSS/u to SDSS/z", setting.SDSSAsinh)
 	}
 	return cfg, nil
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/photoz/preset"
 	"github.com/photozsql/photozsql/internal/photoz/train"
-	"github.com/photozsql/photozsql/internal/survey/fromfile"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
+	"github.com/photozsql/photozsql/internal/survey/specz"
 	"github.com/photozsql/photozsql/internal/tools/holdout"
 )
 
@@ -54,12 +54,12 @@ func (b bench) read(ctx context.Context, name, only string, m photometry.Mapping
 	if err != nil {
 		return s, err
 	}
-	source, err := fromfile.TableSource(table, "z_spec")
+	source, err := specz.TableSource(table, "z_spec")
 	if err != nil {
 		return s, err
 	}
 	s.config = setup.Config
-	s.galaxies, _, err = train.Read(ctx, source, leastRedshift)
+	s.galaxies, _, err = specz.ReadGalaxies(ctx, source, leastRedshift)
 	return s, err
 }
 

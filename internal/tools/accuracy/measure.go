@@ -8,8 +8,8 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/photoz/preset"
+	"github.com/photozsql/photozsql/internal/photoz/score"
 	"github.com/photozsql/photozsql/internal/photoz/train"
-	"github.com/photozsql/photozsql/internal/survey/score"
 )
 
 // A Row is the score of one way to fit, by the peak and by the median.

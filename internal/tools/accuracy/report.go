@@ -10,8 +10,8 @@ import (
 	"text/template"
 
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
+	"github.com/photozsql/photozsql/internal/photoz/score"
 	"github.com/photozsql/photozsql/internal/survey/figure"
-	"github.com/photozsql/photozsql/internal/survey/score"
 )
 
 type report struct {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/photozsql/photozsql/internal/survey/score"
+	"github.com/photozsql/photozsql/internal/photoz/score"
 )
 
 // scatter draws estimated against true redshift in ASCII, which every terminal shows.

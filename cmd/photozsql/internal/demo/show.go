@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/photozsql/photozsql/internal/photoz/score"
 	"github.com/photozsql/photozsql/internal/sql/appendix"
 	"github.com/photozsql/photozsql/internal/sql/client"
-	"github.com/photozsql/photozsql/internal/survey/score"
 )
 
 // A show is the batches, run on one connection, and what is printed about them.

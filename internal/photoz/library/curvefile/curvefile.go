@@ -11,6 +11,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/textfile"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // A Unit is a unit of wavelength, as a number of Angstrom. Zero is undeclared.
@@ -70,7 +71,7 @@ func (f File) Curve() (engine.Curve, error) {
 	return engine.NewCurve(wavelength, value)
 }
 
-const unitAdvice = "wavelengths are read as Angstrom unless the file or `library add --unit nm|micron` says otherwise"
+var errUnit = setting.Errorf("wavelengths are read as Angstrom unless the file or %v says otherwise", setting.WavelengthUnit.To("nm|micron"))
 
 // Filter returns the curve as a filter, unless it lies where no photometry is
 // done, which shows a wrong unit or swapped columns.
@@ -89,7 +90,7 @@ func (f File) Filter(name string) (*engine.Filter, error) {
 		lowest = 100
 	}
 	if pivot := filter.Pivot(); !(pivot >= lowest && pivot <= 1e8) {
-		return nil, fmt.Errorf("filter %s would be centred on %.4g Angstrom, which is implausible: %s", name, pivot, unitAdvice)
+		return nil, fmt.Errorf("filter %s would be centred on %.4g Angstrom, which is implausible: %w", name, pivot, errUnit)
 	}
 	return filter, nil
 }
@@ -105,7 +106,7 @@ func (f File) Template(name string) (*engine.Template, error) {
 	// A spectrum in nm that runs from the ultraviolet starts below 91.2.
 	suspect := f.Unit == 0 && (to < 3000 || from < 90 && to < 9000)
 	if suspect || to < 912 || from > 1e5 {
-		return nil, fmt.Errorf("template %s would span %.4g to %.4g Angstrom, which is implausible: %s", name, from, to, unitAdvice)
+		return nil, fmt.Errorf("template %s would span %.4g to %.4g Angstrom, which is implausible: %w", name, from, to, errUnit)
 	}
 	return engine.NewTemplate(name, curve)
 }

@@ -53,7 +53,7 @@ func TestSpellingsOfOneCurve(t *testing.T) {
 func TestRefusalsNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"400 0\n500 1\n600 0":      "centred on 498.3 Angstrom",
-		"0.4 0\n0.5 1\n0.6 0":      "--unit",
+		"0.4 0\n0.5 1\n0.6 0":      "read as Angstrom unless",
 		"4000 0\n5000 n/a\n6000 0": "line 2",
 		"4000,0\nn/a,1\n6000,0":    "line 2",
 		"4000 0\n5000 NaN\n6000 0": "line 2",

@@ -1,4 +1,4 @@
-package score
+package specz
 
 import (
 	"errors"
@@ -6,7 +6,10 @@ import (
 	"io"
 	"math"
 
+	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/photoz/score"
+	"github.com/photozsql/photozsql/internal/setting"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
@@ -17,18 +20,18 @@ type Columns struct {
 	MinSpec float64
 }
 
-// Read gathers a sample from a table such as `photozsql fit` writes. A null or
+// ReadSample gathers a sample from a table such as `photozsql fit` writes. A null or
 // negative estimate is a failed fit.
-func Read(file *catalog.Reader, c Columns) (Sample, error) {
+func ReadSample(file *catalog.Reader, c Columns) (score.Sample, error) {
 	spec, phot, err := c.find(file)
 	if err != nil {
-		return Sample{}, err
+		return score.Sample{}, err
 	}
 	var ends [4]int // of the two intervals
 	for i, name := range []string{"Low68", "High68", "Low95", "High95"} {
 		ends[i] = first(file, "z_"+name, "z"+name, name)
 	}
-	var s Sample
+	var s score.Sample
 	for {
 		row, err := file.Next()
 		if errors.Is(err, io.EOF) {
@@ -48,9 +51,7 @@ func Read(file *catalog.Reader, c Columns) (Sample, error) {
 		case !(at(phot) >= 0):
 			s.Failed++
 		default:
-			s.Spec, s.Phot = append(s.Spec, z), append(s.Phot, at(phot))
-			s.within68.add(at(ends[0]), z, at(ends[1]))
-			s.within95.add(at(ends[2]), z, at(ends[3]))
+			s.Add(z, &engine.Summary{Peak: at(phot), Low68: at(ends[0]), High68: at(ends[1]), Low95: at(ends[2]), High95: at(ends[3])})
 		}
 	}
 }
@@ -74,19 +75,19 @@ func (c Columns) find(file *catalog.Reader) (spec, phot int, err error) {
 	}
 	// Beside the other bands, z is a magnitude.
 	spec = photometry.FindRedshift(file, func(column int) bool { return column == phot || column == file.Index("z") && file.Index("i") >= 0 })
-	if spec, err = choose(file, c.Spec, spec, "known redshifts", "--spec"); err != nil {
+	if spec, err = choose(file, c.Spec, spec, "known redshifts", setting.KnownColumn); err != nil {
 		return 0, 0, err
 	}
-	phot, err = choose(file, c.Phot, phot, "estimates", "--phot")
+	phot, err = choose(file, c.Phot, phot, "estimates", setting.EstimateColumn)
 	if err == nil && phot == spec {
 		err = fmt.Errorf("column %q cannot be scored against itself", file.Columns()[spec].Name)
 	}
 	return spec, phot, err
 }
 
-func choose(file *catalog.Reader, name string, usual int, what, flag string) (int, error) {
+func choose(file *catalog.Reader, name string, usual int, what string, by setting.Setting) (int, error) {
 	if name == "" && usual < 0 {
-		return 0, fmt.Errorf("name the column of %s in %s with %s; it has %s", what, file.Name(), flag, file.ColumnList())
+		return 0, setting.Errorf("name the column of %s in %s with %v; it has %s", what, file.Name(), by, file.ColumnList())
 	}
 	if name == "" {
 		name = file.Columns()[usual].Name

@@ -1,5 +1,4 @@
-// Package fromfile calibrates on a catalogue in a file, and applies a calibration to one.
-package fromfile
+package specz
 
 import (
 	"context"
@@ -16,19 +15,16 @@ import (
 // maxGalaxies keeps the training set within a few hundred megabytes.
 const maxGalaxies = 1_000_000
 
-// A Source fills o with its next galaxy and returns the known redshift, or io.EOF.
-type Source func(o *engine.Observation) (redshift float64, err error)
-
-// Options adjust Solve.
-type Options struct {
+// CalibrationOptions adjust Calibrate.
+type CalibrationOptions struct {
 	ScaleErrors bool
 	// MinRedshift leaves out stars, and rows where 0 stands for no redshift.
 	MinRedshift float64
 }
 
-// Solve calibrates on every usable galaxy of a source. The doubts count the
+// Calibrate finds zero points on every usable galaxy of a source. The doubts count the
 // rows that were left out or look wrong, by cause, and come also with an error.
-func Solve(ctx context.Context, cfg *engine.Config, next Source, opts Options) (result engine.Calibration, doubts []string, err error) {
+func Calibrate(ctx context.Context, cfg *engine.Config, next Source, opts CalibrationOptions) (result engine.Calibration, doubts []string, err error) {
 	calibrator := engine.NewCalibrator(cfg)
 	rows, err := collect(ctx, calibrator, next, opts.MinRedshift)
 	for _, cause := range slices.Sorted(maps.Keys(rows)) {
