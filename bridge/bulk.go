@@ -61,7 +61,8 @@ func (b *bulkReader) into(ctx context.Context, session backend.Session, target *
 	}
 	columns := b.in.Columns
 	if len(target.columns) > 0 && len(target.columns) != len(columns) {
-		return 0, sqltype.Errorf(sqltype.NumberBulkColumnMismatch, "INSERT BULK names %d columns, but its data has %d.", len(target.columns), len(columns))
+		return 0, sqltype.Errorf(sqltype.NumberBulkColumnMismatch,
+			"INSERT BULK names %d columns, but its data has %d.", len(target.columns), len(columns))
 	}
 	for i, name := range target.columns {
 		columns[i].Name = name

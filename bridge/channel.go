@@ -55,13 +55,15 @@ func (ch *channel) serve() error {
 		if ch.spool != nil {
 			err = errors.Join(err, ch.spool.wait())
 		}
-		if ch.leave(); err != nil {
+		ch.leave()
+		if err != nil {
 			return err
 		}
 		if ch.watching && !ch.watchTimer.Stop() {
 			<-ch.watched
 		}
-		if ch.watching = false; cap(ch.message.Payload) > largestKeptRequest {
+		ch.watching = false
+		if cap(ch.message.Payload) > largestKeptRequest {
 			ch.message = tds.Message{}
 		}
 	}
@@ -69,7 +71,8 @@ func (ch *channel) serve() error {
 
 // watch starts listening to the client, whose request must have been read whole.
 func (ch *channel) watch() {
-	if ch.watching = true; ch.watchTimer == nil {
+	ch.watching = true
+	if ch.watchTimer == nil {
 		ch.watchTimer = time.AfterFunc(watchDelay, ch.awaitInterruption)
 	} else {
 		ch.watchTimer.Reset(watchDelay)
@@ -117,7 +120,8 @@ func (ch *channel) serveRequest(kind tds.PacketType) error {
 // client has stopped reading or writing, and loses its connection.
 func (ch *channel) limitTime(limit time.Duration, stop context.CancelCauseFunc) (release func()) {
 	exceeded := func() *sqltype.Message {
-		return sqltype.Errorf(sqltype.NumberGeneral, "The request was cancelled because it ran for longer than the server's limit of %v.", limit)
+		return sqltype.Errorf(sqltype.NumberGeneral,
+			"The request was cancelled because it ran for longer than the server's limit of %v.", limit)
 	}
 	soft := time.AfterFunc(limit, func() { stop(exceeded()) })
 	hard := time.AfterFunc(2*limit+parting, func() { ch.cancel(exceeded()) })
@@ -143,7 +147,10 @@ func (ch *channel) acknowledge() error {
 			return err
 		}
 	}
-	return errors.Join(ch.out.Done(tds.Done{Token: tds.TokenDone, Status: tds.DoneAttention}), ch.out.End())
+	if err := ch.out.Done(tds.Done{Token: tds.TokenDone, Status: tds.DoneAttention}); err != nil {
+		return err
+	}
+	return ch.out.End()
 }
 
 // conclude ends a response with whatever ended its request. It returns an error if the channel must close.
@@ -172,7 +179,8 @@ func (ch *channel) conclude(ctx context.Context, err error) error {
 	}
 	r.inProcedure = false
 	_ = r.Failed(message) // finish reports it
-	if err = r.finish(0); message.Class >= fatalClass {
+	err = r.finish(0)
+	if message.Class >= fatalClass {
 		return message
 	}
 	return err

@@ -81,11 +81,16 @@ var catalogueTypes = map[sqltype.Kind]struct{ id, precision int }{
 type facts map[string]sqltype.Value
 
 func factsOf(c *tds.Column, ordinal int) facts {
-	const textPointer, maxMarker = 16, 0xFFFF
+	const (
+		textPointer = 16
+		maxMarker   = 0xFFFF
+	)
 	t := c.Type()
 	catalogue := catalogueTypes[t.Kind]
-	precision, scale := catalogue.precision+int(t.Precision), int(t.Scale)
-	length, wireLength := c.Size(), c.Size()
+	precision := catalogue.precision + int(t.Precision)
+	scale := int(t.Scale)
+	length := c.Size()
+	wireLength := c.Size()
 	switch {
 	case t.Kind.IsTemporal() && scale > 0:
 		precision += 1 + scale
@@ -149,7 +154,8 @@ func sendDescription(layout string, described []tds.Column, sink backend.Sink) e
 	for n := range described {
 		f := factsOf(&described[n], n+1)
 		for i := range columns {
-			if row[i], err = f.cell(&columns[i]); err != nil {
+			row[i], err = f.cell(&columns[i])
+			if err != nil {
 				return err
 			}
 		}

@@ -28,7 +28,8 @@ func (ch *channel) dispatch(ctx context.Context, kind tds.PacketType) (ended boo
 	}
 	run := func(context.Context) error { return refusal }
 	if refusal == nil {
-		if run, err = ch.intercept(request); err != nil {
+		run, err = ch.intercept(request)
+		if err != nil {
 			return false, err
 		}
 	}
@@ -63,9 +64,12 @@ func (ch *channel) takeTurn(ctx context.Context) error {
 
 // readRequest returns a refusal for a request that must not run, but whose reset bits still count.
 func (ch *channel) readRequest() (request tds.Request, refusal, err error) {
-	m, limit := &ch.message, ch.server.options.Limits.RequestBytes
-	if err = ch.in.ReadMessage(m, limit); errors.Is(err, tds.ErrTooLarge) {
-		refusal, err = tooLarge("The request", limit), nil
+	m := &ch.message
+	limit := ch.server.options.Limits.RequestBytes
+	err = ch.in.ReadMessage(m, limit)
+	if errors.Is(err, tds.ErrTooLarge) {
+		refusal = tooLarge("The request", limit)
+		err = nil
 		if m.Status&tds.StatusLast == 0 {
 			err = ch.in.SkipMessage()
 		}
@@ -76,7 +80,8 @@ func (ch *channel) readRequest() (request tds.Request, refusal, err error) {
 	if m.Status&tds.StatusIgnore != 0 {
 		refusal = tds.ErrWithdrawn
 	}
-	if request, err = tds.ParseRequest(m, ch.version); refusal != nil {
+	request, err = tds.ParseRequest(m, ch.version)
+	if refusal != nil {
 		err = nil
 	}
 	return request, refusal, err

@@ -39,7 +39,8 @@ func (e *environment) note(change backend.Change) {
 			return
 		}
 		token = tds.EnvChange{Kind: tds.EnvCommit, Transaction: e.transaction}
-		if e.transaction = 0; change.Kind == backend.TransactionRolledBack {
+		e.transaction = 0
+		if change.Kind == backend.TransactionRolledBack {
 			token.Kind = tds.EnvRollback
 		}
 	}

@@ -32,7 +32,8 @@ func (c *replayConn) Read(p []byte) (int, error) {
 	if len(c.first) == 0 || len(p) == 0 {
 		return c.Conn.Read(p)
 	}
-	p[0], c.first = c.first[0], nil
+	p[0] = c.first[0]
+	c.first = nil
 	return 1, nil
 }
 
@@ -48,7 +49,8 @@ func (s *Server) shakeHands(ctx context.Context, raw net.Conn) (*handshake, erro
 		if err != nil {
 			return nil, fmt.Errorf("TLS handshake: %w", err)
 		}
-		h.stream, h.encrypted = secure, true
+		h.stream = secure
+		h.encrypted = true
 	}
 	var m tds.Message
 	if err := tds.NewConn(h.stream).ReadMessage(&m, tds.MaxLoginSize); err != nil {
@@ -102,7 +104,8 @@ func (s *Server) answerPrelogin(ctx context.Context, h *handshake, payload []byt
 		return nil, fmt.Errorf("TLS handshake: %w", err)
 	}
 	if answer.Encryption != tds.EncryptLoginOnly {
-		h.stream, h.encrypted = secure, true
+		h.stream = secure
+		h.encrypted = true
 	}
 	return secure, nil
 }

@@ -23,7 +23,8 @@ func (s *Server) Init(ctx context.Context, script string) error {
 	}
 	var session backend.Session = noDatabase{}
 	if !checksLogins(s.options.Backend) {
-		if session, err = s.options.Backend.Connect(ctx, backend.Client{User: "sa", Notify: func(backend.Change) {}}); err != nil {
+		session, err = s.options.Backend.Connect(ctx, backend.Client{User: "sa", Notify: func(backend.Change) {}})
+		if err != nil {
 			return err
 		}
 	}
@@ -37,7 +38,8 @@ func (s *Server) Init(ctx context.Context, script string) error {
 		sink := &initSink{log: s.log, functions: functions, firstLine: batch.Line}
 		for range batch.Repeats {
 			err := r.interpreter.Run(ctx, batch.SQL, nil, sink)
-			if err = cmp.Or(sink.failure, sink.refusal(), err); err != nil {
+			err = cmp.Or(sink.failure, sink.refusal(), err)
+			if err != nil {
 				return err
 			}
 		}

@@ -18,7 +18,10 @@ func (c *connection) logIn() (*handshake, error) {
 	deadline := time.Now().Add(c.server.options.Limits.LoginTime)
 	ctx, cancel := context.WithDeadline(c.ctx, deadline)
 	defer cancel()
-	if err := errors.Join(c.raw.SetReadDeadline(deadline), c.raw.SetWriteDeadline(deadline.Add(parting))); err != nil {
+	if err := c.raw.SetReadDeadline(deadline); err != nil {
+		return nil, err
+	}
+	if err := c.raw.SetWriteDeadline(deadline.Add(parting)); err != nil {
 		return nil, err
 	}
 	h, err := c.server.shakeHands(ctx, c.raw)
@@ -56,7 +59,8 @@ func loginFailed(user, reason string) *sqltype.Message {
 }
 
 func (c *connection) checkLogin(ctx context.Context, h *handshake) error {
-	login, logins := h.login, c.server.options.Logins
+	login := h.login
+	logins := c.server.options.Logins
 	federated := slices.ContainsFunc(login.Features, func(f tds.Feature) bool { return f.ID == tds.FeatureFederatedLogin })
 	switch {
 	case !login.Version.AtLeast(tds.Version71):
@@ -95,7 +99,9 @@ func (c *connection) connect(ctx context.Context, h *handshake) error {
 		return err
 	}
 	if c.relay != nil { // which is reset without a new login
-		c.client.Password, c.client.Login, login.Password = "", nil, tds.Password{}
+		login.Password = tds.Password{}
+		c.client.Login = nil
+		c.client.Password = ""
 	}
 	return nil
 }
@@ -104,7 +110,10 @@ func (c *connection) connect(ctx context.Context, h *handshake) error {
 func (c *connection) challenge(token []byte) ([]byte, error) {
 	out := c.beginLoginResponse()
 	var answer tds.Message
-	if err := errors.Join(out.SSPI(token), out.End()); err != nil {
+	if err := out.SSPI(token); err != nil {
+		return nil, err
+	}
+	if err := out.End(); err != nil {
 		return nil, err
 	}
 	if err := c.wire.ReadMessage(&answer, tds.MaxLoginSize); err != nil {
@@ -143,20 +152,23 @@ func (c *connection) refuse(cause error, h *handshake) error {
 func (c *connection) greet(h *handshake) error {
 	if c.relay != nil {
 		greeting := c.relay.Greeting()
-		c.version, c.wire.SPID = greeting.Version, greeting.SPID
+		c.version = greeting.Version
+		c.wire.SPID = greeting.SPID
 		defer func() { c.wire.PacketSize = greeting.PacketSize }()
 		c.wire.PacketSize = min(greeting.PacketSize, tds.DefaultPacketSize)
 		return c.wire.WriteMessage(tds.PacketResponse, greeting.Tokens)
 	}
 	size := min(max(cmp.Or(int(h.login.PacketSize), tds.DefaultPacketSize), tds.MinPacketSize), tds.MaxPacketSize)
 	defer func() { c.wire.PacketSize = size }()
-	c.wire.SPID, c.wire.PacketSize = c.client.ID, min(size, tds.DefaultPacketSize)
+	c.wire.SPID = c.client.ID
+	c.wire.PacketSize = min(size, tds.DefaultPacketSize)
 	r := response{out: c.beginLoginResponse(), environment: &c.environment}
 	if c.environment.currentDatabase() == "" {
 		c.environment.note(backend.Change{Kind: backend.DatabaseChanged, Database: cmp.Or(h.login.Database, "master")})
 	}
 	changed := sqltype.Infof("Changed database context to '%s'.", c.environment.currentDatabase())
-	changed.Number, changed.State = sqltype.NumberDatabaseChanged, 2
+	changed.Number = sqltype.NumberDatabaseChanged
+	changed.State = 2
 	return errors.Join(
 		r.Message(changed),
 		r.out.EnvChange(tds.EnvChange{Kind: tds.EnvCollation, Collation: tds.DefaultCollation}),

@@ -40,7 +40,8 @@ func (l *Logins) Add(entry string) error {
 	s := secret{digest: sha256.Sum256([]byte(password))}
 	if hash := []byte(strings.TrimSpace(password)); strings.HasPrefix(password, "$2") {
 		if _, err := bcrypt.Cost(hash); err == nil {
-			s.bcrypt, l.decoy.bcrypt = hash, hash
+			s.bcrypt = hash
+			l.decoy.bcrypt = hash
 		}
 	}
 	if l.secrets == nil {

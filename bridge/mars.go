@@ -44,7 +44,8 @@ func (c *connection) serveMARSSession(session *tds.MuxSession) {
 		io.Reader
 		io.Writer
 	}{session, spool})
-	wire.PacketSize, wire.SPID = c.wire.PacketSize, c.wire.SPID
+	wire.PacketSize = c.wire.PacketSize
+	wire.SPID = c.wire.SPID
 	if err := newChannel(c, wire, spool).serve(); !session.Closed() || isFatal(err) {
 		c.cancel(err)
 		c.raw.Close()
@@ -80,7 +81,8 @@ func (t *turn) acquire(ctx context.Context, ch *channel) error {
 	for t.holder != nil && ctx.Err() == nil {
 		t.changed.Wait()
 	}
-	if t.waiting--; t.holder != nil {
+	t.waiting--
+	if t.holder != nil {
 		return ctx.Err()
 	}
 	t.holder = ch

@@ -43,7 +43,8 @@ func selectValues(items []*tsql.SelectItem, variables []*backend.Variable, sink 
 		if err == nil && item.Variable != nil {
 			err = assignTo(item.Variable, value, variables)
 		} else if err == nil {
-			columns, row = append(columns, tds.NewColumn("", value.Type)), append(row, nil)
+			columns = append(columns, tds.NewColumn("", value.Type))
+			row = append(row, nil)
 			row[len(row)-1], err = columns[len(row)-1].Encode(value)
 		}
 		if err != nil {
@@ -51,7 +52,10 @@ func selectValues(items []*tsql.SelectItem, variables []*backend.Variable, sink 
 		}
 	}
 	if columns != nil {
-		if err := errors.Join(sink.Columns(columns), sink.Row(row)); err != nil {
+		if err := sink.Columns(columns); err != nil {
+			return err
+		}
+		if err := sink.Row(row); err != nil {
 			return err
 		}
 	}

@@ -29,7 +29,8 @@ func (b parameterised) size() int {
 
 func (p *preparedStatements) add(batch parameterised) (sqltype.Value, error) {
 	if batch.size() > p.room {
-		return sqltype.Value{}, sqltype.Errorf(sqltype.NumberGeneral, "The connection's prepared statements have reached the server's limit. Unprepare some.")
+		return sqltype.Value{}, sqltype.Errorf(sqltype.NumberGeneral,
+			"The connection's prepared statements have reached the server's limit. Unprepare some.")
 	}
 	if p.byHandle == nil {
 		p.byHandle = map[int64]parameterised{}
@@ -71,10 +72,12 @@ func (r *runner) addPrepared(arguments []argument) (batch parameterised, stateme
 	if len(arguments) < 3 {
 		return batch, nil, sqltype.Errorf(sqltype.NumberMissingParameter, "Procedure expects parameter '@stmt', which was not supplied.")
 	}
-	if batch, err = parameterise(textAt(arguments, 2), textAt(arguments, 1)); err != nil {
+	batch, err = parameterise(textAt(arguments, 2), textAt(arguments, 1))
+	if err != nil {
 		return batch, nil, err
 	}
-	if statements, err = tsql.Parse(batch.sql); err != nil {
+	statements, err = tsql.Parse(batch.sql)
+	if err != nil {
 		return batch, nil, err
 	}
 	r.prepared.remove(arguments[0].value.Int) // Microsoft's JDBC driver hands back the one it is done with
@@ -106,7 +109,8 @@ func (r *runner) prepareAndExecute(ctx context.Context, arguments []argument, si
 	if err != nil {
 		return err
 	}
-	if err = r.runParameterised(ctx, batch, after(arguments, 3), sink); err != nil {
+	err = r.runParameterised(ctx, batch, after(arguments, 3), sink)
+	if err != nil {
 		r.prepared.remove(arguments[0].value.Int) // the client never learns the handle
 	}
 	return err

@@ -137,7 +137,8 @@ func (r *runner) runParameterised(ctx context.Context, batch parameterised, argu
 func (b parameterised) bind(arguments []argument) ([]*backend.Variable, []*argument, error) {
 	bound := make([]*argument, len(b.parameters))
 	for i := range arguments {
-		arg, at := &arguments[i], i
+		arg := &arguments[i]
+		at := i
 		if arg.name != "" {
 			at = slices.IndexFunc(b.parameters, func(p tsql.Parameter) bool { return strings.EqualFold(p.Name, arg.name) })
 		}
@@ -147,10 +148,12 @@ func (b parameterised) bind(arguments []argument) ([]*backend.Variable, []*argum
 		case at >= len(bound):
 			return nil, nil, sqltype.Errorf(sqltype.NumberTooManyArguments, "The statement has too many arguments specified.")
 		case bound[at] != nil:
-			return nil, nil, sqltype.Errorf(sqltype.NumberDuplicateArgument, "Parameter '%s' was supplied multiple times.", b.parameters[at].Name)
+			return nil, nil, sqltype.Errorf(sqltype.NumberDuplicateArgument,
+				"Parameter '%s' was supplied multiple times.", b.parameters[at].Name)
 		case arg.output && !b.parameters[at].Output:
-			return nil, nil, sqltype.Errorf(sqltype.NumberNotOutputParameter, "The formal parameter \"%s\" was not declared as an OUTPUT parameter, "+
-				"but the actual parameter passed in requested output.", b.parameters[at].Name)
+			return nil, nil, sqltype.Errorf(sqltype.NumberNotOutputParameter,
+				"The formal parameter \"%s\" was not declared as an OUTPUT parameter, "+
+					"but the actual parameter passed in requested output.", b.parameters[at].Name)
 		}
 		bound[at] = arg
 	}
@@ -170,11 +173,13 @@ func initialValue(p tsql.Parameter, arg *argument) (value sqltype.Value, err err
 	case arg != nil && !arg.omitted:
 		value = arg.value
 	case p.Default != nil:
-		if value, err = eval.Expr(p.Default, eval.Env{}); err != nil {
+		value, err = eval.Expr(p.Default, eval.Env{})
+		if err != nil {
 			return value, err
 		}
 	default:
-		return value, sqltype.Errorf(sqltype.NumberMissingQueryParameter, "The parameterized query expects the parameter '%s', which was not supplied.", p.Name)
+		return value, sqltype.Errorf(sqltype.NumberMissingQueryParameter,
+			"The parameterized query expects the parameter '%s', which was not supplied.", p.Name)
 	}
 	if value.Null {
 		return sqltype.NewNull(p.Type), nil

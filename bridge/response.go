@@ -48,7 +48,8 @@ func (r *response) writeChanges(changes []pendingChange) {
 
 func (r *response) hold(done tds.Done) error {
 	r.advance()
-	if r.held = done; done.Token == 0 {
+	r.held = done
+	if done.Token == 0 {
 		r.held.Token = tds.TokenDone
 		if r.inProcedure {
 			r.held.Token = tds.TokenDoneInProc
@@ -75,7 +76,8 @@ func (r *response) Done(done backend.Done) error {
 func (r *response) Message(message *sqltype.Message) error {
 	r.advance()
 	sent := *message
-	sent.Server, sent.Line = cmp.Or(sent.Server, serverName), max(sent.Line, 1)
+	sent.Server = cmp.Or(sent.Server, serverName)
+	sent.Line = max(sent.Line, 1)
 	if sent.IsError() {
 		r.lastError = sent.Number
 	}
@@ -102,7 +104,8 @@ func (r *response) finish(status uint16) error {
 	}
 	r.writeChanges(changes)
 	last := r.held
-	last.Token, last.Status = cmp.Or(last.Token, tds.TokenDone), last.Status&^tds.DoneMore|status
+	last.Token = cmp.Or(last.Token, tds.TokenDone)
+	last.Status = last.Status&^tds.DoneMore | status
 	r.held = tds.Done{}
 	_ = r.out.Done(last)
 	return r.out.End()

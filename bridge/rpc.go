@@ -86,7 +86,8 @@ func (ch *channel) call(ctx context.Context, call remoteCall) error {
 	if !call.ours {
 		return ch.relay.Call(ctx, call.Call, r.pass)
 	}
-	r.inProcedure, r.lastError = true, 0
+	r.inProcedure = true
+	r.lastError = 0
 	arguments, err := decodeArguments(call.Call)
 	if err == nil && call.procedure.run != nil {
 		err = call.procedure.run(ch.runner, ctx, arguments, r)
@@ -115,7 +116,8 @@ func (ch *channel) execByName(ctx context.Context, name string, arguments []argu
 	items := make([]string, len(arguments))
 	for i, arg := range arguments {
 		variables[i] = &backend.Variable{Name: fmt.Sprintf("@argument%d", i+1), Value: arg.value}
-		switch items[i] = variables[i].Name; {
+		items[i] = variables[i].Name
+		switch {
 		case arg.omitted:
 			items[i] = "DEFAULT"
 		case arg.output:
@@ -144,7 +146,8 @@ func (r *response) returnOutputs(parameters []tds.Parameter, arguments []argumen
 		if !arguments[i].output {
 			continue
 		}
-		value, column := arguments[i].value, parameters[i].Column.AsNullable()
+		value := arguments[i].value
+		column := parameters[i].Column.AsNullable()
 		switch t := column.Type(); {
 		case t.Kind == sqltype.Unknown:
 			column = tds.NewColumn(column.Name, value.Type)
@@ -153,7 +156,8 @@ func (r *response) returnOutputs(parameters []tds.Parameter, arguments []argumen
 		}
 		var cell []byte
 		if !value.Null {
-			if value, err = sqltype.Convert(value, column.Type()); err == nil {
+			value, err = sqltype.Convert(value, column.Type())
+			if err == nil {
 				cell, err = column.Encode(value)
 			}
 		}

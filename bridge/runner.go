@@ -140,7 +140,8 @@ func environmentOf(variables []*backend.Variable) eval.Env {
 func assignTo(target tsql.Expr, value sqltype.Value, variables []*backend.Variable) (err error) {
 	if reference, ok := target.(*tsql.Variable); ok && reference != nil {
 		if variable := findVariable(variables, reference.Name); variable != nil {
-			if value, err = sqltype.Assign(value, variable.Value.Type); err == nil {
+			value, err = sqltype.Assign(value, variable.Value.Type)
+			if err == nil {
 				variable.Value = value
 			}
 		}
@@ -196,7 +197,8 @@ func (n *nestedSink) Done(done backend.Done) error {
 }
 
 func (n *nestedSink) Failed(message *sqltype.Message) error {
-	if message, n.failure = n.failure, message; message != nil {
+	message, n.failure = n.failure, message
+	if message != nil {
 		return n.Message(message)
 	}
 	return nil

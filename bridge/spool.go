@@ -42,7 +42,10 @@ func (s *spool) send(to io.Writer) {
 		if err == nil {
 			_, err = to.Write(packets)
 		}
-		s.turn.update(func() { s.unsent, s.err = s.unsent-int64(len(packets)), cmp.Or(s.err, err) })
+		s.turn.update(func() {
+			s.unsent = s.unsent - int64(len(packets))
+			s.err = cmp.Or(s.err, err)
+		})
 		if err != nil {
 			return
 		}
@@ -75,7 +78,8 @@ func (s *spool) overflow(p []byte) (err error) {
 		return errors.New("a MARS client left more results unread than the spool limit allows")
 	}
 	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "photozsql-mars-"); err != nil {
+		s.file, err = os.CreateTemp("", "photozsql-mars-")
+		if err != nil {
 			return err
 		}
 		os.Remove(s.file.Name()) // where an open file can be removed, not even a crash leaves it
@@ -101,7 +105,8 @@ func (s *spool) Read(p []byte) (int, error) {
 		return s.memory.Read(p)
 	}
 	n, err := s.file.ReadAt(p[:min(int64(len(p)), s.written-s.read)], s.read)
-	if s.read += int64(n); s.read == s.written {
+	s.read += int64(n)
+	if s.read == s.written {
 		s.dropFile()
 	}
 	return n, err
@@ -113,7 +118,9 @@ func (s *spool) dropFile() {
 		os.Remove(s.file.Name())
 	}
 	s.turn.spoolRoom += s.written
-	s.file, s.read, s.written = nil, 0, 0
+	s.file = nil
+	s.read = 0
+	s.written = 0
 }
 
 // wait returns once the client has been sent everything.

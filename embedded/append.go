@@ -34,9 +34,11 @@ type chunkWriter struct {
 func (c *conn) Append(ctx context.Context, load emulate.Load) (count int64, err error) {
 	defer c.interruptAfter(ctx, 0)()
 	w := &chunkWriter{wire: load.Wire, vectors: make([]vector, len(load.Columns))}
-	types, names := make([]duckdb.LogicalType, len(load.Columns)), make([]string, len(load.Columns))
+	types := make([]duckdb.LogicalType, len(load.Columns))
+	names := make([]string, len(load.Columns))
 	for i, column := range load.Columns {
-		w.vectors[i].layout, names[i] = layoutOf(column.Type), "c"+strconv.Itoa(i)
+		w.vectors[i].layout = layoutOf(column.Type)
+		names[i] = "c" + strconv.Itoa(i)
 		types[i] = w.vectors[i].logicalType()
 		defer duckdb.DestroyLogicalType(&types[i])
 	}
@@ -51,7 +53,8 @@ func (c *conn) Append(ctx context.Context, load emulate.Load) (count int64, err 
 	defer duckdb.DestroyDataChunk(&w.chunk)
 	for more := true; more; {
 		rows, err := w.fill(load.Rows)
-		if more = !errors.Is(err, io.EOF); more && err != nil {
+		more = !errors.Is(err, io.EOF)
+		if more && err != nil {
 			return 0, err
 		}
 		if err := w.send(ctx, rows, !more); err != nil {
@@ -105,7 +108,8 @@ func (w *chunkWriter) send(ctx context.Context, rows int, last bool) error {
 		return w.failure(ctx)
 	}
 	if last || w.waiting >= flushBytes {
-		if w.waiting = 0; duckdb.AppenderFlush(w.appender) == duckdb.StateError {
+		w.waiting = 0
+		if duckdb.AppenderFlush(w.appender) == duckdb.StateError {
 			return w.failure(ctx)
 		}
 	}

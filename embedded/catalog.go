@@ -52,7 +52,8 @@ func (c *conn) Tables(ctx context.Context) ([]*translate.Table, error) {
 	all, err := c.tables(ctx, "TRUE")
 	tables := make([]*translate.Table, len(all))
 	for i := 0; i < len(all) && err == nil; i++ {
-		tables[i], err = all[i].Table, c.describe(ctx, all[i])
+		err = c.describe(ctx, all[i])
+		tables[i] = all[i].Table
 	}
 	return tables, err
 }
@@ -81,7 +82,8 @@ func (c *conn) describe(ctx context.Context, table listed) error {
 	}
 	for _, row := range rows {
 		column := columnOf(row[1])
-		column.Name, column.NotNull = row[0], row[2] == "NO"
+		column.Name = row[0]
+		column.NotNull = row[2] == "NO"
 		table.Columns = append(table.Columns, column)
 	}
 	return table.Recall(table.comment)
@@ -113,7 +115,8 @@ func columnOf(native string) translate.Column {
 		t.Kind = sqltype.Numeric
 		return translate.Column{Type: t}
 	}
-	if t, ok = castTypes[native]; !ok {
+	t, ok = castTypes[native]
+	if !ok {
 		t = storageTypes["VARCHAR"]
 	}
 	return translate.Column{Type: t, Read: "CAST($1 AS " + translate.Storage(t) + ")"}

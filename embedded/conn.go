@@ -27,7 +27,8 @@ const readGrace = 400 * time.Millisecond
 
 // interruptAfter interrupts the connection's work from grace after ctx ends, until stop is called.
 func (c *conn) interruptAfter(ctx context.Context, grace time.Duration) (stop func()) {
-	stopped, gone := make(chan struct{}), make(chan struct{})
+	stopped := make(chan struct{})
+	gone := make(chan struct{})
 	unregister := context.AfterFunc(ctx, func() {
 		defer close(gone)
 		// It repeats because a query that has yet to start clears the interrupt.
@@ -41,7 +42,8 @@ func (c *conn) interruptAfter(ctx context.Context, grace time.Duration) (stop fu
 		}
 	})
 	return func() {
-		if close(stopped); !unregister() {
+		close(stopped)
+		if !unregister() {
 			<-gone
 		}
 	}
@@ -107,7 +109,8 @@ func (c *conn) stream(ctx context.Context, sql string, columns []tds.Column, row
 			return nil
 		}
 		err := reader.read(chunk, row)
-		if duckdb.DestroyDataChunk(&chunk); err != nil {
+		duckdb.DestroyDataChunk(&chunk)
+		if err != nil {
 			return err
 		}
 	}

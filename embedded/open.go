@@ -53,7 +53,8 @@ func Open(options Options) (backend.Backend, error) {
 		return nil, err
 	}
 	d := &database{options: options, spill: spill}
-	if err = d.start(); err == nil {
+	err = d.start()
+	if err == nil {
 		err = d.prepare(context.Background())
 	}
 	if err != nil {
@@ -119,13 +120,17 @@ func (d *database) prepare(ctx context.Context) error {
 }
 
 func (d *database) attach(ctx context.Context, c *conn) (err error) {
-	path, mode, writable := ":memory:", "", true
+	path := ":memory:"
+	mode := ""
+	writable := true
 	if d.options.Path != "" {
 		// An absolute path cannot be taken for a URL or for an extension's prefix.
-		if path, err = filepath.Abs(d.options.Path); err != nil {
+		path, err = filepath.Abs(d.options.Path)
+		if err != nil {
 			return err
 		}
-		if writable = !d.options.ReadOnly || len(d.options.Tables) > 0; !writable {
+		writable = !d.options.ReadOnly || len(d.options.Tables) > 0
+		if !writable {
 			mode = ", READ_ONLY"
 		}
 	}

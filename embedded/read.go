@@ -35,14 +35,16 @@ func newChunkReader(result *duckdb.Result, columns []tds.Column) (*chunkReader, 
 	for i := range columns {
 		l := layoutOf(columns[i].Type())
 		if id := duckdb.ColumnType(result, duckdb.IdxT(i)); id != l.id {
-			return nil, sqltype.Errorf(sqltype.NumberGeneral, "DuckDB returned its type %d for column %d, which is a %s.", id, i+1, columns[i].Type())
+			return nil, sqltype.Errorf(sqltype.NumberGeneral,
+				"DuckDB returned its type %d for column %d, which is a %s.", id, i+1, columns[i].Type())
 		}
 		if l.id == duckdb.TypeDecimal {
 			logical := duckdb.ColumnLogicalType(result, duckdb.IdxT(i))
 			l = decimalLayout(duckdb.DecimalWidth(logical), duckdb.DecimalScale(logical))
 			duckdb.DestroyLogicalType(&logical)
 		}
-		if r.vectors[i].layout = l; l.copied == 0 {
+		r.vectors[i].layout = l
+		if l.copied == 0 {
 			r.encoded = append(r.encoded, i)
 		}
 	}
@@ -53,7 +55,8 @@ func (r *chunkReader) read(chunk duckdb.DataChunk, emit func(tds.Row) error) err
 	rows := int(duckdb.DataChunkGetSize(chunk))
 	for i := range r.vectors {
 		v := &r.vectors[i]
-		if v.attach(duckdb.DataChunkGetVector(chunk, duckdb.IdxT(i)), rows); v.overflowed(rows) {
+		v.attach(duckdb.DataChunkGetVector(chunk, duckdb.IdxT(i)), rows)
+		if v.overflowed(rows) {
 			return sqltype.Overflow(r.columns[i].Type().Kind)
 		}
 	}

@@ -77,7 +77,8 @@ type vector struct {
 }
 
 func (v *vector) attach(handle duckdb.Vector, rows int) {
-	v.handle, v.valid = handle, nil
+	v.handle = handle
+	v.valid = nil
 	v.data = unsafe.Slice((*byte)(duckdb.VectorGetData(handle)), rows*v.width)
 	if mask := duckdb.VectorGetValidity(handle); mask != nil {
 		v.valid = unsafe.Slice((*uint64)(mask), (rows+63)/64)

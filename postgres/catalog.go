@@ -93,7 +93,8 @@ func choose(tables []*translate.Table, schema, name string) (*translate.Table, e
 			return t, nil
 		}
 	}
-	return nil, sqltype.Errorf(sqltype.NumberInvalidObject, "The object name '%s' is ambiguous: PostgreSQL has both %s and %s. Spell it in the case of one of them.",
+	return nil, sqltype.Errorf(sqltype.NumberInvalidObject,
+		"The object name '%s' is ambiguous: PostgreSQL has both %s and %s. Spell it in the case of one of them.",
 		name, tables[0].SQL, tables[1].SQL)
 }
 
@@ -110,7 +111,8 @@ func (c *conn) tablesOf(rows [][]string) (tables []*translate.Table, err error) 
 		if err := table.Recall(first[3]); err != nil {
 			return nil, err
 		}
-		tables, rows = append(tables, table), rows[end:]
+		tables = append(tables, table)
+		rows = rows[end:]
 	}
 	return tables, nil
 }
@@ -120,11 +122,13 @@ func addColumns(table *translate.Table, rows [][]string) {
 	for _, row := range rows {
 		modifier, _ := strconv.Atoi(row[6])
 		column := columnOf(row[5], modifier, row[7])
-		column.Name, column.NotNull = row[4], row[8] == "t"
+		column.Name = row[4]
+		column.NotNull = row[8] == "t"
 		if row[9] == "t" {
 			column.Identity = &translate.Identity{Seed: 1, Increment: 1}
 		}
-		table.Columns, primary[row[10]] = append(table.Columns, column), column.Name
+		table.Columns = append(table.Columns, column)
+		primary[row[10]] = column.Name
 	}
 	key := translate.Key{Primary: true}
 	for i := 1; primary[strconv.Itoa(i)] != ""; i++ {
@@ -181,7 +185,8 @@ func columnOf(name string, modifier int, spelled string) translate.Column {
 // numericColumn maps a numeric. One with no precision gets room for a 20-digit ID
 // and for 15 decimals. A value too small for those, such as a flux, is an error rather than zero.
 func numericColumn(modifier int) translate.Column {
-	precision, scale := modifier>>16, modifier&0xFFFF
+	precision := modifier >> 16
+	scale := modifier & 0xFFFF
 	if modifier >= 0 && precision <= sqltype.MaxPrecision && scale <= precision {
 		return translate.Column{Type: sqltype.Type{Kind: sqltype.Numeric, Precision: uint8(precision), Scale: uint8(scale)}}
 	}

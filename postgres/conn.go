@@ -32,7 +32,8 @@ const (
 // cancelAfter cancels the connection's work from grace after ctx ends, until stop is
 // called. When stop returns, no request is under way that could hit a later query.
 func (c *conn) cancelAfter(ctx context.Context, grace time.Duration) (stop func()) {
-	stopped, gone := make(chan struct{}), make(chan struct{})
+	stopped := make(chan struct{})
+	gone := make(chan struct{})
 	unregister := context.AfterFunc(ctx, func() {
 		defer close(gone)
 		patience, cancel := context.WithTimeout(context.Background(), cancelTimeout)
@@ -50,7 +51,8 @@ func (c *conn) cancelAfter(ctx context.Context, grace time.Duration) (stop func(
 		}
 	})
 	return func() {
-		if close(stopped); !unregister() {
+		close(stopped)
+		if !unregister() {
 			<-gone
 		}
 	}
@@ -79,7 +81,8 @@ func (c *conn) Query(ctx context.Context, sql string, columns []tds.Column, row 
 	var stopErr error
 	for stopErr == nil && result.NextRow() {
 		var cells tds.Row
-		if cells, stopErr = encoder.encode(result.Values()); stopErr == nil {
+		cells, stopErr = encoder.encode(result.Values())
+		if stopErr == nil {
 			stopErr = row(cells)
 		}
 		if stopErr == nil {
@@ -152,7 +155,8 @@ func (c *conn) Commit(ctx context.Context) error {
 	case err != nil && c.pg.IsClosed():
 		return fatal("The connection to PostgreSQL was lost during COMMIT. The changes were made either whole or not at all: check which.")
 	case err == nil && tag.String() != "COMMIT":
-		return sqltype.Errorf(sqltype.NumberUncommittableTransaction, "The transaction could not be committed, and PostgreSQL has rolled it back.")
+		return sqltype.Errorf(sqltype.NumberUncommittableTransaction,
+			"The transaction could not be committed, and PostgreSQL has rolled it back.")
 	}
 	return err
 }

@@ -59,7 +59,8 @@ func writeRows(ctx context.Context, w io.Writer, load emulate.Load) error {
 		}
 		line = line[:0]
 		for i, cell := range row {
-			if line, err = appendField(line, &load.Wire[i], cell); err != nil {
+			line, err = appendField(line, &load.Wire[i], cell)
+			if err != nil {
 				return err
 			}
 			line = append(line, '\t')

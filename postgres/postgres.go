@@ -51,7 +51,8 @@ func Open(options Options) (*Server, error) {
 	s := &Server{readOnly: options.ReadOnly}
 	s.secure(cmp.Or(query.Get("host"), address.Hostname(), os.Getenv("PGHOST")), query)
 	address.RawQuery = strings.ReplaceAll(query.Encode(), "+", "%20")
-	if s.config, err = pgconn.ParseConfig(address.String()); err != nil {
+	s.config, err = pgconn.ParseConfig(address.String())
+	if err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -119,26 +120,32 @@ func (s *Server) configFor(client backend.Client) (*pgconn.Config, error) {
 		return nil, loginError(client.User, errors.New("PostgreSQL needs a user name and a password, as plain text"))
 	}
 	config := s.config.Copy()
-	config.User, config.Password = client.User, client.Password
+	config.User = client.User
+	config.Password = client.Password
 	config.RuntimeParams["application_name"] = strings.TrimSpace("photozsql " + client.App)
 	switch asked := client.Database; {
 	case asked == "" || strings.EqualFold(asked, "master") || strings.EqualFold(asked, config.Database):
 	case config.Database == "":
 		config.Database = asked
 	default:
-		return nil, sqltype.Errorf(sqltype.NumberCannotOpenDatabase, "Cannot open database \"%s\" requested by the login. This server reaches only \"%s\".", asked, config.Database)
+		return nil, sqltype.Errorf(sqltype.NumberCannotOpenDatabase,
+			"Cannot open database \"%s\" requested by the login. This server reaches only \"%s\".", asked, config.Database)
 	}
 	return config, nil
 }
 
 func loginError(user string, err error) *sqltype.Message {
-	const unknownDatabase, noPrivilege = "3D000", "42501"
+	const (
+		unknownDatabase = "3D000"
+		noPrivilege     = "42501"
+	)
 	reason := err.Error()
 	var refusal *pgconn.PgError
 	var failure *pgconn.ConnectError
 	switch {
 	case errors.As(err, &refusal) && (refusal.Code == unknownDatabase || refusal.Code == noPrivilege):
-		return sqltype.Errorf(sqltype.NumberCannotOpenDatabase, "Cannot open the database requested by the login. PostgreSQL: %s", refusal.Message)
+		return sqltype.Errorf(sqltype.NumberCannotOpenDatabase,
+			"Cannot open the database requested by the login. PostgreSQL: %s", refusal.Message)
 	case refusal != nil:
 		reason = "PostgreSQL: " + refusal.Message
 	case strings.Contains(reason, "require_auth"):

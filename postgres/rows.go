@@ -13,10 +13,16 @@ import (
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
-var be, le = binary.BigEndian, binary.LittleEndian
+var (
+	be = binary.BigEndian
+	le = binary.LittleEndian
+)
 
 // PostgreSQL counts time from 2000.
-const epochSeconds, secondsPerDay = 946684800, 86400
+const (
+	epochSeconds  = 946684800
+	secondsPerDay = 86400
+)
 
 // rowEncoder turns PostgreSQL's rows into TDS rows. Numbers are reversed where they lie.
 type rowEncoder struct {
@@ -39,7 +45,8 @@ func newRowEncoder(columns []tds.Column) *rowEncoder {
 	e := &rowEncoder{columns: columns, row: make(tds.Row, len(columns))}
 	for i := range columns {
 		kind := columns[i].Type().Kind
-		if e.kinds = append(e.kinds, kind); !kind.IsInteger() && !kind.IsFloat() {
+		e.kinds = append(e.kinds, kind)
+		if !kind.IsInteger() && !kind.IsFloat() {
 			e.encoded = append(e.encoded, i)
 		}
 	}
@@ -63,9 +70,11 @@ func (e *rowEncoder) encode(values [][]byte) (tds.Row, error) {
 	for i, cell := range values {
 		kind := e.kinds[i]
 		if size := sizes[kind]; cell != nil && size != 0 && len(cell) != size {
-			return nil, sqltype.Errorf(sqltype.NumberGeneral, "PostgreSQL returned %d bytes for column %d, which is a %s.", len(cell), i+1, kind)
+			return nil, sqltype.Errorf(sqltype.NumberGeneral,
+				"PostgreSQL returned %d bytes for column %d, which is a %s.", len(cell), i+1, kind)
 		}
-		if e.row[i] = cell; cell != nil {
+		e.row[i] = cell
+		if cell != nil {
 			e.row[i] = reversed(kind, cell)
 		}
 	}
@@ -88,7 +97,10 @@ func (e *rowEncoder) encode(values [][]byte) (tds.Row, error) {
 
 // reversed makes an integer or float little-endian. T-SQL has no NaN or infinity, so they become NULL.
 func reversed(kind sqltype.Kind, cell []byte) []byte {
-	const floatExponent, realExponent = 0x7FF << 52, 0xFF << 23
+	const (
+		floatExponent = 0x7FF << 52
+		realExponent  = 0xFF << 23
+	)
 	switch kind {
 	case sqltype.Bit, sqltype.TinyInt:
 		return cell[1:]

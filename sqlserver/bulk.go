@@ -89,17 +89,23 @@ type bulkLoad struct {
 func (l *bulkLoad) send(ctx context.Context, x *exchange) error {
 	out := x.session.out
 	out.Begin(tds.PacketBulkLoad, 0)
-	if l.abandoned = l.writeRows(ctx, out); l.abandoned != nil && !l.scratch {
+	l.abandoned = l.writeRows(ctx, out)
+	if l.abandoned != nil && !l.scratch {
 		x.interrupt()
 		return out.Withdraw()
 	}
-	return errors.Join(out.Done(tds.Done{Token: tds.TokenDone}), out.End())
+	if err := out.Done(tds.Done{Token: tds.TokenDone}); err != nil {
+		return err
+	}
+	return out.End()
 }
 
 func (l *bulkLoad) writeRows(ctx context.Context, out *tds.Writer) error {
 	var differing []int
 	for i := range l.sources {
-		if from, to := &l.sources[i], &l.targets[i]; from.Type() != to.Type() || from.Collation != to.Collation {
+		from := &l.sources[i]
+		to := &l.targets[i]
+		if from.Type() != to.Type() || from.Collation != to.Collation {
 			differing = append(differing, i)
 		}
 	}
@@ -112,12 +118,14 @@ func (l *bulkLoad) writeRows(ctx context.Context, out *tds.Writer) error {
 			return err
 		}
 		var row tds.Row
-		if row, err = l.rows(); errors.Is(err, io.EOF) {
+		row, err = l.rows()
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err == nil && differing != nil && len(row) == len(l.targets) {
 			converted = append(converted[:0], row...)
-			row, err = converted, l.convert(converted, differing)
+			row = converted
+			err = l.convert(converted, differing)
 		}
 		if err == nil {
 			err = out.Row(row)

@@ -47,7 +47,8 @@ func (e endpoint) String() string {
 
 func (s *Server) dial(ctx context.Context, to endpoint) (conn net.Conn, err error) {
 	if to.port == 0 && to.instance != "" {
-		if to.port, err = s.browse(ctx, to); err != nil {
+		to.port, err = s.browse(ctx, to)
+		if err != nil {
 			return nil, fmt.Errorf("asking SQL Server Browser for the instance's port: %w", err)
 		}
 	}
@@ -56,7 +57,10 @@ func (s *Server) dial(ctx context.Context, to endpoint) (conn net.Conn, err erro
 }
 
 func (s *Server) browse(ctx context.Context, to endpoint) (port uint16, err error) {
-	const attempts, patience = 3, time.Second
+	const (
+		attempts = 3
+		patience = time.Second
+	)
 	conn, err := new(net.Dialer).DialContext(ctx, "udp", net.JoinHostPort(to.host, strconv.Itoa(s.options.BrowserPort)))
 	if err != nil {
 		return 0, err
@@ -65,20 +69,19 @@ func (s *Server) browse(ctx context.Context, to endpoint) (port uint16, err erro
 	defer closeOnDone(ctx, conn)()
 	answer := make([]byte, 1<<16)
 	for range attempts {
-		if err = errors.Join(conn.SetDeadline(time.Now().Add(patience)), write(conn, tds.BrowserQuery(to.instance))); err != nil {
-			break
+		if err := conn.SetDeadline(time.Now().Add(patience)); err != nil {
+			return 0, err
+		}
+		if _, err := conn.Write(tds.BrowserQuery(to.instance)); err != nil {
+			return 0, err
 		}
 		var n int
-		if n, err = conn.Read(answer); err == nil {
+		n, err = conn.Read(answer)
+		if err == nil {
 			return tds.ParseBrowserAnswer(answer[:n], to.instance)
 		}
 	}
 	return 0, err
-}
-
-func write(conn net.Conn, datagram []byte) error {
-	_, err := conn.Write(datagram)
-	return err
 }
 
 func closeOnDone(ctx context.Context, conn net.Conn) (stop func() bool) {
@@ -115,7 +118,8 @@ func (s *Server) negotiate(ctx context.Context, raw net.Conn, to endpoint) (logi
 	offer := tds.EncryptOn
 	switch s.config.Encryption {
 	case msdsn.EncryptionStrict:
-		if rest, err = s.handshake(ctx, raw, to); err == nil {
+		rest, err = s.handshake(ctx, raw, to)
+		if err == nil {
 			_, err = prelogin(rest, tds.EncryptUnsupported)
 		}
 		return rest, rest, err
@@ -135,7 +139,8 @@ func (s *Server) negotiate(ctx context.Context, raw net.Conn, to endpoint) (logi
 	case answer == tds.EncryptUnsupported || offer == tds.EncryptOn && answer == tds.EncryptLoginOnly:
 		return nil, nil, errors.New("it does not offer encryption; only encrypt=disable in the upstream address allows that")
 	}
-	if login, err = s.handshake(ctx, raw, to); answer == tds.EncryptLoginOnly {
+	login, err = s.handshake(ctx, raw, to)
+	if answer == tds.EncryptLoginOnly {
 		return login, raw, err
 	}
 	return login, login, err

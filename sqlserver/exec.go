@@ -142,7 +142,8 @@ func (e *execution) handle(token tds.Token, in *tds.Reader) error {
 		if err := e.payDone(); err != nil {
 			return err
 		}
-		e.inResult, e.rows = true, 0
+		e.inResult = true
+		e.rows = 0
 		return e.sink.Columns(in.Columns)
 	case token.IsDone():
 		return e.done(in.Done)
@@ -182,7 +183,8 @@ func (e *execution) message(m *sqltype.Message) error {
 		m.Line = first + max(m.Line-1-int32(e.prefixLines), 0)
 	}
 	if m.IsError() {
-		if m, e.failure = e.failure, m; m == nil {
+		m, e.failure = e.failure, m
+		if m == nil {
 			return nil
 		}
 	}
@@ -200,7 +202,8 @@ func (e *execution) handleReadBackOnly(token tds.Token, in *tds.Reader) (err err
 	if token != tds.TokenRow || !e.inReadBack {
 		return nil
 	}
-	if e.count, err = in.Columns[0].Int(in.Row[0]); err != nil {
+	e.count, err = in.Columns[0].Int(in.Row[0])
+	if err != nil {
 		return err
 	}
 	e.counted = true

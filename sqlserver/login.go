@@ -90,14 +90,16 @@ func (s *Server) logIn(ctx context.Context, raw net.Conn, to endpoint, client ba
 	err = tds.NewConn(loginStream).WriteMessage(tds.PacketLogin, login.Encode())
 	for challenges := 0; err == nil && challenges < maxChallenges; challenges++ {
 		var answer loginAnswer
-		if answer, err = readLoginAnswer(conn, login.Version); err != nil || answer.accepted || answer.refusals != nil {
+		answer, err = readLoginAnswer(conn, login.Version)
+		if err != nil || answer.accepted || answer.refusals != nil {
 			return conn, answer, err
 		}
 		if answer.challenge == nil {
 			break
 		}
 		var token []byte
-		if token, err = client.Challenge(answer.challenge); err == nil {
+		token, err = client.Challenge(answer.challenge)
+		if err == nil {
 			err = conn.WriteMessage(tds.PacketSSPI, token)
 		}
 	}
@@ -154,7 +156,8 @@ func readLoginAnswer(conn *tds.Conn, version tds.Version) (loginAnswer, error) {
 func (a *loginAnswer) add(token tds.Token, in *tds.Reader) (err error) {
 	switch token {
 	case tds.TokenLoginAck:
-		a.accepted, a.greeting.Version = true, in.LoginAck.Version
+		a.accepted = true
+		a.greeting.Version = in.LoginAck.Version
 	case tds.TokenError:
 		a.refusals = append(a.refusals, in.Message)
 	case tds.TokenSSPI:

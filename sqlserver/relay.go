@@ -32,7 +32,10 @@ func (s *session) Adopt(ctx context.Context, request tds.Request) error {
 func (s *session) Call(ctx context.Context, call tds.Call, handle func(tds.Token, *tds.Reader) error) error {
 	return s.roundTrip(ctx, func(*exchange) error {
 		s.out.BeginRequest(tds.PacketRPC, 0, s.transaction)
-		return errors.Join(s.out.Raw(call.Encoded), s.out.End())
+		if err := s.out.Raw(call.Encoded); err != nil {
+			return err
+		}
+		return s.out.End()
 	}, handle)
 }
 
@@ -43,7 +46,10 @@ func (s *session) Forward(ctx context.Context, request tds.Request, to *tds.Writ
 	}
 	defer x.end()
 	s.out.Begin(request.Type, request.Status)
-	if err := errors.Join(s.out.Raw(request.Payload), s.out.End()); err != nil {
+	if err := s.out.Raw(request.Payload); err != nil {
+		return s.lose(err)
+	}
+	if err := s.out.End(); err != nil {
 		return s.lose(err)
 	}
 	return x.copyResponse(ctx, to)
@@ -60,13 +66,15 @@ func (s *session) ForwardBulk(ctx context.Context, from *tds.Conn, read func(), 
 		if err != nil {
 			return errors.Join(backend.ErrTruncated, s.lose(err)) // closing makes the server roll the load back
 		}
-		if last = final.Last(); s.lost == nil {
+		last = final.Last()
+		if s.lost == nil {
 			if err := s.conn.WritePackets(packets); err != nil {
 				_ = s.lose(err) // the client hears of it once it has finished sending
 			}
 		}
 	}
-	if read(); s.lost != nil {
+	read()
+	if s.lost != nil {
 		return s.lost
 	}
 	return x.copyResponse(ctx, to)
@@ -129,7 +137,10 @@ func (x *exchange) copyInterrupted(ctx context.Context, packets []byte, to *tds.
 	case err != nil:
 		return x.truncate(err, true)
 	case !whole: // the final DONE had begun before the ATTENTION
-		return errors.Join(to.Raw(tail), to.End())
+		if err := to.Raw(tail); err != nil {
+			return err
+		}
+		return to.End()
 	case done.Status&tds.DoneAttention == 0:
 		done.Status |= tds.DoneMore
 		_ = to.Done(done) // to.Err has it
@@ -148,11 +159,13 @@ func (x *exchange) drain(packets []byte, to *tds.Writer) (tail []byte, err error
 			if to != nil {
 				_ = to.Raw(tail[:before]) // a client that has gone must not stop the draining
 			}
-			if tail = append(tail[:0], tail[before:]...); packet.Last() {
+			tail = append(tail[:0], tail[before:]...)
+			if packet.Last() {
 				return tail, nil
 			}
 		}
-		if packets, _, err = x.readPackets(); err != nil {
+		packets, _, err = x.readPackets()
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -113,7 +113,8 @@ func (x *exchange) responseEnded() (attention bool) {
 
 func (x *exchange) end() {
 	x.stop()
-	if x.responseEnded(); x.interrupted.Load() {
+	x.responseEnded()
+	if x.interrupted.Load() {
 		_ = x.session.raw.SetDeadline(time.Time{})
 	}
 }
@@ -180,14 +181,16 @@ func (r *responseReader) readMessage() error {
 		case token == tds.TokenEnvChange:
 			r.session.environmentChanged()
 		case token.IsDone() && in.Done.Status&tds.DoneAttention != 0:
-			if r.acknowledged = true; !r.interrupted.Load() {
+			r.acknowledged = true
+			if !r.interrupted.Load() {
 				return errors.New("it cancelled a request unasked")
 			}
 		case token == tds.TokenError && in.Message.Class >= fatalClass:
 			r.fatal = cmp.Or(r.fatal, in.Message)
 			r.failed = r.fatal
 		case r.failed == nil && !r.interrupted.Load():
-			if r.failed = r.handle(token, in); r.failed != nil {
+			r.failed = r.handle(token, in)
+			if r.failed != nil {
 				r.timer = time.AfterFunc(stopGrace, r.interrupt)
 			}
 		}
@@ -209,7 +212,10 @@ func (s *session) environmentChanged() {
 func (s *session) batch(ctx context.Context, sql string, reset tds.Status, handle tokenHandler) error {
 	return s.roundTrip(ctx, func(*exchange) error {
 		s.out.BeginRequest(tds.PacketBatch, reset, s.transaction)
-		return errors.Join(s.out.Text(sql), s.out.End())
+		if err := s.out.Text(sql); err != nil {
+			return err
+		}
+		return s.out.End()
 	}, handle)
 }
 

@@ -95,7 +95,8 @@ func (s *Server) RequiresEncryption(ctx context.Context) bool {
 		return true
 	}
 	s.mu.Lock()
-	forces, known := s.forcesTLS, time.Now().Before(s.forcesTLSExpiry)
+	forces := s.forcesTLS
+	known := time.Now().Before(s.forcesTLSExpiry)
 	s.mu.Unlock()
 	if known {
 		return forces
@@ -107,7 +108,8 @@ func (s *Server) RequiresEncryption(ctx context.Context) bool {
 	forces = answer == tds.EncryptRequired || answer == tds.EncryptOn
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.forcesTLS, s.forcesTLSExpiry = forces, time.Now().Add(lifetime)
+	s.forcesTLS = forces
+	s.forcesTLSExpiry = time.Now().Add(lifetime)
 	return forces
 }
 

@@ -50,7 +50,8 @@ func NewColumn(name string, t sqltype.Type) Column {
 	}
 	switch typeTable[c.id].info {
 	case infoDecimal:
-		c.precision, c.scale = t.Precision, t.Scale
+		c.precision = t.Precision
+		c.scale = t.Scale
 		if c.precision == 0 {
 			c.precision = 18
 		}
@@ -72,14 +73,18 @@ func (c *Column) setLength(length int32) {
 		c.size = uint32(size)
 		return
 	}
-	c.size, c.framing = sizeOfMax, framingChunks
+	c.size = sizeOfMax
+	c.framing = framingChunks
 	switch {
 	case c.kind.IsUnicode():
-		c.id, c.kind = typeNVarChar, sqltype.NVarChar
+		c.id = typeNVarChar
+		c.kind = sqltype.NVarChar
 	case c.kind.IsString():
-		c.id, c.kind = typeVarChar, sqltype.VarChar
+		c.id = typeVarChar
+		c.kind = sqltype.VarChar
 	default:
-		c.id, c.kind = typeVarBinary, sqltype.VarBinary
+		c.id = typeVarBinary
+		c.kind = sqltype.VarBinary
 	}
 }
 
@@ -118,7 +123,8 @@ func (c *Column) AsNullable() Column {
 	nullable := *c
 	nullable.Flags |= FlagNullable
 	if c.framing == framingFixed {
-		nullable.id, nullable.framing = wireOfKind[c.kind].id, framingByte
+		nullable.id = wireOfKind[c.kind].id
+		nullable.framing = framingByte
 	}
 	return nullable
 }

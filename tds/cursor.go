@@ -90,7 +90,8 @@ func decodeUTF16(b []byte) string {
 		}
 		if utf16.IsSurrogate(r) && len(b) >= 4 {
 			if pair := utf16.DecodeRune(r, rune(le.Uint16(b[2:]))); pair != utf8.RuneError {
-				r, b = pair, b[2:]
+				r = pair
+				b = b[2:]
 			}
 		}
 		text = utf8.AppendRune(text, r)
@@ -102,7 +103,8 @@ func appendUTF16(dst []byte, text string) []byte {
 	for _, r := range text {
 		if r > 0xFFFF {
 			high, low := utf16.EncodeRune(r)
-			dst, r = le.AppendUint16(dst, uint16(high)), low
+			dst = le.AppendUint16(dst, uint16(high))
+			r = low
 		}
 		dst = le.AppendUint16(dst, uint16(r))
 	}

@@ -84,7 +84,10 @@ func (c *Column) Float(cell []byte) (float64, error) {
 		return float64(c.integer(cell)), nil
 	}
 	// One division rounds correctly when both operands are exact.
-	const exactBits, exactPowers = 53, 22
+	const (
+		exactBits   = 53
+		exactPowers = 22
+	)
 	if units, scale, ok := c.smallDecimal(cell); ok && max(units, -units)>>exactBits == 0 && scale <= exactPowers {
 		return float64(units) / math.Pow10(scale), nil
 	}
@@ -157,7 +160,8 @@ func DecodeVariant(cell []byte) (sqltype.Value, error) {
 	switch typeTable[c.id].info {
 	case infoNone, infoByteSize:
 	case infoDecimal:
-		c.precision, c.scale = properties.uint8(), properties.uint8()
+		c.precision = properties.uint8()
+		c.scale = properties.uint8()
 	case infoScale:
 		c.scale = min(properties.uint8(), maxTimeScale)
 		c.size += timeSize(c.scale)

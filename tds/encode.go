@@ -111,7 +111,8 @@ func (c *Column) appendMoney(dst []byte, d decimal.Decimal) ([]byte, error) {
 
 func (c *Column) appendDecimal(dst []byte, d decimal.Decimal) ([]byte, error) {
 	units := d.Shift(int32(c.scale)).Round(0)
-	large, size := units.BigInt(), int(min(c.size, decimalSize(c.precision)))-1
+	large := units.BigInt()
+	size := int(min(c.size, decimalSize(c.precision))) - 1
 	if units.NumDigits() > int(c.precision) || large.BitLen() > 8*size {
 		return nil, c.overflow()
 	}
@@ -127,7 +128,8 @@ func (c *Column) appendDecimal(dst []byte, d decimal.Decimal) ([]byte, error) {
 func appendGUID(dst []byte, text string) ([]byte, error) {
 	id, err := hex.DecodeString(strings.ReplaceAll(text, "-", ""))
 	if err != nil || len(id) != 16 {
-		return nil, sqltype.Errorf(sqltype.NumberGUIDConversionFailed, "Conversion failed when converting from a character string to uniqueidentifier.")
+		return nil, sqltype.Errorf(sqltype.NumberGUIDConversionFailed,
+			"Conversion failed when converting from a character string to uniqueidentifier.")
 	}
 	slices.Reverse(id[:4])
 	slices.Reverse(id[4:6])
@@ -137,12 +139,15 @@ func appendGUID(dst []byte, text string) ([]byte, error) {
 
 // appendSequence encodes text or bytes, and pads the fixed-length types.
 func (c *Column) appendSequence(dst []byte, v *sqltype.Value) ([]byte, error) {
-	end, padding := len(dst)+int(c.size), "\x00"
+	end := len(dst) + int(c.size)
+	padding := "\x00"
 	switch {
 	case c.kind.IsUnicode() || c.kind == sqltype.XML:
-		dst, padding = appendUTF16(dst, v.Text), " \x00"
+		dst = appendUTF16(dst, v.Text)
+		padding = " \x00"
 	case c.kind.IsString():
-		dst, padding = c.Collation.appendEncoded(dst, v.Text), " "
+		dst = c.Collation.appendEncoded(dst, v.Text)
+		padding = " "
 	default:
 		dst = append(dst, v.Bytes...)
 	}
@@ -150,7 +155,8 @@ func (c *Column) appendSequence(dst []byte, v *sqltype.Value) ([]byte, error) {
 		return dst, nil
 	}
 	if len(dst) > end {
-		return nil, sqltype.Errorf(sqltype.NumberTruncated, "String or binary data would be truncated in column '%s' of type %s.", c.Name, c.Type())
+		return nil, sqltype.Errorf(sqltype.NumberTruncated,
+			"String or binary data would be truncated in column '%s' of type %s.", c.Name, c.Type())
 	}
 	for c.isPadded() && len(dst) < end {
 		dst = append(dst, padding...)
@@ -166,7 +172,8 @@ func appendVariant(dst []byte, v *sqltype.Value) ([]byte, error) {
 	}
 	inner := NewColumn("", v.Type)
 	if inner.framing == framingChunks && inner.kind != sqltype.XML {
-		inner.size, inner.framing = maxInlineBytes, framingShort
+		inner.size = maxInlineBytes
+		inner.framing = framingShort
 	}
 	switch typeTable[inner.id].info {
 	case infoNone, infoByteSize:

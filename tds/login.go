@@ -98,7 +98,8 @@ func (f *loginFields) at(offset, size int) []byte {
 }
 
 func (f *loginFields) characters() []byte {
-	offset, length := int(f.uint16()), int(f.uint16())
+	offset := int(f.uint16())
+	length := int(f.uint16())
 	if length > maxLoginField {
 		f.fail(malformed("a LOGIN7 field of %d characters", length))
 	}
@@ -113,12 +114,19 @@ func ParseLogin(payload []byte) (*Login, error) {
 	f.uint32()
 	l := &Login{Version: Version(f.uint32()), PacketSize: f.uint32()}
 	copy(l.Options[:], f.take(len(l.Options)))
-	l.Host, l.User, l.Password = f.text(), f.text(), Password{string(f.characters())}
-	l.App, l.Server = f.text(), f.text()
-	extensionOffset, extensionSize := int(f.uint16()), int(f.uint16())
-	l.Library, l.Language, l.Database = f.text(), f.text(), f.text()
+	l.Host = f.text()
+	l.User = f.text()
+	l.Password = Password{string(f.characters())}
+	l.App = f.text()
+	l.Server = f.text()
+	extensionOffset := int(f.uint16())
+	extensionSize := int(f.uint16())
+	l.Library = f.text()
+	l.Language = f.text()
+	l.Database = f.text()
 	copy(l.ClientID[:], f.take(len(l.ClientID)))
-	sspiOffset, sspiSize := int(f.uint16()), int(f.uint16())
+	sspiOffset := int(f.uint16())
+	sspiSize := int(f.uint16())
 	l.AttachFile = f.text()
 	if l.Version.AtLeast(Version72) {
 		l.NewPassword = Password{string(f.characters())}
@@ -130,7 +138,8 @@ func ParseLogin(payload []byte) (*Login, error) {
 	if l.Options[optionFlags3]&flagExtension != 0 && l.Version.AtLeast(Version74) && extensionSize >= 4 {
 		if start := int(unsigned(f.at(extensionOffset, 4))); start != 0 {
 			list := cursor{data: f.at(start, len(payload)-start)}
-			if l.Features = readFeatures(&list); list.err != nil {
+			l.Features = readFeatures(&list)
+			if list.err != nil {
 				f.fail(list.err)
 			}
 		}
@@ -174,7 +183,8 @@ func (l *Login) Encode() []byte {
 	text(l.AttachFile)
 	if l.Version.AtLeast(Version72) {
 		place([]byte(l.NewPassword.scrambled), 2)
-		if header = le.AppendUint32(header, 0); len(l.SSPI) >= 0xFFFF {
+		header = le.AppendUint32(header, 0)
+		if len(l.SSPI) >= 0xFFFF {
 			le.PutUint32(header[len(header)-4:], uint32(len(l.SSPI)))
 		}
 	}

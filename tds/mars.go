@@ -166,7 +166,8 @@ func (s *MuxSession) nextPacket() (acknowledge bool, err error) {
 	if s.closed {
 		return false, io.EOF
 	}
-	s.unread, s.inbox = s.inbox[0], s.inbox[1:]
+	s.unread = s.inbox[0]
+	s.inbox = s.inbox[1:]
 	s.consumed++
 	return s.advertised-s.consumed <= frameWindow/2, nil
 }

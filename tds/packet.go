@@ -99,7 +99,8 @@ func (c *Conn) fill(n int) error {
 		if n > len(c.buffer) || c.filled && len(c.buffer) < largestReadBuffer {
 			c.buffer = make([]byte, max(n, 2*len(c.buffer)))
 		}
-		c.start, c.end = 0, copy(c.buffer, unread)
+		c.start = 0
+		c.end = copy(c.buffer, unread)
 		read, err := c.stream.Read(c.buffer[c.end:])
 		c.end += read
 		c.filled = c.end == len(c.buffer)
@@ -149,7 +150,8 @@ func (c *Conn) ReadPacket() (Packet, error) {
 // ReadPackets waits for one packet, and returns it with all of the same
 // message that have already arrived behind it. final is the last of them.
 func (c *Conn) ReadPackets() (packets []byte, final Packet, err error) {
-	if final, err = c.ReadPacket(); err != nil {
+	final, err = c.ReadPacket()
+	if err != nil {
 		return nil, nil, err
 	}
 	first := c.start - len(final)
@@ -199,7 +201,8 @@ func (c *Conn) ReadMessage(m *Message, limit int) error {
 		case m.Type != 0 && packet.Type() != m.Type:
 			return malformed("a packet of type %d inside a message of type %d", packet.Type(), m.Type)
 		}
-		m.Type, m.Status = packet.Type(), m.Status|packet.Status()
+		m.Type = packet.Type()
+		m.Status = m.Status | packet.Status()
 		if len(m.Payload)+len(packet.Payload()) > limit {
 			return ErrTooLarge
 		}

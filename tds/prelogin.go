@@ -44,7 +44,8 @@ func ParsePrelogin(payload []byte) (Prelogin, error) {
 		if in.err != nil {
 			return p, in.err
 		}
-		start, length := int(binary.BigEndian.Uint16(place)), int(binary.BigEndian.Uint16(place[2:]))
+		start := int(binary.BigEndian.Uint16(place))
+		length := int(binary.BigEndian.Uint16(place[2:]))
 		if length == 0 {
 			continue
 		}

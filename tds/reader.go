@@ -47,9 +47,15 @@ func ReadTokens(payload []byte, version Version) *Reader {
 // Begin starts on a message of the given type.
 func (r *Reader) Begin(kind PacketType) {
 	if cap(r.buffer) > largestKeptBuffer {
-		r.buffer, r.scratch, r.Encoded, r.Row = nil, nil, nil, nil
+		r.buffer = nil
+		r.scratch = nil
+		r.Encoded = nil
+		r.Row = nil
 	}
-	r.kind, r.ended, r.unread, r.Columns = kind, false, nil, nil
+	r.kind = kind
+	r.ended = false
+	r.unread = nil
+	r.Columns = nil
 }
 
 // Next reads a token. It returns io.EOF at the end of the message.
@@ -59,7 +65,8 @@ func (r *Reader) Next() (Token, error) {
 			in := cursor{data: r.unread}
 			token := r.decode(&in)
 			if in.err == nil {
-				r.Encoded, r.unread = in.since(r.unread), in.data
+				r.Encoded = in.since(r.unread)
+				r.unread = in.data
 				return token, nil
 			}
 			if r.ended || !errors.Is(in.err, errShort) {
@@ -108,7 +115,8 @@ func (r *Reader) readMore() error {
 			return ErrWithdrawn
 		}
 		r.buffer = append(r.buffer, packet.Payload()...)
-		if r.unread = r.buffer; r.ended || len(r.buffer) >= want {
+		r.unread = r.buffer
+		if r.ended || len(r.buffer) >= want {
 			return nil
 		}
 	}
@@ -140,7 +148,8 @@ func (r *Reader) decode(in *cursor) Token {
 		readFeatures(in)
 	case TokenError, TokenInfo, TokenEnvChange, TokenLoginAck, TokenSSPI, tokenOrder, tokenTableName, tokenColumnInfo:
 		if body := (cursor{data: in.take(int(in.uint16()))}); in.err == nil {
-			if r.decodeSized(token, &body); body.err != nil {
+			r.decodeSized(token, &body)
+			if body.err != nil {
 				in.fail(malformed("token 0x%02X is too short for its fields", uint8(token)))
 			}
 		}

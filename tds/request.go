@@ -26,7 +26,8 @@ func ParseRequest(m *Message, version Version) (Request, error) {
 	for len(headers.data) > 0 {
 		header := cursor{data: headers.take(int(headers.uint32()) - 4)}
 		if header.uint16() == headerTransaction {
-			request.Transaction, request.outstanding = header.uint64(), header.take(4)
+			request.Transaction = header.uint64()
+			request.outstanding = header.take(4)
 		}
 	}
 	if in.err != nil || headers.err != nil {
@@ -96,12 +97,14 @@ func ParseTransactionRequest(body []byte) (TransactionRequest, error) {
 	case ActionBegin:
 		t.Begins = true
 	case ActionCommit, ActionRollback:
-		t.Name, t.Begins = name(1), in.uint8()&1 != 0
+		t.Name = name(1)
+		t.Begins = in.uint8()&1 != 0
 	case ActionSave:
 		t.Name = name(0)
 	}
 	if t.Begins {
-		t.Isolation, t.NewName = in.uint8(), name(0)
+		t.Isolation = in.uint8()
+		t.NewName = name(0)
 	}
 	return t, in.err
 }

@@ -65,11 +65,14 @@ func readColumns(in *cursor, count int, version Version, kind PacketType) []Colu
 // lacks a type gets the stand-in that SQL Server would send.
 func (w *Writer) Columns(columns []Column) error {
 	if len(columns) > maxColumns {
-		return sqltype.Errorf(sqltype.NumberSelectListTooLong, "The number of elements in the select list exceeds the maximum allowed number of %d elements.", maxColumns)
+		return sqltype.Errorf(sqltype.NumberSelectListTooLong,
+			"The number of elements in the select list exceeds the maximum allowed number of %d elements.", maxColumns)
 	}
-	w.columns, w.spelled = columns, nil
+	w.columns = columns
+	w.spelled = nil
 	if !w.Version.AtLeast(Version73) {
-		w.columns, w.spelled = make([]Column, len(columns)), columns
+		w.columns = make([]Column, len(columns))
+		w.spelled = columns
 		for i := range columns {
 			w.columns[i] = columns[i].forVersion(w.Version)
 		}
@@ -77,7 +80,8 @@ func (w *Writer) Columns(columns []Column) error {
 	p := le.AppendUint16(append(w.payload, byte(TokenColumns)), uint16(len(columns)))
 	for i := range w.columns {
 		c := &w.columns[i]
-		if p = c.appendHeader(p, w.Version); c.framing == framingPointer {
+		p = c.appendHeader(p, w.Version)
+		if c.framing == framingPointer {
 			p = w.appendTable(p, strings.Split(c.table, "\x00"))
 		}
 		at := len(p)
@@ -106,7 +110,8 @@ func (w *Writer) Row(row Row) error {
 	}
 	p := append(w.payload, byte(TokenRow))
 	for i, cell := range row {
-		c, ok := &w.columns[i], true
+		c := &w.columns[i]
+		ok := true
 		if w.spelled != nil {
 			cell, ok = w.spelled[i].cellAs(c, cell)
 		}
@@ -127,7 +132,9 @@ func (w *Writer) ReturnValue(ordinal int, column Column, cell []byte) error {
 	const outputParameter = 1
 	sent := column.forVersion(w.Version)
 	if sent.framing == framingPointer { // no driver takes text as an output
-		sent.size, sent.framing, sent.id = maxInlineBytes, framingShort, column.id
+		sent.size = maxInlineBytes
+		sent.framing = framingShort
+		sent.id = column.id
 		if column.kind == sqltype.XML {
 			sent.id = typeNVarChar
 		}
@@ -136,7 +143,8 @@ func (w *Writer) ReturnValue(ordinal int, column Column, cell []byte) error {
 	p = sent.appendHeader(append(appendShortText(p, column.Name), outputParameter), w.Version)
 	cell, ok := column.cellAs(&sent, cell)
 	if ok && (sent.framing != framingShort || len(cell) <= int(sent.size)) {
-		if p, ok = sent.appendCell(p, cell); ok {
+		p, ok = sent.appendCell(p, cell)
+		if ok {
 			return w.put(p)
 		}
 	}
@@ -159,7 +167,8 @@ func (c *Column) forVersion(version Version) Column {
 		t.Kind = sqltype.Image
 	}
 	older := NewColumn(c.Name, t)
-	if older.Flags = c.Flags; c.kind.IsString() {
+	older.Flags = c.Flags
+	if c.kind.IsString() {
 		older.Collation = c.Collation
 	}
 	return older

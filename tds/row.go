@@ -20,7 +20,11 @@ type RowBuffer struct {
 type cellSpan struct{ start, end int } // start < 0 is NULL
 
 // Reset empties the buffer and keeps its memory.
-func (b *RowBuffer) Reset() { b.data, b.cells, b.rowEnds = b.data[:0], b.cells[:0], b.rowEnds[:0] }
+func (b *RowBuffer) Reset() {
+	b.data = b.data[:0]
+	b.cells = b.cells[:0]
+	b.rowEnds = b.rowEnds[:0]
+}
 
 // Len returns the number of finished rows.
 func (b *RowBuffer) Len() int { return len(b.rowEnds) }

@@ -48,7 +48,8 @@ func ParseCalls(body []byte, version Version) ([]Call, error) {
 		call := Call{Procedure: readProcedure(&in)}
 		in.uint16() // options; leaving metadata out is only an optimisation
 		for len(in.data) > 0 && in.data[0] != separator {
-			if call.Parameters = append(call.Parameters, readParameter(&in)); len(call.Parameters) > maxParameters {
+			call.Parameters = append(call.Parameters, readParameter(&in))
+			if len(call.Parameters) > maxParameters {
 				in.fail(malformed("a call has more than %d parameters", maxParameters))
 			}
 		}
@@ -56,7 +57,8 @@ func ParseCalls(body []byte, version Version) ([]Call, error) {
 			return nil, in.err
 		}
 		call.Encoded = in.since(mark)
-		if calls = append(calls, call); len(in.data) <= 1 {
+		calls = append(calls, call)
+		if len(in.data) <= 1 {
 			return calls, nil
 		}
 		in.uint8()
@@ -79,8 +81,10 @@ func readProcedure(in *cursor) string {
 func readParameter(in *cursor) Parameter {
 	p := Parameter{Column: Column{Name: in.shortText(), Flags: FlagNullable}}
 	status := in.uint8()
-	p.Output, p.Default = status&parameterOutput != 0, status&parameterDefault != 0
-	if p.Table = len(in.data) > 0 && typeID(in.data[0]) == typeTableValued; p.Table {
+	p.Output = status&parameterOutput != 0
+	p.Default = status&parameterDefault != 0
+	p.Table = len(in.data) > 0 && typeID(in.data[0]) == typeTableValued
+	if p.Table {
 		skipTable(in)
 		return p
 	}
@@ -91,7 +95,13 @@ func readParameter(in *cursor) Parameter {
 }
 
 func skipTable(in *cursor) {
-	const end, row, orderUnique, ordering, flagDefault = 0x00, 0x01, 0x10, 0x11, 0x0200
+	const (
+		end         = 0x00
+		row         = 0x01
+		orderUnique = 0x10
+		ordering    = 0x11
+		flagDefault = 0x0200
+	)
 	in.uint8()
 	for range 3 {
 		in.shortText()
@@ -101,7 +111,8 @@ func skipTable(in *cursor) {
 		var c Column
 		c.readHeader(in, Version73)
 		c.readTypeInfo(in, true)
-		if in.shortText(); c.Flags&flagDefault == 0 && c.id != typeNull {
+		in.shortText()
+		if c.Flags&flagDefault == 0 && c.id != typeNull {
 			sent = append(sent, c)
 		}
 	}

@@ -73,7 +73,8 @@ func splitDay(seconds int64, nanoseconds int, perDay int64) (day, units int64) {
 	if seconds < 0 {
 		return -1, 0
 	}
-	day, seconds = seconds/secondsPerDay, seconds%secondsPerDay
+	day = seconds / secondsPerDay
+	seconds = seconds % secondsPerDay
 	if perSecond := perDay / secondsPerDay; perSecond > 0 {
 		units = seconds*perSecond + (int64(nanoseconds)*perSecond+5e8)/1e9
 	} else {
@@ -88,7 +89,8 @@ func (c *Column) appendTime(dst []byte, t time.Time) ([]byte, error) {
 	if c.kind != sqltype.DateTimeOffset {
 		seconds += int64(offset)
 	}
-	first, last := int64(0), int64(lastDay)
+	first := int64(0)
+	last := int64(lastDay)
 	var day, units int64
 	switch c.kind {
 	case sqltype.Date:
@@ -96,7 +98,8 @@ func (c *Column) appendTime(dst []byte, t time.Time) ([]byte, error) {
 		dst = appendUnsigned(dst, day, 3)
 	case sqltype.SmallDateTime:
 		day, units = splitDay(seconds, 0, secondsPerDay/60)
-		first, last = dayOf1900, dayOf1900+0xFFFF
+		first = dayOf1900
+		last = dayOf1900 + 0xFFFF
 		dst = appendUnsigned(appendUnsigned(dst, day-dayOf1900, 2), units, 2)
 	case sqltype.DateTime:
 		day, units = splitDay(seconds, t.Nanosecond(), secondsPerDay*ticksPerSecond)
@@ -114,7 +117,8 @@ func (c *Column) appendTime(dst []byte, t time.Time) ([]byte, error) {
 		}
 	}
 	if day < first || day > last {
-		return nil, sqltype.Errorf(sqltype.NumberDateOutOfRange, "The conversion to a %s data type resulted in an out-of-range value.", c.kind)
+		return nil, sqltype.Errorf(sqltype.NumberDateOutOfRange,
+			"The conversion to a %s data type resulted in an out-of-range value.", c.kind)
 	}
 	return dst, nil
 }

@@ -24,11 +24,13 @@ type SecureConn struct {
 // as in TDS 8. Otherwise the handshake travels in PRELOGIN packets.
 func Handshake(ctx context.Context, raw net.Conn, side Side, config *tls.Config, strict bool) (*SecureConn, error) {
 	config = config.Clone()
-	config.DynamicRecordSizingDisabled, config.SessionTicketsDisabled = true, true
+	config.DynamicRecordSizingDisabled = true
+	config.SessionTicketsDisabled = true
 	if strict {
 		config.NextProtos = []string{StrictProtocol}
 	} else {
-		config.NextProtos, config.MaxVersion = nil, tls.VersionTLS12
+		config.NextProtos = nil
+		config.MaxVersion = tls.VersionTLS12
 	}
 	carrier := &carrier{Conn: raw, inPrelogin: !strict}
 	secure := &SecureConn{side(carrier, config), carrier}
@@ -108,7 +110,9 @@ func (c *carrier) release() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	_, err := c.Conn.Write(c.held)
-	if c.holding, c.held = false, c.held[:0]; cap(c.held) > largestKeptBuffer {
+	c.holding = false
+	c.held = c.held[:0]
+	if cap(c.held) > largestKeptBuffer {
 		c.held = nil
 	}
 	return err

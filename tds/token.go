@@ -82,8 +82,11 @@ func readDone(in *cursor, token Token, version Version) Done {
 
 // Done writes a DONE token.
 func (w *Writer) Done(done Done) error {
-	p := le.AppendUint16(le.AppendUint16(append(w.payload, byte(done.Token)), done.Status), done.Command)
-	return w.put(le.AppendUint64(p, uint64(done.RowCount))[:len(w.payload)+w.Version.DoneSize()])
+	p := append(w.payload, byte(done.Token))
+	p = le.AppendUint16(p, done.Status)
+	p = le.AppendUint16(p, done.Command)
+	p = le.AppendUint64(p, uint64(done.RowCount))
+	return w.put(p[:len(w.payload)+w.Version.DoneSize()]) // older versions have a shorter count
 }
 
 // sized starts a token whose body follows a two-byte size, and putSized ends it.
@@ -115,8 +118,12 @@ func (w *Writer) Message(m *sqltype.Message) error {
 	if m.IsError() {
 		token = TokenError
 	}
-	p := append(le.AppendUint32(w.sized(token), uint32(m.Number)), m.State, m.Class)
-	p = appendShortText(appendShortText(appendLongText(p, m.Text), m.Server), m.Procedure)
+	p := w.sized(token)
+	p = le.AppendUint32(p, uint32(m.Number))
+	p = append(p, m.State, m.Class)
+	p = appendLongText(p, m.Text)
+	p = appendShortText(p, m.Server)
+	p = appendShortText(p, m.Procedure)
 	if w.Version.AtLeast(Version72) {
 		return w.putSized(le.AppendUint32(p, uint32(m.Line)))
 	}
@@ -198,7 +205,8 @@ func readEnvChange(body *cursor) EnvChange {
 	e := EnvChange{Kind: EnvKind(body.uint8())}
 	switch e.Kind {
 	case EnvDatabase, EnvLanguage, EnvPacketSize:
-		e.New, e.Old = body.shortText(), body.shortText()
+		e.New = body.shortText()
+		e.Old = body.shortText()
 	case EnvCollation:
 		copy(e.Collation[:], body.take(int(body.uint8())))
 	case EnvBegin, EnvCommit, EnvRollback, EnvEnlist, EnvDefect, EnvTransactionEnded:
@@ -207,7 +215,8 @@ func readEnvChange(body *cursor) EnvChange {
 		}
 	case EnvRouting:
 		body.take(3) // the length, and a protocol that is always TCP
-		e.Port, e.New = body.uint16(), body.longText()
+		e.Port = body.uint16()
+		e.New = body.longText()
 	}
 	return e
 }

@@ -31,7 +31,8 @@ func describeToken(token Token, r *Reader) string {
 	case TokenRow:
 		for i, cell := range r.Row {
 			value, err := r.Columns[i].Decode(cell)
-			if items = append(items, value.String()); err != nil {
+			items = append(items, value.String())
+			if err != nil {
 				items[i] = err.Error()
 			}
 		}

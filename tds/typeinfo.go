@@ -165,7 +165,10 @@ func kindOfSize(id typeID, size uint32) sqltype.Kind {
 
 func (c *Column) setID(id typeID) {
 	entry := typeTable[id]
-	c.id, c.kind, c.framing, c.size = id, entry.kind, entry.framing, wireOfKind[entry.kind].size
+	c.size = wireOfKind[entry.kind].size
+	c.framing = entry.framing
+	c.kind = entry.kind
+	c.id = id
 }
 
 // readTypeInfo reads a TYPE_INFO, whose UDT form is shorter in an RPC parameter.
@@ -175,18 +178,23 @@ func (c *Column) readTypeInfo(in *cursor, parameter bool) {
 	case infoInvalid:
 		in.fail(malformed("unknown data type 0x%02X", uint8(c.id)))
 	case infoByteSize:
-		if c.size = uint32(in.uint8()); c.kind == sqltype.Unknown {
+		c.size = uint32(in.uint8())
+		if c.kind == sqltype.Unknown {
 			c.kind = kindOfSize(c.id, c.size)
 		}
 	case infoDecimal:
-		c.size, c.precision, c.scale = uint32(in.uint8()), in.uint8(), in.uint8()
+		c.size = uint32(in.uint8())
+		c.precision = in.uint8()
+		c.scale = in.uint8()
 	case infoScale:
-		if c.scale = in.uint8(); c.scale > maxTimeScale {
+		c.scale = in.uint8()
+		if c.scale > maxTimeScale {
 			in.fail(malformed("a time's scale is %d", c.scale))
 		}
 		c.size += timeSize(c.scale)
 	case infoShortSize:
-		if c.size = uint32(in.uint16()); c.size == sizeOfMax {
+		c.size = uint32(in.uint16())
+		if c.size == sizeOfMax {
 			c.framing = framingChunks
 		}
 	case infoLongSize:

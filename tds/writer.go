@@ -32,15 +32,20 @@ func NewWriter(conn *Conn, version Version) *Writer { return &Writer{Version: ve
 
 // Begin starts a message. reset holds the reset bits for its first packet.
 func (w *Writer) Begin(kind PacketType, reset Status) {
-	w.kind, w.reset, w.sequence, w.started = kind, reset&StatusAnyReset, 1, false
-	w.payload, w.columns = w.payload[:0], nil
+	w.kind = kind
+	w.reset = reset & StatusAnyReset
+	w.sequence = 1
+	w.started = false
+	w.payload = w.payload[:0]
+	w.columns = nil
 	w.threshold = w.conn.PacketSize
 }
 
 // Raw appends bytes that are already encoded.
 func (w *Writer) Raw(encoded []byte) error {
 	for len(encoded) > largestWrite && w.err == nil {
-		w.payload, encoded = append(w.payload, encoded[:largestWrite]...), encoded[largestWrite:]
+		w.payload = append(w.payload, encoded[:largestWrite]...)
+		encoded = encoded[largestWrite:]
 		w.err = w.flush(0)
 	}
 	return w.put(append(w.payload, encoded...))
@@ -48,7 +53,8 @@ func (w *Writer) Raw(encoded []byte) error {
 
 // Packets sends whole packets of the message as they are. Nothing may be buffered.
 func (w *Writer) Packets(packets []byte) error {
-	if w.started = true; w.err == nil {
+	w.started = true
+	if w.err == nil {
 		w.err = w.conn.WritePackets(packets)
 	}
 	return w.err
@@ -79,7 +85,8 @@ func (w *Writer) Withdraw() error { return w.flush(StatusLast | StatusIgnore) }
 
 // put takes the grown payload. The first packet goes out early, and later ones in ever larger writes.
 func (w *Writer) put(payload []byte) error {
-	if w.payload = payload; len(payload) <= w.threshold {
+	w.payload = payload
+	if len(payload) <= w.threshold {
 		return w.err
 	}
 	w.threshold = min(2*w.threshold, largestWrite)
@@ -104,7 +111,8 @@ func (w *Writer) flush(end Status) error {
 	}
 	err := w.Packets(w.packets)
 	if end != 0 && cap(w.packets) > largestKeptBuffer {
-		w.payload, w.packets = nil, nil
+		w.payload = nil
+		w.packets = nil
 	}
 	return err
 }

@@ -43,7 +43,8 @@ func NewBit(set bool) Value {
 }
 
 func toInteger(v Value, to Type) (Value, error) {
-	n, err := v.Int, error(nil)
+	n := v.Int
+	err := error(nil)
 	switch from := v.Type.Kind; {
 	case from.IsString():
 		n, err = parseInteger(v, to.Kind)
@@ -125,12 +126,14 @@ func parseInteger(v Value, to Kind) (int64, error) {
 		text = text[:1] + strings.TrimLeft(text[1:], " ")
 	}
 	n, err := strconv.ParseInt(text, 10, 64)
-	malformed, from := errors.Is(err, strconv.ErrSyntax), messageName(v.Type.Kind)
+	malformed := errors.Is(err, strconv.ErrSyntax)
+	from := messageName(v.Type.Kind)
 	switch {
 	case malformed && to == BigInt:
 		return 0, malformedNumber(v.Type.Kind, to)
 	case malformed:
-		return 0, Errorf(NumberConversionFailed, "Conversion failed when converting the %s value '%.2000s' to data type %s.", from, v.Text, to)
+		return 0, Errorf(NumberConversionFailed,
+			"Conversion failed when converting the %s value '%.2000s' to data type %s.", from, v.Text, to)
 	case to == Bit, err == nil && to.Holds(n):
 		return n, nil
 	case to == BigInt:
@@ -138,7 +141,8 @@ func parseInteger(v Value, to Kind) (int64, error) {
 	case to == Int:
 		return 0, Errorf(NumberTextOverflowsInt, "The conversion of the %s value '%.2000s' overflowed an int column.", from, v.Text)
 	}
-	return 0, Errorf(NumberTextOverflowsSmallInteger, "The conversion of the %s value '%.2000s' overflowed an INT%d column. Use a larger integer column.", from, v.Text, byteSizes[to])
+	return 0, Errorf(NumberTextOverflowsSmallInteger,
+		"The conversion of the %s value '%.2000s' overflowed an INT%d column. Use a larger integer column.", from, v.Text, byteSizes[to])
 }
 
 // asFloat is for numbers, datetime and smalldatetime.
@@ -164,11 +168,13 @@ var (
 func toFloat(v Value, to Type) (Value, error) {
 	f := v.asFloat()
 	if text := strings.Trim(v.Text, " "); v.Type.Kind.IsString() && text != "" {
-		if text = fortranPowers.Replace(text); !floatSyntax.MatchString(text) {
+		text = fortranPowers.Replace(text)
+		if !floatSyntax.MatchString(text) {
 			return Value{}, malformedNumber(v.Type.Kind, to.Kind)
 		}
 		var err error
-		if f, err = strconv.ParseFloat(text, 64); err != nil {
+		f, err = strconv.ParseFloat(text, 64)
+		if err != nil {
 			return Value{}, Overflow(to.Kind)
 		}
 	}
@@ -182,13 +188,15 @@ func toFloat(v Value, to Type) (Value, error) {
 }
 
 func toDecimal(v Value, to Type) (Value, error) {
-	d, from := v.Decimal, v.Type.Kind
+	d := v.Decimal
+	from := v.Type.Kind
 	switch {
 	case from.IsInteger():
 		d = decimal.NewFromInt(v.Int)
 	case from.IsString():
 		var err error
-		if d, err = parseDecimal(v, to.Kind); err != nil {
+		d, err = parseDecimal(v, to.Kind)
+		if err != nil {
 			return Value{}, err
 		}
 	case from.IsBinary() && to.Kind.isMoney():
@@ -224,7 +232,8 @@ func parseDecimal(v Value, to Kind) (decimal.Decimal, error) {
 	const longest = 1000 // keeps the work on a huge string small
 	text := strings.Trim(v.Text, " ")
 	if to.isMoney() {
-		if text = moneyMarks.Replace(text); strings.Trim(text, "+-.") == "" && len(text) < 2 {
+		text = moneyMarks.Replace(text)
+		if strings.Trim(text, "+-.") == "" && len(text) < 2 {
 			return decimal.Zero, nil
 		}
 	}
@@ -232,7 +241,8 @@ func parseDecimal(v Value, to Kind) (decimal.Decimal, error) {
 	case len(text) <= longest && decimalSyntax.MatchString(text):
 		return decimal.NewFromString(text)
 	case to.isMoney():
-		return decimal.Zero, Errorf(NumberMoneyConversionFailed, "Cannot convert a char value to money. The char value has incorrect syntax.")
+		return decimal.Zero, Errorf(NumberMoneyConversionFailed,
+			"Cannot convert a char value to money. The char value has incorrect syntax.")
 	}
 	return decimal.Zero, malformedNumber(v.Type.Kind, to)
 }

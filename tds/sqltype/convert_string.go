@@ -33,7 +33,8 @@ func (t Type) capacity() int {
 }
 
 func toString(v Value, to Type) (Value, error) {
-	text, from := v.Text, v.Type.Kind
+	text := v.Text
+	from := v.Type.Kind
 	switch {
 	case from.IsString():
 		if from.IsUnicode() && !to.Kind.IsUnicode() && !IsASCII(text) {
@@ -90,7 +91,8 @@ func tooShort(v Value, to Kind) error {
 
 // fitText cuts text to the type's length, and pads it for char and nchar.
 func fitText(text string, to Type) string {
-	fixed, room := to.Kind == Char || to.Kind == NChar, to.capacity()
+	fixed := to.Kind == Char || to.Kind == NChar
+	room := to.capacity()
 	if len(text) <= room && !fixed {
 		return text
 	}
@@ -137,7 +139,8 @@ func decodeText(bytes []byte, unicode bool) string {
 }
 
 func toBinary(v Value, to Type) (Value, error) {
-	bytes, from := v.Bytes, v.Type.Kind
+	bytes := v.Bytes
+	from := v.Type.Kind
 	switch {
 	case from.IsBinary():
 	case from.IsString():

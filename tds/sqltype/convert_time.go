@@ -29,11 +29,13 @@ func dayCount(t time.Time) float64 {
 }
 
 func toTemporal(v Value, to Type) (Value, error) {
-	t, from := v.Time, v.Type.Kind
+	t := v.Time
+	from := v.Type.Kind
 	switch {
 	case from.IsString():
 		var err error
-		if t, err = parseTime(v, to.Kind); err != nil {
+		t, err = parseTime(v, to.Kind)
+		if err != nil {
 			return Value{}, err
 		}
 	case from.IsNumber():
@@ -61,7 +63,8 @@ func toTemporal(v Value, to Type) (Value, error) {
 }
 
 func outOfRange(from, to Kind) error {
-	return Errorf(NumberDateOutOfRange, "The conversion of a %s data type to a %s data type resulted in an out-of-range value.", messageName(from), to)
+	return Errorf(NumberDateOutOfRange,
+		"The conversion of a %s data type to a %s data type resulted in an out-of-range value.", messageName(from), to)
 }
 
 func onDayZero(t time.Time) time.Time {
@@ -104,7 +107,8 @@ var (
 func parseTime(v Value, to Kind) (time.Time, error) {
 	malformed := Errorf(NumberDateConversionFailed, "Conversion failed when converting date and/or time from character string.")
 	if to == SmallDateTime {
-		malformed = Errorf(NumberSmallDateTimeConversionFailed, "Conversion failed when converting character string to smalldatetime data type.")
+		malformed = Errorf(NumberSmallDateTimeConversionFailed,
+			"Conversion failed when converting character string to smalldatetime data type.")
 	}
 	fields := clockSyntax.FindStringSubmatch(strings.Join(strings.Fields(strings.ReplaceAll(v.Text, ",", " ")), " "))
 	if fields == nil || to.isDayCount() && (len(fields[6]) > 3 || len(fields[9]) > 1) {
@@ -138,12 +142,14 @@ func parseDate(text string) (year, month, day int, known bool) {
 	}
 	fields := compactDate.FindStringSubmatch(text)
 	if fields == nil {
-		if fields = numericDate.FindStringSubmatch(text); fields != nil && len(fields[1]) < 4 {
+		fields = numericDate.FindStringSubmatch(text)
+		if fields != nil && len(fields[1]) < 4 {
 			fields[1], fields[2], fields[3] = fields[3], fields[1], fields[2]
 		}
 	}
 	if fields != nil {
-		if year = digits(fields[1]); len(fields[1]) < 4 {
+		year = digits(fields[1])
+		if len(fields[1]) < 4 {
 			year = 1950 + (year+50)%100
 		}
 		return year, digits(fields[2]), digits(fields[3]), true
@@ -157,7 +163,8 @@ func parseDate(text string) (year, month, day int, known bool) {
 }
 
 func parseClock(fields []string) (hour, minute, second, nanosecond int) {
-	hour, nanosecond = digits(fields[2]), digits((fields[6] + "000000000")[:9])
+	hour = digits(fields[2])
+	nanosecond = digits((fields[6] + "000000000")[:9])
 	if fields[5] == ":" { // after a colon the digits count milliseconds
 		nanosecond = digits(fields[6]) * 1e6
 	}

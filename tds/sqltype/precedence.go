@@ -74,7 +74,8 @@ func CheckImplicit(from, to Kind) error {
 		from.IsBinary() && to.IsTemporal() && !to.isDayCount() ||
 		(from == XML || from == Variant) && from != to
 	if needsCast {
-		return Errorf(NumberImplicitConversionNotAllowed, "Implicit conversion from data type %s to %s is not allowed. Use the CONVERT function to run this query.", from, to)
+		return Errorf(NumberImplicitConversionNotAllowed,
+			"Implicit conversion from data type %s to %s is not allowed. Use the CONVERT function to run this query.", from, to)
 	}
 	return nil
 }
@@ -91,7 +92,8 @@ func Common(a, b Type) (Type, error) {
 		low = asDecimal(low)
 		whole := max(high.wholeDigits(), low.wholeDigits())
 		scale := min(int(max(high.Scale, low.Scale)), MaxPrecision-whole)
-		high.Precision, high.Scale = uint8(whole+scale), uint8(scale)
+		high.Precision = uint8(whole + scale)
+		high.Scale = uint8(scale)
 	case high.Kind.IsString() || high.Kind.IsBinary():
 		return stringType(high, low, max(high.Length, low.Length)), nil
 	case high.Kind.hasTimeScale() && low.Kind == DateTime:
@@ -167,7 +169,8 @@ func Arithmetic(op string, a, b Type) (Type, error) {
 	case !high.Kind.isExact():
 		return high, nil
 	case !low.Kind.IsNumber():
-		a, b = high, high
+		a = high
+		b = high
 	}
 	precision, scale := decimalResult(op, asDecimal(a), asDecimal(b))
 	return Type{Kind: high.Kind, Precision: uint8(precision), Scale: uint8(scale)}, nil
@@ -207,11 +210,14 @@ func decimalResult(op string, a, b Type) (precision, scale int) {
 	var whole int
 	switch op {
 	case "*":
-		whole, scale = a.wholeDigits()+b.wholeDigits()+1, int(a.Scale+b.Scale)
+		whole = a.wholeDigits() + b.wholeDigits() + 1
+		scale = int(a.Scale + b.Scale)
 	case "/":
-		whole, scale = a.wholeDigits()+int(b.Scale), max(keptScale, int(a.Scale+b.Precision)+1)
+		whole = a.wholeDigits() + int(b.Scale)
+		scale = max(keptScale, int(a.Scale+b.Precision)+1)
 	case "%":
-		whole, scale = min(a.wholeDigits(), b.wholeDigits()), int(max(a.Scale, b.Scale))
+		whole = min(a.wholeDigits(), b.wholeDigits())
+		scale = int(max(a.Scale, b.Scale))
 	default:
 		whole = max(a.wholeDigits(), b.wholeDigits())
 		scale = min(int(max(a.Scale, b.Scale)), MaxPrecision-whole)

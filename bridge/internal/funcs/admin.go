@@ -57,7 +57,8 @@ func adminFunctions() []*Function {
 
 func restricted(act action) action {
 	return func(ctx context.Context, w *Worker, args []Arg) (int, error) {
-		login, log := w.session().login, w.service().options.Log
+		login := w.session().login
+		log := w.service().options.Log
 		if !w.session().administrator {
 			log.Warn("administration refused", "function", w.function.Name, "login", login)
 			return 0, sqltype.Errorf(sqltype.NumberPermissionDenied,
@@ -135,7 +136,8 @@ func statements(_ context.Context, w *Worker, _ []Arg, out *tds.RowBuffer) error
 		if st == w.statement || !w.session().maySee(st.session) {
 			continue
 		}
-		age, fitted := max(time.Since(st.started), time.Microsecond), st.fitted()
+		age := max(time.Since(st.started), time.Microsecond)
+		fitted := st.fitted()
 		err := w.appendRow(out, sqltype.NewBigInt(st.id), sqltype.NewString(st.session.login), seconds(age),
 			sqltype.NewBigInt(fitted), sqltype.NewFloat(math.Round(float64(fitted)/age.Seconds())), sqltype.NewString(fmt.Sprintf("%.4000s", st.sql)))
 		if err != nil {

@@ -81,7 +81,11 @@ func (w *Worker) readIDs(args []Arg, i int, buffer *[]float64) ([]float64, error
 // readNumber returns argument i, which is not NULL, as a float or a bit. It
 // does not allocate for the types that queries use.
 func (w *Worker) readNumber(args []Arg, i int) (float64, error) {
-	const exactDigits, exactPowers = 15, 22 // of a float64, so that one division rounds correctly
+	// of a float64, so that one division rounds correctly
+	const (
+		exactDigits = 15
+		exactPowers = 22
+	)
 	switch arg := &args[i]; {
 	case arg.Elements != nil:
 	case arg.Type.Kind.IsFloat():
@@ -104,7 +108,8 @@ func (w *Worker) readNumber(args []Arg, i int) (float64, error) {
 func listItems(list string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for item := range strings.SplitSeq(list, "|") {
-			if item = strings.TrimSpace(item); item != "" && !yield(item) {
+			item = strings.TrimSpace(item)
+			if item != "" && !yield(item) {
 				return
 			}
 		}

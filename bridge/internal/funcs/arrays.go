@@ -102,7 +102,8 @@ func vectorNamed(model *Function, name string) *Function {
 	known, ok := vectors.Load(fullName)
 	if !ok {
 		f := *model
-		f.Name, f.Params = fullName, model.Params[:n:n]
+		f.Name = fullName
+		f.Params = model.Params[:n:n]
 		known, _ = vectors.LoadOrStore(fullName, &f)
 	}
 	return known.(*Function)

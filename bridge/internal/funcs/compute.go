@@ -55,7 +55,8 @@ func estimate[R any](ctx context.Context, w *Worker, args []Arg,
 	if !ok {
 		return result, failure, err
 	}
-	if failure = *failed; failure.Code == engine.CodeNotConfigured && config.templates == nil {
+	failure = *failed
+	if failure.Code == engine.CodeNotConfigured && config.templates == nil {
 		failure = *errNoTemplates
 	}
 	w.explain(int(failure.Code), failure.Cause)
@@ -140,7 +141,8 @@ func summaryColumns() []Param {
 func summary(ctx context.Context, w *Worker, args []Arg, out *tds.RowBuffer) (err error) {
 	var failure engine.Failure
 	s := &w.fit.summary // not a local, which would escape
-	if *s, failure, err = estimate(ctx, w, args, (*engine.Fitter).Summary); err != nil {
+	*s, failure, err = estimate(ctx, w, args, (*engine.Fitter).Summary)
+	if err != nil {
 		return err
 	}
 	if failure.Code != 0 {

@@ -23,7 +23,8 @@ type action func(ctx context.Context, w *Worker, args []Arg) (int, error)
 // message. Only a SQL error or a cancel ends the statement.
 func command(name string, params []Param, act action, doc string) Function {
 	body := func(ctx context.Context, w *Worker, args []Arg) (sqltype.Value, error) {
-		count, err := 0, w.rejectNulls(args)
+		count := 0
+		err := w.rejectNulls(args)
 		if err == nil {
 			count, err = act(ctx, w, args)
 		}
@@ -114,7 +115,8 @@ const maxMissingValues = 100
 
 func addMissingValue(_ context.Context, _ *Worker, args []Arg) (change, error) {
 	return func(c *engine.Config) (*engine.Config, error) {
-		if c = c.WithMissingValue(args[0].Float); len(c.MissingValues()) > maxMissingValues {
+		c = c.WithMissingValue(args[0].Float)
+		if len(c.MissingValues()) > maxMissingValues {
 			return nil, fmt.Errorf("there can be at most %d missing values", maxMissingValues)
 		}
 		return c, nil
@@ -139,7 +141,8 @@ func setupTemplates(ctx context.Context, w *Worker, args []Arg) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if models.Templates, err = w.loadTemplates(ctx, refs...); err != nil {
+	models.Templates, err = w.loadTemplates(ctx, refs...)
+	if err != nil {
 		return 0, err
 	}
 	return len(refs), w.session().apply(func(c *engine.Config) (*engine.Config, error) {

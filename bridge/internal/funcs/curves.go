@@ -64,7 +64,8 @@ var (
 func byIDAndURL(f Function) []*Function {
 	form := func(suffix string, one, list sqltype.Type) *Function {
 		g := f
-		g.Name, g.Params = f.Name+suffix, nil
+		g.Name = f.Name + suffix
+		g.Params = nil
 		for _, p := range f.Params {
 			switch p.Type {
 			case typeCurve:
@@ -108,7 +109,8 @@ func (w *Worker) curveRefs(args []Arg, i int, parse func(string) ([]library.Ref,
 			if err != nil {
 				return nil, err
 			}
-			if refs = append(refs, parsed...); len(refs) > maxListedCurves {
+			refs = append(refs, parsed...)
+			if len(refs) > maxListedCurves {
 				break
 			}
 		}
@@ -142,7 +144,8 @@ func (w *Worker) loadFilters(ctx context.Context, args []Arg, i int) ([]*engine.
 	}
 	filters := make([]*engine.Filter, len(refs))
 	for j, ref := range refs {
-		if filters[j], err = w.loadFilter(ctx, ref); err != nil {
+		filters[j], err = w.loadFilter(ctx, ref)
+		if err != nil {
 			return nil, err
 		}
 	}

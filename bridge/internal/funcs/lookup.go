@@ -75,9 +75,11 @@ func (s *schema) owns(database string) bool { return database != "" && s.databas
 
 // Lookup returns the function that name means, or nil if it is not ours.
 func (s *Session) Lookup(name *tsql.Name) (*Function, error) {
-	parts, database := name.Parts, ""
+	parts := name.Parts
+	database := ""
 	if len(parts) == 3 {
-		database, parts = parts[0].Name, parts[1:]
+		database = parts[0].Name
+		parts = parts[1:]
 	}
 	if len(parts) != 2 {
 		return nil, nil
@@ -104,7 +106,8 @@ func nearest(name string) *Function {
 		}
 		distance := smetrics.WagnerFischer(name, strings.ToLower(f.shortName()), 1, 1, 2)
 		if best == nil || distance < bestDistance {
-			best, bestDistance = f, distance
+			best = f
+			bestDistance = distance
 		}
 	}
 	return best
@@ -143,7 +146,8 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 			if !afterDot {
 				last = [3]string{}
 			}
-			last, afterDot = [3]string{last[1], last[2], tsql.Unquote(text, kind)}, false
+			last = [3]string{last[1], last[2], tsql.Unquote(text, kind)}
+			afterDot = false
 			runsStrings = runsStrings || runsText(last[2])
 			if in := s.schemaFor(last[1], last[2]); in != nil && in.owns(last[1]) {
 				return true, runsStrings
@@ -156,7 +160,8 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 					return true, runsStrings
 				}
 			}
-			last, afterDot = [3]string{}, false
+			last = [3]string{}
+			afterDot = false
 		}
 	}
 	return false, runsStrings

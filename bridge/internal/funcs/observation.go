@@ -58,17 +58,22 @@ func (w *Worker) observe(ctx context.Context, args []Arg) (o *engine.Observation
 	}
 	var numbers [galaxyArgCount]float64
 	for _, i := range [...]int{argInputInMags, argExtinction, argFitInFlux, argSoftening} {
-		if numbers[i], err = w.readNumber(args, i); err != nil {
+		numbers[i], err = w.readNumber(args, i)
+		if err != nil {
 			return nil, err
 		}
 	}
 	o = &w.fit.observation
-	o.Input, o.Fit = spaceOf(numbers[argInputInMags] == 0), spaceOf(numbers[argFitInFlux] != 0)
-	o.Extinction, o.Softening = numbers[argExtinction], numbers[argSoftening]
-	if o.Values, err = w.readArray(args, argValues, &w.fit.values); err != nil {
+	o.Input = spaceOf(numbers[argInputInMags] == 0)
+	o.Fit = spaceOf(numbers[argFitInFlux] != 0)
+	o.Extinction = numbers[argExtinction]
+	o.Softening = numbers[argSoftening]
+	o.Values, err = w.readArray(args, argValues, &w.fit.values)
+	if err != nil {
 		return nil, err
 	}
-	if o.Errors, err = w.readArray(args, argErrors, &w.fit.errors); err != nil {
+	o.Errors, err = w.readArray(args, argErrors, &w.fit.errors)
+	if err != nil {
 		return nil, err
 	}
 	if w.function.Params[argFilters].Type == typeArray {
@@ -93,7 +98,8 @@ func (w *Worker) filtersByID(ctx context.Context, args []Arg) error {
 	if err != nil || len(ids) > 0 && slices.Equal(ids, s.lastIDs) {
 		return err
 	}
-	s.filters, s.lastIDs = s.filters[:0], s.lastIDs[:0]
+	s.filters = s.filters[:0]
+	s.lastIDs = s.lastIDs[:0]
 	for _, id := range ids {
 		loaded, known := s.byID[int(id)]
 		if !known {
@@ -110,14 +116,16 @@ func (w *Worker) filtersByID(ctx context.Context, args []Arg) error {
 }
 
 func (w *Worker) filtersByText(ctx context.Context, args []Arg) error {
-	s, list := &w.fit, args[argFilters].Text
+	s := &w.fit
+	list := args[argFilters].Text
 	if args[argFilters].Elements != nil || !args[argFilters].Type.Kind.IsString() {
 		return w.badArgument(argFilters, "is not text; join URLs or names with |, or call the _ID function")
 	}
 	if list != "" && list == s.lastText {
 		return nil
 	}
-	s.filters, s.lastText = s.filters[:0], ""
+	s.filters = s.filters[:0]
+	s.lastText = ""
 	for item := range listItems(list) {
 		loaded, known := s.byText[item]
 		if !known {

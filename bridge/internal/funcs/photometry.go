@@ -27,7 +27,8 @@ func modelPhotometry(ctx context.Context, w *Worker, args []Arg, out *tds.RowBuf
 	var filters []*engine.Filter
 	var cosmology engine.Cosmology
 	fit, failure, err := estimate(ctx, w, args, func(f *engine.Fitter, ctx context.Context, o *engine.Observation) (fit engine.Fit, err error) {
-		if filters, cosmology, err = w.readOutputs(ctx, args); err != nil {
+		filters, cosmology, err = w.readOutputs(ctx, args)
+		if err != nil {
 			return fit, err
 		}
 		s, err := f.Summary(ctx, o)
@@ -58,7 +59,8 @@ func modelPhotometry(ctx context.Context, w *Worker, args []Arg, out *tds.RowBuf
 
 func (w *Worker) readOutputs(ctx context.Context, args []Arg) (filters []*engine.Filter, c engine.Cosmology, err error) {
 	for i, number := range []*float64{&c.H, &c.OmegaM, &c.OmegaLambda} {
-		if *number, err = w.readNumber(args, galaxyArgCount+1+i); err != nil {
+		*number, err = w.readNumber(args, galaxyArgCount+1+i)
+		if err != nil {
 			return nil, c, err
 		}
 	}

@@ -99,7 +99,8 @@ func templateList(templates []library.Entry) string {
 		if last > first {
 			item += "-" + templates[last].Ref().String()
 		}
-		items, first = append(items, item), last+1
+		items = append(items, item)
+		first = last + 1
 	}
 	return strings.Join(items, "|")
 }

@@ -83,7 +83,8 @@ func NewService(options Options) *Service {
 		options.Log = slog.New(slog.DiscardHandler)
 	}
 	s := &Service{options: options, byLogin: map[string]*sharedConfig{}, running: map[*Statement]struct{}{}}
-	s.curves.library, s.solving = options.Library, semaphore.NewWeighted(1)
+	s.curves.library = options.Library
+	s.solving = semaphore.NewWeighted(1)
 	s.base.latest.Store(s.newConfiguration(engine.NewConfig()))
 	return s
 }
@@ -101,7 +102,9 @@ func (s *Service) Stats() Stats {
 	stats := Stats{Cache: s.options.Cache.Stats()}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	stats.Galaxies, stats.Statements, stats.RunningStatements = s.fittedByEnded, s.begun, len(s.running)
+	stats.Galaxies = s.fittedByEnded
+	stats.Statements = s.begun
+	stats.RunningStatements = len(s.running)
 	for st := range s.running {
 		stats.Galaxies += st.fitted()
 	}

@@ -68,7 +68,8 @@ func (st *Statement) retire() (workers []*Worker) {
 	delete(service.running, st)
 	st.mu.Lock()
 	defer st.mu.Unlock()
-	workers, st.workers = st.workers, nil
+	workers = st.workers
+	st.workers = nil
 	return workers
 }
 

@@ -45,7 +45,8 @@ func toBands(filters []*engine.Filter, edit func(i int, b *engine.BandSettings))
 			band := c.Band(f)
 			band.Filter = f
 			edit(i, &band)
-			if c, err = c.WithBand(band); err != nil {
+			c, err = c.WithBand(band)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -117,7 +117,8 @@ func (sc *scope) cursorStatement(ctx context.Context, s *tsql.RawStatement) erro
 		delete(sc.cursors, strings.ToLower(tokens[len(tokens)-1].Text))
 		return sc.send(ctx, statement)
 	}
-	name, options := tokens[1].Text, tokens[2:]
+	name := tokens[1].Text
+	options := tokens[2:]
 	options = options[:slices.IndexFunc(options, func(t tsql.Token) bool { return t.Is("FOR") })]
 	local := slices.IndexFunc(options, func(t tsql.Token) bool { return t.Is("LOCAL") })
 	if local >= 0 {

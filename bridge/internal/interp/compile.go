@@ -65,7 +65,8 @@ func (sc *scope) compile(statements []tsql.Statement) error {
 		}
 		target := c.labels[strings.ToLower(jump.Label)]
 		if target == nil {
-			return c.refuse(jump, sqltype.NumberUndeclaredLabel, "A GOTO statement references the label '%s' but the label has not been declared.", jump.Label)
+			return c.refuse(jump, sqltype.NumberUndeclaredLabel,
+				"A GOTO statement references the label '%s' but the label has not been declared.", jump.Label)
 		}
 		if !target.block.Contains(jump.Span) {
 			return c.refuse(jump, sqltype.NumberGotoIntoTry, "GOTO cannot be used to jump into a TRY or CATCH scope.")
@@ -89,7 +90,9 @@ func (c *compiler) emit(at tsql.Node, st *step) *step {
 		c.line += strings.Count(c.source[c.offset:start], "\n")
 		c.offset = start
 	}
-	st.line, st.try, st.catch = c.line, c.try, c.catch
+	st.line = c.line
+	st.try = c.try
+	st.catch = c.catch
 	c.steps = append(c.steps, st)
 	return st
 }
@@ -138,11 +141,13 @@ func (c *compiler) statement(statement tsql.Statement) error {
 		return nil
 	case *tsql.Return:
 		if s.Value != nil {
-			return c.refuse(s, sqltype.NumberReturnValueNotAllowed, "A RETURN statement with a return value cannot be used in this context.")
+			return c.refuse(s, sqltype.NumberReturnValueNotAllowed,
+				"A RETURN statement with a return value cannot be used in this context.")
 		}
 	case *tsql.Throw:
 		if s.Args == nil && c.catch == nil {
-			return c.refuse(s, sqltype.NumberRethrowOutsideCatch, "To rethrow an error, a THROW statement must be used inside a CATCH block.")
+			return c.refuse(s, sqltype.NumberRethrowOutsideCatch,
+				"To rethrow an error, a THROW statement must be used inside a CATCH block.")
 		}
 	case *tsql.Declare:
 		c.emit(s, &step{statement: s})
@@ -159,7 +164,8 @@ func (c *compiler) statement(statement tsql.Statement) error {
 }
 
 func (c *compiler) ifStatement(s *tsql.If) error {
-	otherwise, end := &place{}, &place{}
+	otherwise := &place{}
+	end := &place{}
 	c.emit(s, &step{test: s.Condition, target: otherwise})
 	if err := c.checkVariables(s.Condition); err != nil {
 		return err
@@ -179,7 +185,8 @@ func (c *compiler) ifStatement(s *tsql.If) error {
 
 func (c *compiler) while(s *tsql.While) error {
 	inner := c.region
-	inner.loopStart, inner.loopEnd = &place{len(c.steps)}, &place{}
+	inner.loopStart = &place{len(c.steps)}
+	inner.loopEnd = &place{}
 	c.emit(s, &step{test: s.Condition, target: inner.loopEnd})
 	if err := c.checkVariables(s.Condition); err != nil {
 		return err
@@ -199,11 +206,15 @@ func (c *compiler) loopJump(s tsql.Statement, target *place, number int32, keywo
 }
 
 func (c *compiler) tryCatch(s *tsql.TryCatch) error {
-	h, end := &handler{}, &place{}
-	try, catch := c.region, c.region
+	h := &handler{}
+	end := &place{}
+	try := c.region
+	catch := c.region
 	endOfTry := s.Try[len(s.Try)-1].Pos().End
-	try.try, try.block = h, tsql.Span{Start: s.Start, End: endOfTry}
-	catch.catch, catch.block = h, tsql.Span{Start: endOfTry, End: s.End}
+	try.try = h
+	try.block = tsql.Span{Start: s.Start, End: endOfTry}
+	catch.catch = h
+	catch.block = tsql.Span{Start: endOfTry, End: s.End}
 	if err := c.within(try, s.Try...); err != nil {
 		return err
 	}
@@ -216,7 +227,8 @@ func (c *compiler) tryCatch(s *tsql.TryCatch) error {
 func (c *compiler) label(s *tsql.Label) error {
 	key := strings.ToLower(s.Name)
 	if c.labels[key] != nil {
-		return c.refuse(s, sqltype.NumberDuplicateLabel, "The label '%s' has already been declared. Label names must be unique within a query batch or stored procedure.", s.Name)
+		return c.refuse(s, sqltype.NumberDuplicateLabel,
+			"The label '%s' has already been declared. Label names must be unique within a query batch or stored procedure.", s.Name)
 	}
 	if c.labels == nil {
 		c.labels = map[string]*label{}
@@ -227,7 +239,8 @@ func (c *compiler) label(s *tsql.Label) error {
 
 func (c *compiler) checkNew(v *tsql.Variable) error {
 	if key := strings.ToLower(v.Name); c.variables[key] != nil || c.tables[key] != nil {
-		return c.refuse(v, sqltype.NumberDuplicateVariable, "The variable name '%s' has already been declared. Variable names must be unique within a query batch or stored procedure.", v.Name)
+		return c.refuse(v, sqltype.NumberDuplicateVariable,
+			"The variable name '%s' has already been declared. Variable names must be unique within a query batch or stored procedure.", v.Name)
 	}
 	return nil
 }

@@ -21,7 +21,9 @@ const (
 
 // runInner runs dynamic SQL in a scope of its own.
 func (sc *scope) runInner(ctx context.Context, inner *scope, sql string, parameters []*backend.Variable) error {
-	inner.Session, inner.sink, inner.parent = sc.Session, sc.sink, sc
+	inner.Session = sc.Session
+	inner.sink = sc.sink
+	inner.parent = sc
 	size := len(sql) * treeBytesPerByte
 	err := sc.hold(size)
 	if err == nil {
@@ -94,7 +96,8 @@ func isExecuteSQL(name *tsql.Name) bool {
 
 func (sc *scope) executeSQL(ctx context.Context, s *tsql.Exec) error {
 	if len(s.Args) == 0 {
-		return sqltype.Errorf(sqltype.NumberMissingParameter, "Procedure or function 'sp_executesql' expects parameter '@statement', which was not supplied.")
+		return sqltype.Errorf(sqltype.NumberMissingParameter,
+			"Procedure or function 'sp_executesql' expects parameter '@statement', which was not supplied.")
 	}
 	sql, err := sc.unicodeArgument(ctx, s.Args[0], "@statement")
 	if err != nil {
@@ -172,13 +175,15 @@ func (sc *scope) bindParameters(ctx context.Context, args []*tsql.ExecArg, sql s
 			e = argument.Value
 		}
 		if e == nil {
-			return nil, nil, sqltype.Errorf(sqltype.NumberMissingQueryParameter, "The parameterized query '(%.200s)%.200s' expects the parameter '%s', which was not supplied.", list, sql, parameter.Name)
+			return nil, nil, sqltype.Errorf(sqltype.NumberMissingQueryParameter,
+				"The parameterized query '(%.200s)%.200s' expects the parameter '%s', which was not supplied.", list, sql, parameter.Name)
 		}
 		variable, err := sc.newParameter(ctx, parameter, e)
 		if err != nil {
 			return nil, nil, err
 		}
-		if variables = append(variables, variable); matched[i] != nil && matched[i].Output {
+		variables = append(variables, variable)
+		if matched[i] != nil && matched[i].Output {
 			outputs = append(outputs, output{variable, e.(*tsql.Variable)})
 		}
 	}
@@ -199,7 +204,8 @@ func (sc *scope) newParameter(ctx context.Context, parameter tsql.Parameter, e t
 	if literal, constant := e.(*tsql.Literal); constant {
 		v = literal.Value
 	} else if e == parameter.Default { // its span is in the parameter list, so it cannot be sent down
-		if v, err = eval.Expr(e, eval.Env{}); needsBackend(err) {
+		v, err = eval.Expr(e, eval.Env{})
+		if needsBackend(err) {
 			err = sqltype.Errorf(sqltype.NumberIncorrectSyntax, "The default of the parameter '%s' must be a constant.", parameter.Name)
 		}
 	} else {
@@ -225,7 +231,8 @@ func matchArguments(declared []tsql.Parameter, args []*tsql.ExecArg) ([]*tsql.Ex
 		index, known := indexes[strings.ToLower(argument.Name)]
 		switch {
 		case argument.Name == "" && i > 0 && args[i-1].Name != "":
-			return nil, sqltype.Errorf(sqltype.NumberPositionalAfterNamed, "Must pass parameter number %d and subsequent parameters as '@name = value'.", i+3)
+			return nil, sqltype.Errorf(sqltype.NumberPositionalAfterNamed,
+				"Must pass parameter number %d and subsequent parameters as '@name = value'.", i+3)
 		case argument.Name == "":
 			index = i
 		case !known:
@@ -235,7 +242,8 @@ func matchArguments(declared []tsql.Parameter, args []*tsql.ExecArg) ([]*tsql.Ex
 		case matched[index] != nil:
 			return nil, sqltype.Errorf(sqltype.NumberDuplicateArgument, "Parameter '%s' was supplied multiple times.", name)
 		case argument.Output && !declared[index].Output:
-			return nil, sqltype.Errorf(sqltype.NumberNotOutputParameter, "The formal parameter \"%s\" was not declared as an OUTPUT parameter, but the actual parameter passed in requested output.", name)
+			return nil, sqltype.Errorf(sqltype.NumberNotOutputParameter,
+				"The formal parameter \"%s\" was not declared as an OUTPUT parameter, but the actual parameter passed in requested output.", name)
 		}
 		matched[index] = argument
 	}

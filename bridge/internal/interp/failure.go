@@ -115,7 +115,8 @@ func (sc *scope) handle(ctx context.Context, err error, next int) (int, error) {
 	if f == nil {
 		return 0, err
 	}
-	sc.rowCount, sc.errorNumber = 0, f.message.Number
+	sc.rowCount = 0
+	sc.errorNumber = f.message.Number
 	sc.rollbacks++
 	aborting := sc.settings.on("XACT_ABORT") && !f.raised && f.message.Number != sqltype.NumberCannotDrop
 	if aborting && f.reach != endsScope {
@@ -153,7 +154,8 @@ func (sc *scope) caught() *failure {
 }
 
 func (sc *scope) report(f *failure) error {
-	sc.rowCount, sc.errorNumber = 0, f.message.Number
+	sc.rowCount = 0
+	sc.errorNumber = f.message.Number
 	return sc.sink.Failed(f.message)
 }
 

@@ -27,7 +27,8 @@ func (sc *scope) print(ctx context.Context, s *tsql.Print) error {
 		v.Bytes = v.Bytes[:min(len(v.Bytes), limit/2)]
 		v.Text = v.String()
 	case !kind.IsString():
-		if v, err = sc.convert(ctx, v, textType); err != nil {
+		v, err = sc.convert(ctx, v, textType)
+		if err != nil {
 			return err
 		}
 	}
@@ -37,7 +38,8 @@ func (sc *scope) print(ctx context.Context, s *tsql.Print) error {
 
 func firstCharacters(text string, count int) string {
 	for i := range text {
-		if count--; count < 0 {
+		count--
+		if count < 0 {
 			return text[:i]
 		}
 	}
@@ -104,7 +106,8 @@ func (sc *scope) raisError(ctx context.Context, s *tsql.RaisError) error {
 	if message.IsError() {
 		return &failure{message: message, raised: true}
 	}
-	if sc.succeeded(0); slices.Contains(s.Options, "SETERROR") {
+	sc.succeeded(0)
+	if slices.Contains(s.Options, "SETERROR") {
 		sc.errorNumber = message.Number
 	}
 	if err := sc.inform(message); err != nil || !slices.Contains(s.Options, "NOWAIT") {
@@ -117,10 +120,15 @@ func (sc *scope) raisError(ctx context.Context, s *tsql.RaisError) error {
 }
 
 func raisedMessage(args []sqltype.Value) (*sqltype.Message, error) {
-	const highestUserClass, informationClass = 18, 10
-	class, state := max(args[1].Int, 0), args[2].Int
+	const (
+		highestUserClass = 18
+		informationClass = 10
+	)
+	class := max(args[1].Int, 0)
+	state := args[2].Int
 	if class > highestUserClass {
-		return nil, sqltype.Errorf(sqltype.NumberSeverityNeedsLog, "Error severity levels greater than 18 can only be specified by members of the sysadmin role, using the WITH LOG option.")
+		return nil, sqltype.Errorf(sqltype.NumberSeverityNeedsLog,
+			"Error severity levels greater than 18 can only be specified by members of the sysadmin role, using the WITH LOG option.")
 	}
 	if class == informationClass {
 		class = 0

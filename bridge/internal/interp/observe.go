@@ -93,7 +93,8 @@ func (sc *scope) catchUp(ctx context.Context, source string) error {
 			"so photozsql does not know the limit. Run SET ROWCOUNT 0 by itself, then set the limit in this batch.")
 	}
 	counters := sc.relayed && readsCounters(source, tsql.Span{End: len(source)})
-	if sc.relayed = false; !counters && !sc.doubtful {
+	sc.relayed = false
+	if !counters && !sc.doubtful {
 		return nil
 	}
 	// PARSEONLY and the SHOWPLANs cannot be set conditionally, and would hide the answer.
@@ -110,7 +111,8 @@ func (sc *scope) catchUp(ctx context.Context, source string) error {
 		sc.settings.set("FMTONLY", onOrOff(result.values == nil))
 	}
 	if result.values != nil {
-		sc.rowCount, sc.errorNumber = result.values[0].Int, int32(result.values[1].Int)
+		sc.rowCount = result.values[0].Int
+		sc.errorNumber = int32(result.values[1].Int)
 		for option, bit := range optionBits {
 			sc.settings.set(option, onOrOff(result.values[2].Int&bit != 0))
 		}

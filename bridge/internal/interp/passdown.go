@@ -48,7 +48,8 @@ func (sc *scope) sendCall(ctx context.Context, statement backend.Statement) erro
 	case f == nil:
 		return err
 	case continued:
-		f.reach, f.raised = endsStatement, true
+		f.reach = endsStatement
+		f.raised = true
 	default:
 		f.reach = max(f.reach, endsBatch)
 	}
@@ -155,7 +156,8 @@ func (r *relay) Columns(columns []tds.Column) error {
 func (r *relay) Row(row tds.Row) error { return r.scope.sink.Row(row) }
 
 func (r *relay) Done(done backend.Done) error {
-	r.open, r.rows = false, done.RowCount
+	r.open = false
+	r.rows = done.RowCount
 	done.Counted = done.Counted && !r.scope.settings.on("NOCOUNT")
 	return r.scope.sink.Done(done)
 }
@@ -179,7 +181,8 @@ type firstRow struct {
 }
 
 func (r *firstRow) Columns(columns []tds.Column) error {
-	if r.results++; r.results == 1 {
+	r.results++
+	if r.results == 1 {
 		r.columns = columns
 	}
 	return nil

@@ -38,8 +38,11 @@ func references(source string, span tsql.Span) iter.Seq[reference] {
 			return tsql.Token{Span: at, Kind: kind, Text: at.Text(source)}
 		}
 		var previous tsql.Token
-		token, second, third := next(), next(), next()
-		inExec, fetching := false, token.Is("FETCH")
+		token := next()
+		second := next()
+		third := next()
+		inExec := false
+		fetching := token.Is("FETCH")
 		for ; token.Kind != tsql.EOF; previous, token, second, third = token, second, third, next() {
 			ref := reference{Span: token.Span, name: token.Text}
 			switch {
@@ -51,9 +54,11 @@ func references(source string, span tsql.Span) iter.Seq[reference] {
 			case token.Kind == tsql.Var:
 				ref.afterTableWord = !fetching && (previous.Is("INTO") || slices.ContainsFunc(tableWords, previous.Is))
 			case token.Kind == tsql.Word && second.Is("(") && third.Is(")") && !previous.Is("."):
-				ref.kind, ref.End = functionReference, third.End
+				ref.kind = functionReference
+				ref.End = third.End
 			case token.Kind == tsql.QuotedName && token.Text[1] == '@' && second.Is("."):
-				ref.kind, ref.name = qualifierReference, tsql.Unquote(token.Text, token.Kind)
+				ref.kind = qualifierReference
+				ref.name = tsql.Unquote(token.Text, token.Kind)
 			default:
 				continue
 			}
@@ -71,7 +76,8 @@ func isExec(t tsql.Token) bool { return t.Is("EXEC") || t.Is("EXECUTE") }
 func (sc *scope) bind(span tsql.Span) backend.Statement {
 	statement := backend.Statement{Line: sc.step.line}
 	var sql strings.Builder
-	copied, bound := span.Start, map[string]bool{}
+	copied := span.Start
+	bound := map[string]bool{}
 	replace := func(ref reference, text string) {
 		sql.WriteString(sc.source[copied:ref.Start])
 		sql.WriteString(text)
@@ -97,7 +103,8 @@ func (sc *scope) bind(span tsql.Span) backend.Statement {
 			statement.Variables = append(statement.Variables, variable)
 		}
 	}
-	if statement.SQL = sc.source[copied:span.End]; copied > span.Start {
+	statement.SQL = sc.source[copied:span.End]
+	if copied > span.Start {
 		statement.SQL = sql.String() + statement.SQL
 	}
 	return statement

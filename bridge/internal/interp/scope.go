@@ -34,7 +34,10 @@ func (sc *scope) run(ctx context.Context, source string, parameters []*backend.V
 	sc.step = &step{line: 1}
 	outer := sc.nesting
 	sc.nesting = sc.level
-	defer func() { sc.nesting, err = outer, sc.cleanUp(ctx, err) }()
+	defer func() {
+		err = sc.cleanUp(ctx, err)
+		sc.nesting = outer
+	}()
 	if err := sc.prepare(ctx, source, parameters); err != nil {
 		if f := sc.asFailure(err); f != nil {
 			f.reach = max(f.reach, endsScope)
@@ -47,7 +50,8 @@ func (sc *scope) run(ctx context.Context, source string, parameters []*backend.V
 			return err
 		}
 		sc.step = sc.steps[next]
-		if next, err = sc.advance(ctx, next); err != nil {
+		next, err = sc.advance(ctx, next)
+		if err != nil {
 			return err
 		}
 	}
@@ -56,7 +60,8 @@ func (sc *scope) run(ctx context.Context, source string, parameters []*backend.V
 
 func (sc *scope) prepare(ctx context.Context, source string, parameters []*backend.Variable) error {
 	if sc.level > maxLevel {
-		return sqltype.Errorf(sqltype.NumberNestingLevelExceeded, "Maximum stored procedure, function, trigger, or view nesting level exceeded (limit %d).", maxLevel)
+		return sqltype.Errorf(sqltype.NumberNestingLevelExceeded,
+			"Maximum stored procedure, function, trigger, or view nesting level exceeded (limit %d).", maxLevel)
 	}
 	if err := sc.catchUp(ctx, source); err != nil {
 		return err
@@ -86,7 +91,8 @@ func (sc *scope) prepare(ctx context.Context, source string, parameters []*backe
 
 // advance runs the step at index and returns the index of the next one.
 func (sc *scope) advance(ctx context.Context, index int) (int, error) {
-	st, next := sc.step, index+1
+	st := sc.step
+	next := index + 1
 	var err error
 	switch _, returning := st.statement.(*tsql.Return); {
 	case sc.DryRun(): // as in SQL Server, every branch is visited once
@@ -99,7 +105,8 @@ func (sc *scope) advance(ctx context.Context, index int) (int, error) {
 		next = st.target.index
 	default:
 		var holds bool
-		if holds, err = sc.test(ctx, st.test); !holds {
+		holds, err = sc.test(ctx, st.test)
+		if !holds {
 			next = st.target.index
 		}
 	}
@@ -152,13 +159,18 @@ func (sc *scope) statement(ctx context.Context, statement tsql.Statement) error 
 }
 
 // succeeded sets @@ROWCOUNT and @@ERROR after a statement.
-func (s *Session) succeeded(rows int64) { s.rowCount, s.errorNumber = rows, 0 }
+func (s *Session) succeeded(rows int64) {
+	s.rowCount = rows
+	s.errorNumber = 0
+}
 
 // hold accounts for memory that the scope takes or, when negative, gives back.
 func (sc *scope) hold(bytes int) error {
 	sc.held += bytes
-	if sc.heldBytes += bytes; bytes > 0 && sc.heldBytes > sc.options.MaxVariableBytes {
-		return sqltype.Errorf(sqltype.NumberOutOfMemory, "The batch's variables and dynamic SQL need more than the limit of %d bytes.", sc.options.MaxVariableBytes)
+	sc.heldBytes += bytes
+	if bytes > 0 && sc.heldBytes > sc.options.MaxVariableBytes {
+		return sqltype.Errorf(sqltype.NumberOutOfMemory,
+			"The batch's variables and dynamic SQL need more than the limit of %d bytes.", sc.options.MaxVariableBytes)
 	}
 	return nil
 }

@@ -146,14 +146,16 @@ func doubleQuotedAsStrings(source string, identifiers bool) string {
 		return source
 	}
 	var rewritten strings.Builder
-	copied, switching := 0, false
+	copied := 0
+	switching := false
 	lexer := tsql.NewLexer(source)
 	for span, kind := lexer.Next(); kind != tsql.EOF; span, kind = lexer.Next() {
 		switch token := (tsql.Token{Kind: kind, Text: span.Text(source)}); {
 		case token.Is("QUOTED_IDENTIFIER"), token.Is("ANSI_DEFAULTS"):
 			switching = true
 		case switching && (token.Is("ON") || token.Is("OFF")):
-			identifiers, switching = token.Is("ON"), false
+			identifiers = token.Is("ON")
+			switching = false
 		case kind == tsql.QuotedName && token.Text[0] == '"' && !identifiers:
 			rewritten.WriteString(source[copied:span.Start] + " " + sqltype.Quote(tsql.Unquote(token.Text, kind)) + " ")
 			copied = span.End

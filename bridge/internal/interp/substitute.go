@@ -21,8 +21,11 @@ var specification = regexp.MustCompile(`%(?:%|([-+0# ]*)(\*|\d+)?(?:\.(\*|\d+))?
 // substitute fills in the printf specifications of RAISERROR's text.
 func substitute(format string, args []sqltype.Value) (string, error) {
 	for i, arg := range args {
-		if kind := arg.Type.Kind; kind == sqltype.Bit || kind != sqltype.Unknown && !kind.IsInteger() && !kind.IsString() && !kind.IsBinary() {
-			return "", sqltype.Errorf(sqltype.NumberInvalidSubstitutionType, "Cannot specify %s data type (parameter %d) as a substitution parameter.", kind, firstSubstitution+i)
+		kind := arg.Type.Kind
+		printable := kind == sqltype.Unknown || kind.IsInteger() || kind.IsString() || kind.IsBinary()
+		if kind == sqltype.Bit || !printable {
+			return "", sqltype.Errorf(sqltype.NumberInvalidSubstitutionType,
+				"Cannot specify %s data type (parameter %d) as a substitution parameter.", kind, firstSubstitution+i)
 		}
 	}
 	format = firstCharacters(format, 2*longestMessage)
@@ -53,7 +56,8 @@ type formatter struct {
 }
 
 func (f *formatter) next() sqltype.Value {
-	if f.used++; f.used > len(f.args) {
+	f.used++
+	if f.used > len(f.args) {
 		return sqltype.NewNull(sqltype.Type{})
 	}
 	return f.args[f.used-1]
@@ -89,7 +93,8 @@ func (f *formatter) field(match []string, rest string) (string, error) {
 	case verb == "s" && v.Type.Kind.IsString():
 		return fmt.Sprintf(layout+"s", firstCharacters(v.Text, longestMessage+1)), nil
 	case verb == "s" || !v.Type.Kind.IsInteger():
-		return "", sqltype.Errorf(sqltype.NumberSubstitutionMismatch, "The data type of substitution parameter %d does not match the expected type of the format specification.", f.used)
+		return "", sqltype.Errorf(sqltype.NumberSubstitutionMismatch,
+			"The data type of substitution parameter %d does not match the expected type of the format specification.", f.used)
 	case verb == "d" || verb == "i":
 		return fmt.Sprintf(layout+"d", v.Int), nil
 	case v.Type.Kind == sqltype.BigInt:

@@ -11,7 +11,8 @@ func (sc *scope) transaction(ctx context.Context, s *tsql.Transaction) error {
 	err := sc.passDown(ctx, s)
 	switch s.Action {
 	case "BEGIN":
-		if sc.begun++; sc.begun == 1 {
+		sc.begun++
+		if sc.begun == 1 {
 			sc.tableWritten = false
 		}
 	case "COMMIT":
@@ -48,7 +49,9 @@ func (sc *scope) rollBack(ctx context.Context) error {
 
 func (sc *scope) warnOfLostRows() error {
 	written := sc.tableWritten
-	if sc.begun, sc.tableWritten = 0, false; !written {
+	sc.begun = 0
+	sc.tableWritten = false
+	if !written {
 		return nil
 	}
 	return sc.inform(sqltype.Infof("Warning: the rollback also undid this transaction's changes to table variables, " +

@@ -103,7 +103,8 @@ func (sc *scope) convert(ctx context.Context, v sqltype.Value, to sqltype.Type) 
 		return sqltype.Assign(v, to)
 	}
 	const name = "@photozsql_value"
-	if converted, err = sc.ask(ctx, "SELECT CAST("+name+" AS "+to.String()+")", &backend.Variable{Name: name, Value: v}); err != nil {
+	converted, err = sc.ask(ctx, "SELECT CAST("+name+" AS "+to.String()+")", &backend.Variable{Name: name, Value: v})
+	if err != nil {
 		return converted, err
 	}
 	if converted.Type.Kind == to.Kind || to.Kind == sqltype.XML { // old clients' connections carry xml as ntext
@@ -162,7 +163,8 @@ func (sc *scope) assign(ctx context.Context, a assignment) error {
 	if err != nil {
 		return err
 	}
-	e, op := a.value, strings.TrimSuffix(a.op, "=")
+	e := a.value
+	op := strings.TrimSuffix(a.op, "=")
 	if op != "" {
 		e = &tsql.Binary{Op: op, Left: a.variable, Right: a.value}
 	}

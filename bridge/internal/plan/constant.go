@@ -30,7 +30,8 @@ func (r *run) evaluateConstants(q *query, tables bool) (changes edits, err error
 			text, err = r.constantScalar(q, s)
 		case s.guard.isSet() && len(s.leaves) == 0 && !s.usesConfigClass():
 			// The guard matters only if the call fails; the rows then decide.
-			if text, err = r.constantScalar(q, &site{call: s.call}); isSQLError(err) {
+			text, err = r.constantScalar(q, &site{call: s.call})
+			if isSQLError(err) {
 				continue
 			}
 		case s.usesConfigClass() && !s.tiedToBlock() && q.hasCalls(s.inputs()...):
@@ -76,7 +77,8 @@ func (r *run) evaluateOnce(q *query, s *site) (*tds.RowBuffer, error) {
 	input.Rows.EndRow()
 	if len(p.hidden) > 0 {
 		var err error
-		if input, err = r.fetch("arguments", q.standalone("SELECT "+strings.Join(p.hidden, ", "), s.inputs())); err != nil {
+		input, err = r.fetch("arguments", q.standalone("SELECT "+strings.Join(p.hidden, ", "), s.inputs()))
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -49,7 +49,8 @@ func (p *program) newEvaluator(ctx context.Context, calls *funcs.Statement, colu
 		if !guarded {
 			column = -1
 		}
-		e.roots, e.guards = append(e.roots, e.bind(ctx, s.call)), append(e.guards, column)
+		e.roots = append(e.roots, e.bind(ctx, s.call))
+		e.guards = append(e.guards, column)
 	}
 	return e
 }
@@ -95,7 +96,8 @@ func (e *evaluator) flatten(b *boundCall, arg *funcs.Arg, vector *call) bool {
 	if !vector.function.Vector {
 		return false
 	}
-	elements, columns := make([]float64, len(vector.args)), make([]int, len(vector.args))
+	elements := make([]float64, len(vector.args))
+	columns := make([]int, len(vector.args))
 	for i, a := range vector.args {
 		if a.expr == nil {
 			return false

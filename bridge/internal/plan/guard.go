@@ -21,7 +21,8 @@ func (g guard) isSet() bool { return g.prefix != "" }
 func (g *guard) enclose(prefix string, conditions ...tsql.Node) {
 	// A random condition would come out differently the second time.
 	if !slices.ContainsFunc(conditions, func(n tsql.Node) bool { return contains(n, isVolatile) }) {
-		g.prefix, g.suffix = prefix+g.prefix, g.suffix+" END"
+		g.prefix = prefix + g.prefix
+		g.suffix = g.suffix + " END"
 		g.conditions = append(g.conditions, conditions...)
 	}
 }
@@ -52,7 +53,8 @@ func (q *query) guardCase(g *guard, c *tsql.Case, at tsql.Span) {
 	prefix := "CASE "
 	var conditions []tsql.Node
 	if c.Operand != nil {
-		prefix, conditions = prefix+q.text(c.Operand)+" ", append(conditions, c.Operand)
+		prefix = prefix + q.text(c.Operand) + " "
+		conditions = append(conditions, c.Operand)
 	}
 	if at.End <= c.Whens[0].Condition.Pos().End {
 		return
@@ -61,7 +63,8 @@ func (q *query) guardCase(g *guard, c *tsql.Case, at tsql.Span) {
 		if when.Condition.Pos().Contains(at) {
 			break
 		}
-		prefix, conditions = prefix+"WHEN "+q.text(when.Condition)+" THEN ", append(conditions, when.Condition)
+		prefix = prefix + "WHEN " + q.text(when.Condition) + " THEN "
+		conditions = append(conditions, when.Condition)
 		if when.Result.Pos().Contains(at) {
 			g.enclose(prefix, conditions...)
 			return

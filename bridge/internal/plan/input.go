@@ -27,7 +27,8 @@ func (in *input) complete() bool { return in.whole() && len(in.rest) == 0 }
 // dropCorrelated leaves the correlated filters to the back end, at the price of more fits.
 func (in *input) dropCorrelated() {
 	in.filters = slices.DeleteFunc(in.filters, func(n tsql.Node) bool { return slices.Contains(in.correlated, n) })
-	in.rest, in.correlated = append(in.rest, in.correlated...), nil
+	in.rest = append(in.rest, in.correlated...)
+	in.correlated = nil
 }
 
 // placement is the block on whose rows a call runs, and the sources there that it reads.
@@ -61,7 +62,8 @@ func (q *query) place(s *site) (placement, error) {
 	reads = append(reads, guardReads...)
 	if innermost(s.scope, reads) != nil && innermost(s.scope, reads) != owner && !s.tiedToBlock() {
 		// The guard reads a subquery's rows, which the outer rows know nothing of.
-		s.guard, reads = guard{}, reads[:len(reads)-len(guardReads)]
+		s.guard = guard{}
+		reads = reads[:len(reads)-len(guardReads)]
 	}
 	return placement{s, owner, ownedBy(owner, reads)}, nil
 }
@@ -110,7 +112,8 @@ func (q *query) newInput(b *block, tables []tsql.Table) (*input, error) {
 		}
 		usable := !q.hasCalls(term) && (in.whole() || b.preserved(tables[0]) && !contains(term, isOpaque))
 		// A write evaluates its filters again, and a filter on part of a join would draw fewer random numbers.
-		if usable = usable && (in.whole() && !b.written || !contains(term, isVolatile)); !usable {
+		usable = usable && (in.whole() && !b.written || !contains(term, isVolatile))
+		if !usable {
 			in.rest = append(in.rest, term)
 			continue
 		}
@@ -121,7 +124,8 @@ func (q *query) newInput(b *block, tables []tsql.Table) (*input, error) {
 		case len(ownedBy(b, reads)) > 0:
 			in.rest = append(in.rest, term)
 		case len(reads) > 0:
-			in.filters, in.correlated = append(in.filters, term), append(in.correlated, term)
+			in.filters = append(in.filters, term)
+			in.correlated = append(in.correlated, term)
 		default:
 			in.filters = append(in.filters, term)
 		}

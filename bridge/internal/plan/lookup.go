@@ -72,7 +72,8 @@ func (q *query) checkRepeatable(in *input, s *site) error {
 // makeKeysExact adds the bytes of each text argument as a further key, since the
 // collation may take two different names as equal. It returns the arguments' columns.
 func (st *staging) makeKeysExact() ([]tds.Column, error) {
-	q, p := st.query, st.program
+	q := st.query
+	p := st.program
 	sql := "SELECT TOP 0 " + strings.Join(st.argumentItems(), ", ") + " " + q.fromWhere(st.input)
 	described, err := st.run.fetch("describe", q.standalone(sql, append(st.input.nodes(), p.inputs()...)))
 	if err != nil {

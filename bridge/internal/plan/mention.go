@@ -25,7 +25,8 @@ func findMentions(sql string, functions *funcs.Session) ([]mention, error) {
 		switch {
 		case kind == tsql.Word || kind == tsql.QuotedName:
 			if !afterDot || len(name.Parts) == 0 {
-				name.Start, name.Parts = span.Start, name.Parts[:0]
+				name.Start = span.Start
+				name.Parts = name.Parts[:0]
 			}
 			name.End = span.End
 			name.Parts = append(name.Parts, tsql.Ident{Span: span, Name: tsql.Unquote(text, kind), Quoted: kind == tsql.QuotedName})

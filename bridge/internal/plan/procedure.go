@@ -31,7 +31,8 @@ func (e *Executor) asAssignment(statement backend.Statement) (backend.Statement,
 	if exec.Status != nil {
 		target = exec.Status.Name
 	} else {
-		statement.Variables = append(slices.Clip(statement.Variables), &backend.Variable{Name: target, Value: sqltype.NewNull(function.Result)})
+		result := &backend.Variable{Name: target, Value: sqltype.NewNull(function.Result)}
+		statement.Variables = append(slices.Clip(statement.Variables), result)
 	}
 	statement.SQL = "SELECT " + target + " = " + exec.Procedure.Text(statement.SQL) + "(" + strings.Join(args, ", ") + ")"
 	statement.Assigns = true

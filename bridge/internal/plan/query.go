@@ -63,7 +63,8 @@ func analyse(r *run) (*query, error) {
 }
 
 func (q *query) parse() (err error) {
-	if q.tokens, err = tsql.Tokens(q.sql); err != nil {
+	q.tokens, err = tsql.Tokens(q.sql)
+	if err != nil {
 		return err
 	}
 	statements, err := tsql.Parse(q.sql)
@@ -81,13 +82,19 @@ func (q *query) parse() (err error) {
 func (q *query) planned() bool {
 	switch s := q.statement.(type) {
 	case *tsql.SelectStatement:
-		q.with, q.option, q.main = s.With, s.Option, s.Query
+		q.with = s.With
+		q.option = s.Option
+		q.main = s.Query
 	case *tsql.Insert:
-		q.with, q.option, q.main = s.With, s.Option, s.Query
+		q.with = s.With
+		q.option = s.Option
+		q.main = s.Query
 	case *tsql.Update:
-		q.with, q.option = s.With, s.Option
+		q.with = s.With
+		q.option = s.Option
 	case *tsql.Delete:
-		q.with, q.option = s.With, s.Option
+		q.with = s.With
+		q.option = s.Option
 	default:
 		return false
 	}

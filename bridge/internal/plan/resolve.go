@@ -30,7 +30,8 @@ func (in *scope) all() (sources []*source) {
 // resolve returns the source of a column. It asks the back end for a table's
 // columns only when the text does not settle it.
 func (q *query) resolve(ref *tsql.ColumnRef) (*source, error) {
-	in, parts := q.scopes[ref], ref.Name.Parts
+	in := q.scopes[ref]
+	parts := ref.Name.Parts
 	if len(parts) > 1 {
 		// Past a table's name and a column, further parts are properties of a CLR type.
 		for _, qualifier := range slices.Backward(parts[:len(parts)-1]) {
@@ -136,7 +137,8 @@ func (q *query) starSources(star *tsql.Star) ([]*source, error) {
 	if s := in.named(star.Qualifier.Last()); s != nil {
 		return []*source{s}, nil
 	}
-	return nil, sqltype.Errorf(sqltype.NumberUnboundIdentifier, "The multi-part identifier \"%s\" could not be bound.", q.text(star.Qualifier))
+	return nil, sqltype.Errorf(sqltype.NumberUnboundIdentifier,
+		"The multi-part identifier \"%s\" could not be bound.", q.text(star.Qualifier))
 }
 
 // columns returns the names of a source's columns.

@@ -12,10 +12,12 @@ import (
 // table under its own name, with its own column names, so the back end still
 // resolves every name as it would have. The first also carries the row number and the scalar results.
 func (st *staging) rewrite() (changes edits, err error) {
-	q, r := st.query, st.run
+	q := st.query
+	r := st.run
 	row := r.newName("row")
 	values := map[*site]string{}
-	carried, from := []string{"i._pz_row AS " + row}, st.table+" AS i"
+	carried := []string{"i._pz_row AS " + row}
+	from := st.table + " AS i"
 	for _, s := range st.program.sites {
 		if s.table != nil {
 			continue
@@ -87,13 +89,16 @@ func (st *staging) resultItems(s *site) (items []string) {
 
 // rewriteTable turns an APPLY into a plain join, and any other use into a correlated derived table.
 func (st *staging) rewriteTable(changes *edits, s *site, row string) error {
-	table, items, alias := st.results[s].table, st.resultItems(s), s.source().name
+	table := st.results[s].table
+	items := st.resultItems(s)
+	alias := s.source().name
 	join, _ := st.query.parents[s.table].(*tsql.Join)
 	if join == nil || !isApply(join) || join.Left != st.input.tables[0] {
 		changes.replace(s.table, derivedTable(items, table+" AS r WHERE r._pz_row = "+row, alias))
 		return st.run.index(table, "_pz_row")
 	}
-	key, kind := st.run.newName("row"), "JOIN"
+	key := st.run.newName("row")
+	kind := "JOIN"
 	if join.Kind == tsql.OuterApply {
 		kind = "LEFT JOIN"
 	}

@@ -90,7 +90,8 @@ func (r *run) finish(sql string, sink backend.Sink) error {
 		return err
 	}
 	statement := r.statement
-	statement.SQL, statement.Variables = sql, r.variablesIn(sql)
+	statement.SQL = sql
+	statement.Variables = r.variablesIn(sql)
 	return r.session.Exec(r.ctx, statement, sink)
 }
 

@@ -24,7 +24,8 @@ func (q *query) shapeEdits(span tsql.Span) (changes edits) {
 			changes.replace(s.node, q.typedNull(s.leaves, s.function.Result))
 			continue
 		}
-		items, leaves := make([]string, len(s.function.Columns)), s.leaves
+		items := make([]string, len(s.function.Columns))
+		leaves := s.leaves
 		for i, name := range s.columnNames() {
 			items[i] = q.typedNull(leaves, s.function.Columns[i].Type) + " AS " + tsql.QuoteName(name)
 			leaves = nil

@@ -93,14 +93,16 @@ func (q *query) addSite(node *tsql.Call) error {
 	s := &site{scope: q.scopes[node]}
 	s.table, _ = q.parents[node].(*tsql.FunctionTable)
 	var err error
-	if s.call, err = q.newCall(node, s.table != nil); err != nil {
+	s.call, err = q.newCall(node, s.table != nil)
+	if err != nil {
 		return err
 	}
 	if s.table != nil && len(s.columnNames()) != len(s.function.Columns) {
 		return sqltype.Errorf(sqltype.NumberTooFewColumnAliases, "%s has %d columns, but its alias names %d.",
 			s.function.Name, len(s.function.Columns), len(s.columnNames()))
 	}
-	s.leaves, s.guard = s.appendLeaves(nil), q.guardOf(s)
+	s.leaves = s.appendLeaves(nil)
+	s.guard = q.guardOf(s)
 	q.sites = append(q.sites, s)
 	return nil
 }
@@ -115,7 +117,8 @@ func (q *query) newCall(node *tsql.Call, asTable bool) (*call, error) {
 		var a argument
 		if inner, ok := unwrap(expr).(*tsql.Call); ok && q.functions[inner.Start] != nil {
 			var err error
-			if a.nested, err = q.newCall(inner, false); err != nil {
+			a.nested, err = q.newCall(inner, false)
+			if err != nil {
 				return nil, err
 			}
 		} else if value, ok := q.constant(expr); ok {

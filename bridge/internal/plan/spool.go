@@ -59,7 +59,9 @@ func (s *spool) read(width int) (backend.RowSource, error) {
 		source = io.MultiReader(s.file, source)
 	}
 	reader := bufio.NewReaderSize(source, 64<<10)
-	row, buffers, left := make(tds.Row, width), make([][]byte, width), s.count
+	row := make(tds.Row, width)
+	buffers := make([][]byte, width)
+	left := s.count
 	return func() (tds.Row, error) {
 		if left == 0 {
 			return nil, io.EOF

@@ -89,7 +89,8 @@ func (r *run) newStaging(q *query, in *input, sites []*site) *staging {
 // findTwins adds the repeats of the staged calls that could not be staged themselves:
 // those guarded by a result, and those that repeat a key of GROUP BY.
 func (st *staging) findTwins(staged []*site) {
-	q, b := st.query, st.input.block
+	q := st.query
+	b := st.input.block
 	for _, s := range q.sites {
 		if st.twins[s] != nil || s.scope == nil || s.scope.block != b || !st.input.whole() || len(b.joinsAround(s.node)) > 0 {
 			continue
@@ -140,7 +141,8 @@ func (st *staging) namesLeft() map[string]bool {
 
 // uses returns a test of whether the rest of the query may use a source's column.
 func (st *staging) uses() (func(s *source, column string) bool, error) {
-	q, names := st.query, st.namesLeft()
+	q := st.query
+	names := st.namesLeft()
 	var starred []*source
 	for _, star := range q.stars {
 		if q.onlyTestsExistence(star) || st.input.span().Contains(star.Span) {

@@ -39,7 +39,8 @@ func (r *run) stagingStep(q *query) (edits, error) {
 
 // advance takes a step towards one call's result. It returns no edits if other calls must come first.
 func (r *run) advance(q *query, p placement, ready []placement, correlate bool) (edits, error) {
-	s, b := p.site, p.block
+	s := p.site
+	b := p.block
 	if b.pivoted {
 		return nil, unsupported("%s cannot be planned directly under PIVOT or UNPIVOT. Put the join and the call in a derived table.", s.function.Name)
 	}

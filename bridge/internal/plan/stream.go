@@ -81,7 +81,8 @@ func (p *streamPlan) takeScalar(s *site) bool {
 
 // takeTable accepts a table function that is all of FROM, or is applied last.
 func (p *streamPlan) takeTable(s *site) bool {
-	b, q := p.block, p.query
+	b := p.block
+	q := p.query
 	last := b.from[len(b.from)-1]
 	join, _ := last.(*tsql.Join)
 	switch {
@@ -97,7 +98,8 @@ func (p *streamPlan) takeTable(s *site) bool {
 	}
 	if b.sel.Top != nil {
 		var plain bool
-		if p.limit, plain = q.topCount(b.sel.Top); !plain {
+		p.limit, plain = q.topCount(b.sel.Top)
+		if !plain {
 			return false
 		}
 	}
@@ -111,9 +113,12 @@ func (p *streamPlan) takeTable(s *site) bool {
 // takeTableColumns replaces the table function's columns in the select list,
 // and reports false if the query uses them in any other way.
 func (p *streamPlan) takeTableColumns() (bool, error) {
-	q, own, names := p.query, p.table.source(), p.table.columnNames()
+	q := p.query
+	own := p.table.source()
+	names := p.table.columnNames()
 	for _, ref := range q.columnRefs(q.main) {
-		parts, cell := ref.Name.Parts, indexFold(names, ref.Name.Last())
+		parts := ref.Name.Parts
+		cell := indexFold(names, ref.Name.Last())
 		if len(parts) == 1 && cell < 0 || !slices.Contains(q.scopes[ref].all(), own) {
 			continue
 		}

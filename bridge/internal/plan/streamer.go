@@ -39,7 +39,8 @@ func (s *streamer) start(columns []tds.Column) (*pipeline, error) {
 	for i := range visible {
 		cell := cellSource{-1, i}
 		if result, ok := s.results[visible[i].Name]; ok {
-			visible[i], cell = result.column, cellSource{slices.Index(s.program.sites, result.site), result.cell}
+			visible[i] = result.column
+			cell = cellSource{slices.Index(s.program.sites, result.site), result.cell}
 		}
 		s.cells = append(s.cells, cell)
 	}

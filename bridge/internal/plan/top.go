@@ -41,7 +41,8 @@ func (st *staging) topClauses() (topClauses, error) {
 	if top, err := st.exactTop(); top.top != "" || err != nil {
 		return top, err
 	}
-	r, q := st.run, st.query
+	r := st.run
+	q := st.query
 	main := q.mainBlock()
 	if main == nil || r.chunk != nil && r.chunk.staged || st.parent != nil || len(st.program.sites) == 0 ||
 		!main.rowWise() || len(main.orderBy()) > 0 || slices.ContainsFunc(q.sites, (*site).needsExactRows) ||
@@ -61,7 +62,9 @@ func (st *staging) topClauses() (topClauses, error) {
 
 // exactTop pushes the block's TOP into the input when no result filters or orders the rows.
 func (st *staging) exactTop() (top topClauses, err error) {
-	q, in, b := st.query, st.input, st.input.block
+	q := st.query
+	in := st.input
+	b := st.input.block
 	if !b.rowWise() || len(in.rest) > 0 || !q.keepsEveryRow(in) {
 		return top, nil
 	}
@@ -132,7 +135,9 @@ func (r *run) growChunk(q *query) (again bool, err error) {
 		return false, err
 	}
 	growth := min(max(4, 2*wanted/max(found.Int, 1)), 16)
-	r.sql, r.temps = c.sql, r.temps[:c.temps]
-	c.size, c.staged = c.size*growth, false
+	r.sql = c.sql
+	r.temps = r.temps[:c.temps]
+	c.size = c.size * growth
+	c.staged = false
 	return true, nil
 }

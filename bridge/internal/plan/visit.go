@@ -57,14 +57,16 @@ func (q *query) visitQuery(n *tsql.Query, in *scope) {
 		}
 		q.visit(child, in)
 		if b := q.blockOf[child]; b != nil {
-			b.query, b.extent = n, n.Span
+			b.query = n
+			b.extent = n.Span
 			ordering = &scope{b, b.sources, in}
 		}
 	}
 }
 
 func (q *query) visitBlock(n tsql.Node, b *block, outer *scope) {
-	q.blocks, q.blockOf[n] = append(q.blocks, b), b
+	q.blocks = append(q.blocks, b)
+	q.blockOf[n] = b
 	if len(outer.all()) > 0 {
 		b.outer = outer
 	}
@@ -94,9 +96,11 @@ func (q *query) visitTable(t tsql.Table, in *scope) {
 		q.visitJoin(t, in)
 		return
 	case *tsql.NamedTable:
-		s.name, s.alias = t.Name.Last(), t.Alias
+		s.name = t.Name.Last()
+		s.alias = t.Alias
 	case *tsql.FunctionTable:
-		s.name, s.alias = t.Call.Name.Last(), t.Alias
+		s.name = t.Call.Name.Last()
+		s.alias = t.Alias
 	case *tsql.DerivedTable:
 		s.alias = t.Alias
 	case *tsql.ValuesTable:
@@ -116,9 +120,11 @@ func (q *query) visitTable(t tsql.Table, in *scope) {
 }
 
 func (q *query) visitJoin(j *tsql.Join, in *scope) {
-	b, first := in.block, len(in.block.sources)
+	b := in.block
+	first := len(in.block.sources)
 	soFar := func() *scope { return &scope{b, slices.Concat(in.sources, b.sources[first:]), in.outer} }
-	q.parents[j.Left], q.parents[j.Right] = j, j
+	q.parents[j.Left] = j
+	q.parents[j.Right] = j
 	q.visitTable(j.Left, in)
 	if isApply(j) {
 		q.visitTable(j.Right, soFar())
@@ -134,7 +140,8 @@ func (q *query) visitJoin(j *tsql.Join, in *scope) {
 func (q *query) visitWrite(n tsql.Node, target *tsql.NamedTable, from []tsql.Table, where tsql.Expr) {
 	written := writtenTable(target, from)
 	if written == nil {
-		written, from = target, append([]tsql.Table{target}, from...)
+		written = target
+		from = append([]tsql.Table{target}, from...)
 	}
 	q.visitBlock(n, &block{extent: n.Pos(), from: from, where: where, written: true}, nil)
 
@@ -177,7 +184,8 @@ func writtenTable(target *tsql.NamedTable, from []tsql.Table) tsql.Table {
 // sameTable compares the parts that both names give.
 func sameTable(a, b *tsql.Name) bool {
 	for i := 1; i <= min(len(a.Parts), len(b.Parts)); i++ {
-		x, y := a.Parts[len(a.Parts)-i].Name, b.Parts[len(b.Parts)-i].Name
+		x := a.Parts[len(a.Parts)-i].Name
+		y := b.Parts[len(b.Parts)-i].Name
 		if x != "" && y != "" && !strings.EqualFold(x, y) {
 			return false
 		}

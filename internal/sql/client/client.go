@@ -60,7 +60,11 @@ func Open(ctx context.Context, address string) (*Client, error) {
 }
 
 // Close ends the connection.
-func (c *Client) Close() error { return errors.Join(c.conn.Close(), c.db.Close()) }
+func (c *Client) Close() error {
+	connErr := c.conn.Close()
+	poolErr := c.db.Close()
+	return errors.Join(connErr, poolErr)
+}
 
 // Run runs the batches of a script, which GO lines separate. Results go to
 // results, and what the server says to messages.
@@ -99,11 +103,14 @@ func (c *Client) run(ctx context.Context, b tsql.Batch, results Printer, message
 				fmt.Fprintf(messages, "(%s affected)\n", countRows(m.Count))
 			}
 		case sqlexp.MsgNext:
-			if afterRows, err = true, printRows(rows, results); err != nil {
+			afterRows = true
+			err = printRows(rows, results)
+			if err != nil {
 				return err
 			}
 		case sqlexp.MsgNextResultSet:
-			more, afterRows = rows.NextResultSet(), false
+			more = rows.NextResultSet()
+			afterRows = false
 		}
 	}
 	if err := rows.Err(); err != nil && !errors.Is(failure, ErrFailed) {
@@ -139,9 +146,11 @@ func printRows(rows *sql.Rows, results Printer) error {
 		return err
 	}
 	names := make([]string, len(types))
-	values, pointers := make([]any, len(types)), make([]any, len(types))
+	values := make([]any, len(types))
+	pointers := make([]any, len(types))
 	for i, t := range types {
-		names[i], pointers[i] = t.Name(), &values[i]
+		names[i] = t.Name()
+		pointers[i] = &values[i]
 	}
 	results.Begin(names)
 	cells := make([]Cell, len(types))

@@ -105,7 +105,8 @@ func jsonString(text string) string {
 
 // Begin makes up keys for columns that have no name, or repeat one.
 func (p *jsonPrinter) Begin(columns []string) {
-	p.keys, p.comma = nil, ""
+	p.keys = nil
+	p.comma = ""
 	for i, name := range columns {
 		key := name
 		if key == "" {
@@ -158,7 +159,9 @@ const (
 
 func (p *tablePrinter) Begin(columns []string) {
 	p.separate()
-	p.held, p.widths, p.count = [][]Cell{printable(textCells(columns))}, nil, 0
+	p.held = [][]Cell{printable(textCells(columns))}
+	p.widths = nil
+	p.count = 0
 }
 
 // printable spells NULL, and escapes what would break a line or drive the terminal.
@@ -177,7 +180,8 @@ func printable(cells []Cell) []Cell {
 
 func (p *tablePrinter) Row(cells []Cell) error {
 	p.count++
-	if p.held = append(p.held, printable(cells)); p.count >= measuredRows {
+	p.held = append(p.held, printable(cells))
+	if p.count >= measuredRows {
 		p.release()
 	}
 	return p.err()

@@ -49,7 +49,8 @@ func (r *request) bulkLoad(tableName string, wire []tds.Column, rows backend.Row
 		return 0, err
 	}
 	load := Load{Wire: wire, Rows: rows}
-	if load.Table, err = r.bulkTarget(name); err != nil {
+	load.Table, err = r.bulkTarget(name)
+	if err != nil {
 		return 0, err
 	}
 	names := make([]string, len(wire))
@@ -59,12 +60,14 @@ func (r *request) bulkLoad(tableName string, wire []tds.Column, rows backend.Row
 	if len(names) == 0 {
 		return 0, sqltype.Errorf(sqltype.NumberBulkDataMalformed, "A bulk load must have at least one column.")
 	}
-	if load.Columns, err = load.Table.InsertColumns(names); err != nil {
+	load.Columns, err = load.Table.InsertColumns(names)
+	if err != nil {
 		return 0, err
 	}
 	r.beginImplicitly(true)
 	err = r.write([]*translate.Table{load.Table}, false, func() (err error) {
-		if count, err = r.conn.Append(r.ctx, converted(load)); err == nil && load.Table.Temporary {
+		count, err = r.conn.Append(r.ctx, converted(load))
+		if err == nil && load.Table.Temporary {
 			err = r.conn.Analyze(r.ctx, load.Table)
 		}
 		return err
@@ -74,13 +77,17 @@ func (r *request) bulkLoad(tableName string, wire []tds.Column, rows backend.Row
 
 // converted returns a load whose cells have their columns' types.
 func converted(load Load) Load {
-	from, source := load.Wire, load.Rows
+	from := load.Wire
+	source := load.Rows
 	load.Wire = make([]tds.Column, len(from))
-	differs, anyDiffers := make([]bool, len(from)), false
+	differs := make([]bool, len(from))
+	anyDiffers := false
 	for i, column := range load.Columns {
 		load.Wire[i] = from[i]
-		if differs[i] = from[i].Type() != column.Type; differs[i] {
-			load.Wire[i], anyDiffers = tds.NewColumn(column.Name, column.Type), true
+		differs[i] = from[i].Type() != column.Type
+		if differs[i] {
+			load.Wire[i] = tds.NewColumn(column.Name, column.Type)
+			anyDiffers = true
 		}
 	}
 	if !anyDiffers {
@@ -117,9 +124,19 @@ func appendConverted(buffer *tds.RowBuffer, from, to *tds.Column, cell []byte) e
 	if err != nil {
 		return err
 	}
-	sameFamily := v.Type.Kind.IsString() && stored.Type.Kind.IsString() || v.Type.Kind.IsBinary() && stored.Type.Kind.IsBinary()
-	if sameFamily && (sqltype.UTF16Len(strings.TrimRight(v.Text, " ")) > sqltype.UTF16Len(stored.Text) || len(v.Bytes) > len(stored.Bytes)) {
+	if truncated(v, stored) {
 		return sqltype.Errorf(sqltype.NumberTruncatedInColumn, "String or binary data would be truncated in column '%s'.", to.Name)
 	}
 	return buffer.AppendValue(to, stored)
+}
+
+// truncated reports whether storing a string or a binary value lost more than trailing spaces.
+func truncated(given, stored sqltype.Value) bool {
+	bothStrings := given.Type.Kind.IsString() && stored.Type.Kind.IsString()
+	bothBinary := given.Type.Kind.IsBinary() && stored.Type.Kind.IsBinary()
+	if !bothStrings && !bothBinary {
+		return false
+	}
+	text := strings.TrimRight(given.Text, " ")
+	return sqltype.UTF16Len(text) > sqltype.UTF16Len(stored.Text) || len(given.Bytes) > len(stored.Bytes)
 }

@@ -97,11 +97,13 @@ func (r *request) Function(name string, args []sqltype.Value) (v sqltype.Value, 
 	case name == "DATABASEPROPERTYEX" && len(args) == 2:
 		v = r.databaseProperty(args[0].Text, argument)
 	case name == "DB_ID" && len(args) == 1:
-		if v = sqltype.NewNull(typeInt); r.isDatabase(argument) {
+		v = sqltype.NewNull(typeInt)
+		if r.isDatabase(argument) {
 			v = number(1)
 		}
 	case name == "DB_NAME" && len(args) == 1:
-		if v = sqltype.NewNull(typeName); argument == "1" {
+		v = sqltype.NewNull(typeName)
+		if argument == "1" {
 			v = text(r.database)
 		}
 	case name == "RAND" && len(args) == 1:

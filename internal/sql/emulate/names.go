@@ -112,7 +112,8 @@ func (r *request) Place(name *tsql.Name) (*translate.Table, error) {
 		schema = r.options.DefaultSchema
 	}
 	if !ok || schema == "" {
-		return nil, sqltype.Errorf(sqltype.NumberUnknownSchema, "The specified schema name \"%s\" either does not exist or you do not have permission to use it.", wanted)
+		return nil, sqltype.Errorf(sqltype.NumberUnknownSchema,
+			"The specified schema name \"%s\" either does not exist or you do not have permission to use it.", wanted)
 	}
 	return &translate.Table{Schema: schema, Name: name.Last(), SQL: r.conn.Qualify(schema, name.Last())}, nil
 }

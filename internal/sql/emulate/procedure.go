@@ -21,7 +21,8 @@ func (r *request) procedure(n *tsql.Exec) error {
 	name := versionSuffix.ReplaceAllString(strings.ToLower(n.Procedure.Last()), "")
 	procedure, ok := systemProcedures[name]
 	if name == "sp_describe_first_result_set" {
-		procedure, ok = definition{name: name, parameters: describeParameters}, true
+		procedure = definition{name: name, parameters: describeParameters}
+		ok = true
 	}
 	if !ok {
 		return sqltype.Errorf(sqltype.NumberUnknownProcedure, "Could not find stored procedure '%s'.", translate.Dotted(n.Procedure))
@@ -31,7 +32,8 @@ func (r *request) procedure(n *tsql.Exec) error {
 		return err
 	}
 	if n.Status != nil {
-		if err := r.assignOne(translate.Assignment{Variable: n.Status.Name, Inputs: []translate.Input{{}}}, []sqltype.Value{number(0)}); err != nil {
+		status := translate.Assignment{Variable: n.Status.Name, Inputs: []translate.Input{{}}}
+		if err := r.assignOne(status, []sqltype.Value{number(0)}); err != nil {
 			return err
 		}
 	}
@@ -74,7 +76,8 @@ func (r *request) bindArguments(procedure definition, args []*tsql.ExecArg) ([]*
 		case i < 0:
 			return nil, sqltype.Errorf(sqltype.NumberUnknownParameter, "%s is not a parameter for procedure %s.", arg.Name, procedure.name)
 		case i >= len(parameters):
-			return nil, sqltype.Errorf(sqltype.NumberTooManyArguments, "Procedure or function %s has too many arguments specified.", procedure.name)
+			return nil, sqltype.Errorf(sqltype.NumberTooManyArguments,
+				"Procedure or function %s has too many arguments specified.", procedure.name)
 		}
 		value, err := r.argument(arg.Value)
 		if err == nil {
@@ -149,7 +152,8 @@ func (r *request) firstResult(batch, parameters string) ([]translate.Column, err
 }
 
 func describeColumn(ordinal int, column *tds.Column) []sqltype.Value {
-	t, facts := column.Type(), factsOf(column.Type())
+	t := column.Type()
+	facts := factsOf(column.Type())
 	known := map[string]sqltype.Value{
 		"column_ordinal": number(ordinal), "is_nullable": number(1), "system_type_id": number(facts.id),
 		"system_type_name": text(t.String()), "max_length": number(facts.bytes), "precision": number(facts.precision),
@@ -159,7 +163,9 @@ func describeColumn(ordinal int, column *tds.Column) []sqltype.Value {
 		known["name"] = text(column.Name)
 	}
 	if t.Kind.IsString() {
-		known["collation_name"], known["tds_collation_id"], known["tds_collation_sort_id"] = text(collation), number(13632521), number(52)
+		known["collation_name"] = text(collation)
+		known["tds_collation_id"] = number(13632521)
+		known["tds_collation_sort_id"] = number(52)
 	}
 	row := make([]sqltype.Value, len(describedColumns))
 	for i, c := range describedColumns {

@@ -173,7 +173,8 @@ func (r *request) collect(st *translate.Statement, all bool) (result backend.Res
 				return r.unsupported("Accumulating a variable over more than 64 MiB of rows")
 			}
 			result.Rows.AppendRow(row)
-			if rows++; rows == r.settings.rowLimit {
+			rows++
+			if rows == r.settings.rowLimit {
 				return errEnough
 			}
 			return nil
@@ -190,7 +191,8 @@ const maxAssignedBytes = 64 << 20
 func decodeRow(result *backend.Result, i int) (values []sqltype.Value, err error) {
 	values = make([]sqltype.Value, len(result.Header))
 	for j, cell := range result.Rows.Row(i, nil) {
-		if values[j], err = result.Header[j].Decode(cell); err != nil {
+		values[j], err = result.Header[j].Decode(cell)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -153,7 +153,8 @@ func (s *Session) isDatabase(name string) bool {
 
 func (s *Session) use(database string) error {
 	if !s.isDatabase(database) {
-		return sqltype.Errorf(sqltype.NumberUnknownDatabase, "Database '%s' does not exist. This connection reaches only '%s'.", database, s.options.Database)
+		return sqltype.Errorf(sqltype.NumberUnknownDatabase,
+			"Database '%s' does not exist. This connection reaches only '%s'.", database, s.options.Database)
 	}
 	s.database = database
 	s.notify(backend.Change{Kind: backend.DatabaseChanged, Database: database})

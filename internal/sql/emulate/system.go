@@ -24,7 +24,8 @@ type definition struct {
 }
 
 var systemViews, systemProcedures = func() (views, procedures map[string]definition) {
-	views, procedures = map[string]definition{}, map[string]definition{}
+	views = map[string]definition{}
+	procedures = map[string]definition{}
 	pattern := regexp.MustCompile(`(?s)CREATE (VIEW|PROCEDURE) (\S+)(.*?) AS\s*\n(.*?);`)
 	for _, match := range pattern.FindAllStringSubmatch(systemSQL, -1) {
 		into := views
@@ -75,7 +76,8 @@ func declareColumns(declaration string) []translate.Column {
 func conform(columns []translate.Column, rows [][]sqltype.Value) (err error) {
 	for _, row := range rows {
 		for i := range row {
-			if row[i], err = sqltype.Convert(row[i], columns[i].Type); err != nil {
+			row[i], err = sqltype.Convert(row[i], columns[i].Type)
+			if err != nil {
 				return err
 			}
 		}
@@ -97,7 +99,8 @@ func (r *request) systemView(schema, name string) (table *translate.Table, err e
 		return nil, nil
 	}
 	table = &translate.Table{Schema: schema, Name: name, Virtual: true, Columns: base.columns}
-	if table.Rows, err = base.rows(r); err != nil {
+	table.Rows, err = base.rows(r)
+	if err != nil {
 		return nil, err
 	}
 	return table, conform(table.Columns, table.Rows)
@@ -128,13 +131,16 @@ func systemViewRows(*request) (rows [][]sqltype.Value, err error) {
 func (r *request) sessionRows() ([][]sqltype.Value, error) {
 	level := slices.Index(isolationLevels, r.settings.isolation) + 1
 	c := r.client
-	return [][]sqltype.Value{{number(int32(int16(c.ID))), text(c.User), text(c.Host), text(c.App), number(level), number(r.tx.count)}}, nil
+	spid := int32(int16(c.ID))
+	row := []sqltype.Value{number(spid), text(c.User), text(c.Host), text(c.App), number(level), number(r.tx.count)}
+	return [][]sqltype.Value{row}, nil
 }
 
 func perTable(describe func(*translate.Table) [][]sqltype.Value) func(*request) ([][]sqltype.Value, error) {
 	return func(r *request) (rows [][]sqltype.Value, err error) {
 		if r.everything == nil {
-			if r.everything, err = r.conn.Tables(r.ctx); err != nil {
+			r.everything, err = r.conn.Tables(r.ctx)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -151,9 +157,12 @@ func objectRows(t *translate.Table) [][]sqltype.Value {
 
 func columnRows(t *translate.Table) (rows [][]sqltype.Value) {
 	for i, c := range t.Columns {
-		facts, seed, increment := factsOf(c.Type), null, null
+		facts := factsOf(c.Type)
+		seed := null
+		increment := null
 		if c.Identity != nil {
-			seed, increment = sqltype.NewBigInt(c.Identity.Seed), sqltype.NewBigInt(c.Identity.Increment)
+			seed = sqltype.NewBigInt(c.Identity.Seed)
+			increment = sqltype.NewBigInt(c.Identity.Increment)
 		}
 		rows = append(rows, []sqltype.Value{
 			number(tableID(t)), number(i + 1), text(c.Name), number(facts.id), number(c.Type.Length),
@@ -171,7 +180,8 @@ func keyRows(t *translate.Table) (rows [][]sqltype.Value) {
 		}
 		for position, column := range key.Columns {
 			rows = append(rows, []sqltype.Value{
-				number(tableID(t)), number(i + 1), text(name), sqltype.NewBit(key.Primary), number(position + 1), number(t.Column(column) + 1), text(column),
+				number(tableID(t)), number(i + 1), text(name), sqltype.NewBit(key.Primary),
+				number(position + 1), number(t.Column(column) + 1), text(column),
 			})
 		}
 	}

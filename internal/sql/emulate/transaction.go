@@ -51,8 +51,9 @@ func (t *transaction) forget(temp *translate.Table) {
 }
 
 func errDoomed() error {
-	return sqltype.Errorf(sqltype.NumberUncommittableTransaction, "The current transaction cannot be committed: an earlier error or cancel undid all its changes, "+
-		"because this back end cannot undo one statement alone. Roll back the transaction and run it again.")
+	return sqltype.Errorf(sqltype.NumberUncommittableTransaction,
+		"The current transaction cannot be committed: an earlier error or cancel undid all its changes, "+
+			"because this back end cannot undo one statement alone. Roll back the transaction and run it again.")
 }
 
 // cleanup returns a context for work that must be done even after a cancel.
@@ -75,8 +76,11 @@ func (r *request) rollBackDatabase() error {
 }
 
 func (s *Session) begin(name string) {
-	if s.tx.count++; s.tx.count == 1 {
-		s.tx.name, s.tx.temps, s.tx.changed = name, maps.Clone(s.temps), map[string]bool{}
+	s.tx.count++
+	if s.tx.count == 1 {
+		s.tx.name = name
+		s.tx.temps = maps.Clone(s.temps)
+		s.tx.changed = map[string]bool{}
 		s.notify(backend.Change{Kind: backend.TransactionBegan})
 	}
 }
@@ -108,7 +112,8 @@ func (r *request) end(commit bool) (err error) {
 	}
 	kind := backend.TransactionCommitted
 	if !commit || err != nil {
-		kind, r.temps = backend.TransactionRolledBack, r.tx.temps
+		kind = backend.TransactionRolledBack
+		r.temps = r.tx.temps
 	}
 	if r.tx.open || r.tx.defines {
 		r.forgetDefinitions(r.tx.defines)
@@ -131,7 +136,8 @@ func (r *request) transactionStatement(n *tsql.Transaction) (uint16, error) {
 	case r.tx.count == 0 && n.Action == "SAVE":
 		return 0, sqltype.Errorf(sqltype.NumberSaveWithoutTransaction, "Cannot issue SAVE TRANSACTION when there is no active transaction.")
 	case r.tx.count == 0:
-		number := map[string]int32{"COMMIT": sqltype.NumberCommitWithoutTransaction, "ROLLBACK": sqltype.NumberRollbackWithoutTransaction}[n.Action]
+		number := map[string]int32{"COMMIT": sqltype.NumberCommitWithoutTransaction,
+			"ROLLBACK": sqltype.NumberRollbackWithoutTransaction}[n.Action]
 		return 0, sqltype.Errorf(number, "The %s TRANSACTION request has no corresponding BEGIN TRANSACTION.", n.Action)
 	case n.Action == "SAVE":
 		return 0, r.save(name)
@@ -169,7 +175,8 @@ func (r *request) rollBack(name string) error {
 		}
 	}
 	if name != "" && name != r.tx.name {
-		return sqltype.Errorf(sqltype.NumberUnknownSavepoint, "Cannot roll back %s. No transaction or savepoint of that name was found.", name)
+		return sqltype.Errorf(sqltype.NumberUnknownSavepoint,
+			"Cannot roll back %s. No transaction or savepoint of that name was found.", name)
 	}
 	return r.end(false)
 }
@@ -188,7 +195,9 @@ func (r *request) rollBackTo(i int) (err error) {
 		// What was to be undone must not be committed.
 		return first(r.abandon(), r.unsupported("Rolling back to a savepoint that has changes both before and after it"))
 	}
-	r.tx.savepoints, r.tx.writes, r.temps = r.tx.savepoints[:i+1], saved.writes, maps.Clone(saved.temps)
+	r.tx.savepoints = r.tx.savepoints[:i+1]
+	r.tx.writes = saved.writes
+	r.temps = maps.Clone(saved.temps)
 	return err
 }
 
@@ -237,7 +246,8 @@ func (r *request) write(tables []*translate.Table, defines bool, run func() erro
 	permanent := len(tables) == 0 || slices.ContainsFunc(tables, func(t *translate.Table) bool { return !t.Temporary })
 	switch {
 	case permanent && r.options.ReadOnly:
-		return sqltype.Errorf(sqltype.NumberReadOnlyDatabase, "Failed to update database \"%s\" because the database is read-only. #temp tables can still be written.", r.database)
+		return sqltype.Errorf(sqltype.NumberReadOnlyDatabase,
+			"Failed to update database \"%s\" because the database is read-only. #temp tables can still be written.", r.database)
 	case r.tx.doomed():
 		return errDoomed()
 	case defines && permanent:
@@ -336,7 +346,8 @@ func (r *request) failed(err error) error {
 	if r.tx.count == 0 || !errors.As(err, &message) || errors.As(err, new(sinkError)) || isFatal(err) {
 		return err
 	}
-	if r.settings.on["XACT_ABORT"] || r.options.Savepoints && (message.Number == sqltype.NumberDeadlock || message.Number == sqltype.NumberUpdateConflict) {
+	victim := message.Number == sqltype.NumberDeadlock || message.Number == sqltype.NumberUpdateConflict
+	if r.settings.on["XACT_ABORT"] || r.options.Savepoints && victim {
 		return withCleanup(err, r.end(false))
 	}
 	return err

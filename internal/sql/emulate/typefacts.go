@@ -48,14 +48,18 @@ var kindFacts = [...]typeFacts{
 
 // factsOf applies a type's length, precision and scale to the facts of its kind.
 func factsOf(t sqltype.Type) typeFacts {
-	facts, column := kindFacts[t.Kind], tds.NewColumn("", t)
+	facts := kindFacts[t.Kind]
+	column := tds.NewColumn("", t)
 	switch t.Kind {
 	case sqltype.Text, sqltype.NText, sqltype.Image:
 		return facts
 	case sqltype.Decimal, sqltype.Numeric:
-		facts.precision, facts.scale = int(t.Precision), int(t.Scale)
+		facts.precision = int(t.Precision)
+		facts.scale = int(t.Scale)
 	case sqltype.Time, sqltype.DateTime2, sqltype.DateTimeOffset:
-		if facts.precision, facts.scale = facts.precision-7+int(t.Scale), int(t.Scale); t.Scale == 0 {
+		facts.precision = facts.precision - 7 + int(t.Scale)
+		facts.scale = int(t.Scale)
+		if t.Scale == 0 {
 			facts.precision-- // the point goes too
 		}
 	}
@@ -66,7 +70,10 @@ func factsOf(t sqltype.Type) typeFacts {
 func typeRows(*request) (rows [][]sqltype.Value, err error) {
 	for kind := sqltype.Bit; kind <= sqltype.XML; kind++ {
 		f := kindFacts[kind]
-		rows = append(rows, []sqltype.Value{text(kind.String()), text(family(kind)), number(f.id), number(f.odbc), number(f.bytes), number(f.precision), number(f.scale)})
+		rows = append(rows, []sqltype.Value{
+			text(kind.String()), text(family(kind)), number(f.id), number(f.odbc),
+			number(f.bytes), number(f.precision), number(f.scale),
+		})
 	}
 	return rows, nil
 }

@@ -16,9 +16,10 @@ func divideByZero() error {
 
 func (ev *evaluator) unary(e *tsql.Unary) (sqltype.Value, error) {
 	v, err := ev.value(e.Operand)
-	switch kind := v.Type.Kind; {
-	case err != nil || e.Op == "+":
+	if err != nil || e.Op == "+" {
 		return v, err
+	}
+	switch kind := v.Type.Kind; {
 	case kind == sqltype.Unknown:
 		return sqltype.NewNull(sqltype.Type{Kind: sqltype.Int}), nil
 	case e.Op == "-":
@@ -55,8 +56,13 @@ func negate(v sqltype.Value) (sqltype.Value, error) {
 // chain lists the operators of a + b + c from the left, so that a long one needs no deep stack.
 func chain(e *tsql.Binary, links []*tsql.Binary) []*tsql.Binary {
 	logical := isLogical(e)
-	for more := true; more && isLogical(e) == logical; e, more = e.Left.(*tsql.Binary) {
+	for isLogical(e) == logical {
 		links = append(links, e)
+		left, isBinary := e.Left.(*tsql.Binary)
+		if !isBinary {
+			break
+		}
+		e = left
 	}
 	slices.Reverse(links)
 	return links
@@ -64,27 +70,32 @@ func chain(e *tsql.Binary, links []*tsql.Binary) []*tsql.Binary {
 
 func (ev *evaluator) arithmetic(e *tsql.Binary) (sqltype.Value, error) {
 	links := chain(e, make([]*tsql.Binary, 0, 4))
-	a, err := ev.value(links[0].Left)
-	for _, link := range links {
-		if err != nil {
-			break
-		}
-		a, err = ev.link(a, link)
+	result, err := ev.value(links[0].Left)
+	if err != nil {
+		return result, err
 	}
-	return a, err
+	for _, link := range links {
+		result, err = ev.link(result, link)
+		if err != nil {
+			return result, err
+		}
+	}
+	return result, nil
 }
 
-// link applies an operator whose left operand has the value a.
-func (ev *evaluator) link(a sqltype.Value, e *tsql.Binary) (sqltype.Value, error) {
-	b, err := ev.value(e.Right)
+// link applies an operator whose left operand has been evaluated.
+func (ev *evaluator) link(left sqltype.Value, e *tsql.Binary) (sqltype.Value, error) {
+	right, err := ev.value(e.Right)
 	if err != nil {
-		return b, err
+		return right, err
 	}
-	t, err := sqltype.Arithmetic(e.Op, typeBeside(e.Left, a.Type, b.Type), typeBeside(e.Right, b.Type, a.Type))
+	leftType := typeBeside(e.Left, left.Type, right.Type)
+	rightType := typeBeside(e.Right, right.Type, left.Type)
+	resultType, err := sqltype.Arithmetic(e.Op, leftType, rightType)
 	if err != nil {
 		return sqltype.Value{}, err
 	}
-	return ev.apply(e.Op, a, b, t)
+	return ev.apply(e.Op, left, right, resultType)
 }
 
 func (ev *evaluator) apply(op string, left, right sqltype.Value, t sqltype.Type) (sqltype.Value, error) {
@@ -93,9 +104,10 @@ func (ev *evaluator) apply(op string, left, right sqltype.Value, t sqltype.Type)
 		return a, err
 	}
 	b, err := operand(right, left.Type, t)
-	switch {
-	case err != nil:
+	if err != nil {
 		return b, err
+	}
+	switch {
 	case a.Null || b.Null:
 		return sqltype.NewNull(t), nil
 	case t.Kind.IsInteger():
@@ -151,8 +163,11 @@ func integerResult(op string, a, b int64, t sqltype.Type) (sqltype.Value, error)
 			return sqltype.Value{}, divideByZero()
 		}
 		least, _ := t.Kind.IntegerRange()
-		if n, wrapped = a/b, a == least && b == -1; op == "%" {
+		wrapped = a == least && b == -1
+		if op == "%" {
 			n = a % b
+		} else {
+			n = a / b
 		}
 	}
 	if wrapped || !t.Kind.Holds(n) {
@@ -178,7 +193,8 @@ func floatResult(op string, a, b float64, t sqltype.Type) (sqltype.Value, error)
 	}
 	smallestNormal := 0x1p-1022
 	if t.Kind == sqltype.Real {
-		f, smallestNormal = float64(float32(f)), 0x1p-126
+		f = float64(float32(f))
+		smallestNormal = 0x1p-126
 	}
 	switch {
 	case math.IsInf(f, 0):
@@ -213,7 +229,8 @@ func decimalResult(op string, a, b decimal.Decimal, t sqltype.Type) (sqltype.Val
 }
 
 func (ev *evaluator) concatenate(a, b sqltype.Value, t sqltype.Type) (sqltype.Value, error) {
-	if err := ev.reserve(int64(len(a.Text) + len(b.Text) + len(a.Bytes) + len(b.Bytes))); err != nil {
+	size := len(a.Text) + len(b.Text) + len(a.Bytes) + len(b.Bytes)
+	if err := ev.reserve(int64(size)); err != nil {
 		return sqltype.Value{}, err
 	}
 	if t.Kind.IsBinary() {
@@ -227,5 +244,6 @@ func cut(text string, t sqltype.Type) (sqltype.Value, error) {
 	if t.Length == sqltype.Max || len(text) <= int(t.Length) {
 		return sqltype.Value{Type: t, Text: text}, nil
 	}
-	return convert(sqltype.Value{Type: sqltype.Type{Kind: t.Kind, Length: sqltype.Max}, Text: text}, t)
+	unlimited := sqltype.Type{Kind: t.Kind, Length: sqltype.Max}
+	return convert(sqltype.Value{Type: unlimited, Text: text}, t)
 }

@@ -18,7 +18,8 @@ func (ev *evaluator) commonType(results []tsql.Expr) (sqltype.Type, error) {
 			if err != nil {
 				return t, err
 			}
-			if common, err = sqltype.Common(common, typeBeside(result, t, common)); err != nil {
+			common, err = sqltype.Common(common, typeBeside(result, t, common))
+			if err != nil {
 				return t, err
 			}
 		}
@@ -60,7 +61,8 @@ func (ev *evaluator) chooseBranch(e *tsql.Case) (tsql.Expr, error) {
 	var subject sqltype.Value
 	if e.Operand != nil {
 		var err error
-		if subject, err = ev.value(e.Operand); err != nil {
+		subject, err = ev.value(e.Operand)
+		if err != nil {
 			return nil, err
 		}
 	}

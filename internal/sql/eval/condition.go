@@ -183,7 +183,8 @@ func order(a, b sqltype.Value, kind sqltype.Kind, equalityOnly bool) (int, error
 	case kind.IsBinary():
 		return bytes.Compare(bytes.TrimRight(a.Bytes, "\x00"), bytes.TrimRight(b.Bytes, "\x00")), nil
 	}
-	left, right := strings.TrimRight(a.Text, " "), strings.TrimRight(b.Text, " ")
+	left := strings.TrimRight(a.Text, " ")
+	right := strings.TrimRight(b.Text, " ")
 	switch {
 	case left == right:
 		return 0, nil

@@ -79,7 +79,10 @@ func portable(v sqltype.Value, to sqltype.Type) bool {
 		return fits == (err == nil) && (!fits || exact.Decimal.Equal(short.Decimal))
 	case from.IsDecimal() && to.Kind.IsFloat():
 		// One division rounds correctly when both its operands are exact.
-		const exactBits, exactPowers = 53, 22
+		const (
+			exactBits   = 53
+			exactPowers = 22
+		)
 		return v.Decimal.Coefficient().BitLen() <= exactBits && v.Decimal.Exponent() >= -exactPowers
 	}
 	return true

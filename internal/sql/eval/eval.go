@@ -94,7 +94,8 @@ func (ev *evaluator) values(exprs ...tsql.Expr) ([]sqltype.Value, error) {
 	values := make([]sqltype.Value, len(exprs))
 	for i, e := range exprs {
 		var err error
-		if values[i], err = ev.value(e); err != nil {
+		values[i], err = ev.value(e)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -106,7 +107,8 @@ func (ev *evaluator) reserve(bytes int64) error {
 	if bytes > MaxValueBytes {
 		return TooLarge()
 	}
-	if ev.copied += int(bytes); ev.copied > maxCopiedBytes {
+	ev.copied += int(bytes)
+	if ev.copied > maxCopiedBytes {
 		return ErrNeedsBackend
 	}
 	return nil

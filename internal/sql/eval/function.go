@@ -45,7 +45,8 @@ func (ev *evaluator) call(e *tsql.Call) (sqltype.Value, error) {
 	if e.Over != nil || e.Distinct || e.WithinGroup != nil {
 		return sqltype.Value{}, ErrNeedsBackend
 	}
-	name, count := "", len(e.Args)
+	name := ""
+	count := len(e.Args)
 	if len(e.Name.Parts) == 1 && !e.Name.Parts[0].Quoted {
 		name = strings.ToUpper(e.Name.Last())
 	}
@@ -99,8 +100,10 @@ func abs(_ *evaluator, args []sqltype.Value) (sqltype.Value, error) {
 func rounding(ofFloat func(float64) float64, ofDecimal func(decimal.Decimal) decimal.Decimal) func(*evaluator, []sqltype.Value) (sqltype.Value, error) {
 	return func(_ *evaluator, args []sqltype.Value) (sqltype.Value, error) {
 		v, err := widened(args[0])
-		if v.Float = ofFloat(v.Float); v.Type.Kind.IsDecimal() {
-			v.Type.Scale, v.Decimal = 0, ofDecimal(v.Decimal)
+		v.Float = ofFloat(v.Float)
+		if v.Type.Kind.IsDecimal() {
+			v.Type.Scale = 0
+			v.Decimal = ofDecimal(v.Decimal)
 		}
 		return v, err
 	}

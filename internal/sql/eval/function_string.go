@@ -27,7 +27,8 @@ func asVarying(v sqltype.Value) (sqltype.Value, error) {
 // textAndCounts reads a string and the integers after it. The string is ASCII, so
 // that bytes are characters under any collation, and is NULL if any argument is.
 func (ev *evaluator) textAndCounts(args []sqltype.Value) (text sqltype.Value, counts []int, err error) {
-	if text, err = asVarying(args[0]); err != nil {
+	text, err = asVarying(args[0])
+	if err != nil {
 		return text, nil, err
 	}
 	if err := ev.reserve(int64(len(text.Text))); err != nil {
@@ -40,7 +41,8 @@ func (ev *evaluator) textAndCounts(args []sqltype.Value) (text sqltype.Value, co
 		if !arg.Type.Kind.IsInteger() || !arg.Null && (arg.Int < 0 || !sqltype.Int.Holds(arg.Int)) {
 			return text, nil, ErrNeedsBackend
 		}
-		if counts = append(counts, int(arg.Int)); arg.Null {
+		counts = append(counts, int(arg.Int))
+		if arg.Null {
 			text = sqltype.NewNull(text.Type)
 		}
 	}
@@ -159,7 +161,8 @@ func concat(ev *evaluator, args []sqltype.Value) (sqltype.Value, error) {
 			return part, err
 		}
 		part.Null = false
-		if result, err = ev.apply("+", result, part, t); err != nil {
+		result, err = ev.apply("+", result, part, t)
+		if err != nil {
 			return result, err
 		}
 	}

@@ -64,7 +64,8 @@ func View(b []byte) (Array, error) {
 	if b[0] != 0 {
 		return Array{}, fmt.Errorf("the first byte is 0x%02X, but an IntArrayMax, RealArrayMax or FloatArrayMax starts with 0x00", b[0])
 	}
-	rank, t := int(b[1]>>4), Type(b[1]&0xF)
+	rank := int(b[1] >> 4)
+	t := Type(b[1] & 0xF)
 	if t != Int && t != Real && t != Float {
 		return Array{}, fmt.Errorf("the elements are of %s, not int, real or float", t)
 	}

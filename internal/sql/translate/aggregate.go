@@ -18,10 +18,12 @@ var statistics = map[string]string{"STDEV": "stddev_samp", "STDEVP": "stddev_pop
 // groupAggregate translates an aggregate without OVER.
 func (b *binder) groupAggregate(name string, call *tsql.Call, s *scope) expr {
 	if s.group == nil {
-		panic(errorf(sqltype.NumberMisplacedAggregate, "An aggregate may appear only in a select list, HAVING or ORDER BY, and not inside another aggregate: %s.", b.excerpt(call)))
+		panic(errorf(sqltype.NumberMisplacedAggregate,
+			"An aggregate may appear only in a select list, HAVING or ORDER BY, and not inside another aggregate: %s.", b.excerpt(call)))
 	}
 	rows := s.group.rows
-	uses, escapes := rows.uses, rows.escapes
+	uses := rows.uses
+	escapes := rows.escapes
 	e := b.aggregate(name, call, rows, s.group.column)
 	if rows.uses == uses && rows.escapes > escapes {
 		panic(b.unsupported("An aggregate of an outer query's columns alone"))
@@ -71,7 +73,8 @@ func (b *binder) count(name string, call *tsql.Call, s *scope, apply func(functi
 	operand := "*"
 	if _, all := call.Args[0].(*tsql.Star); !all {
 		e := b.scalar(call.Args[0], s)
-		if operand = e.sql; call.Distinct {
+		operand = e.sql
+		if call.Distinct {
 			operand = b.key(e)
 		}
 	}
@@ -109,7 +112,8 @@ func (b *binder) average(e expr, apply func(function, operand string) string) ex
 	if e.typ.Kind.IsFloat() {
 		return expr{sql: apply("avg", b.implicit(e, typeFloat).sql), typ: typeFloat}
 	}
-	sum, count := b.sum(e, apply), expr{sql: "NULLIF(" + apply("count", e.sql) + ", 0)", typ: typeBigInt}
+	sum := b.sum(e, apply)
+	count := expr{sql: "NULLIF(" + apply("count", e.sql) + ", 0)", typ: typeBigInt}
 	t := sum.typ
 	if t.Kind.IsInteger() {
 		return expr{sql: cast(fill(b.divideIntegers, sum.sql, count.sql), t), typ: t}
@@ -122,7 +126,8 @@ func (b *binder) average(e expr, apply func(function, operand string) string) ex
 
 func (b *binder) stringAggregate(call *tsql.Call, s *scope, place func(string) string) expr {
 	checkArgumentCount("STRING_AGG", len(call.Args), 2, 2)
-	e, separator := b.asString(b.scalar(call.Args[0], s)), b.asString(b.scalar(call.Args[1], s))
+	e := b.asString(b.scalar(call.Args[0], s))
+	separator := b.asString(b.scalar(call.Args[1], s))
 	if separator.value == nil {
 		panic(errorf(sqltype.NumberInvalidSeparator, "Separator parameter for STRING_AGG must be a string literal or variable."))
 	}
@@ -140,9 +145,11 @@ var framePattern = regexp.MustCompile(`^(|(ROWS|RANGE) (` + frameBound + `|BETWE
 
 func (b *binder) windowFunction(name string, call *tsql.Call, outer *scope) expr {
 	if !outer.windows {
-		panic(errorf(sqltype.NumberMisplacedWindow, "Windowed functions can only appear in the SELECT or ORDER BY clauses, and not inside each other."))
+		panic(errorf(sqltype.NumberMisplacedWindow,
+			"Windowed functions can only appear in the SELECT or ORDER BY clauses, and not inside each other."))
 	}
-	s, window := outer.withoutWindows(), call.Over
+	s := outer.withoutWindows()
+	window := call.Over
 	if !framePattern.MatchString(window.Frame) {
 		panic(b.unsupported("The window frame " + window.Frame))
 	}
@@ -183,7 +190,8 @@ func (b *binder) rankingFunction(name string, args []expr, place func(string) st
 			args[i] = b.implicit(args[i], t)
 		}
 	default:
-		panic(errorf(sqltype.NumberNotWindowFunction, "The function '%s' is not a valid windowing function, and cannot be used with the OVER clause.", name))
+		panic(errorf(sqltype.NumberNotWindowFunction,
+			"The function '%s' is not a valid windowing function, and cannot be used with the OVER clause.", name))
 	}
 	return expr{sql: place(name + "(" + list(sqlOf(args)) + ")"), typ: args[0].typ}
 }
@@ -194,9 +202,11 @@ func (b *binder) percentile(name string, call *tsql.Call, s *scope, place func(s
 		panic(b.unsupported(name))
 	}
 	if len(call.WithinGroup) != 1 {
-		panic(errorf(sqltype.NumberNeedsWithinGroup, "The function '%s' must have a WITHIN GROUP clause with exactly one expression.", name))
+		panic(errorf(sqltype.NumberNeedsWithinGroup,
+			"The function '%s' must have a WITHIN GROUP clause with exactly one expression.", name))
 	}
-	key, fraction := b.windowKeys(call.WithinGroup, s)[0], b.implicit(b.scalar(call.Args[0], s), typeFloat)
+	key := b.windowKeys(call.WithinGroup, s)[0]
+	fraction := b.implicit(b.scalar(call.Args[0], s), typeFloat)
 	if v := fraction.value; v == nil || v.Null || v.Float < 0 || v.Float > 1 {
 		panic(errorf(sqltype.NumberInvalidPercentile, "Input parameter of percentile function must be a constant in the range [0, 1]."))
 	}

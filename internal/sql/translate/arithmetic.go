@@ -34,7 +34,9 @@ func (b *binder) unary(op string, e expr) expr {
 		return typed(e.typ, "(- $1)", e.sql)
 	}
 	v := *e.value
-	v.Int, v.Float, v.Decimal = -v.Int, -v.Float, v.Decimal.Neg()
+	v.Int = -v.Int
+	v.Float = -v.Float
+	v.Decimal = v.Decimal.Neg()
 	negated := b.constant(v)
 	negated.literal = e.literal
 	return negated
@@ -52,7 +54,8 @@ func (b *binder) arithmetic(op string, left, right expr) expr {
 	case k.IsDecimal():
 		return b.decimalArithmetic(op, t, b.exactOperand(left, right), b.exactOperand(right, left))
 	}
-	left, right = b.implicit(left, t), b.implicit(right, t)
+	left = b.implicit(left, t)
+	right = b.implicit(right, t)
 	template := "($1 " + op + " $2)"
 	switch {
 	case op == "^":
@@ -121,7 +124,8 @@ func (b *binder) divisor(dividend, divisor expr) expr {
 	if v := divisor.value; b.strict || v != nil && (v.Null || v.Int != 0 || v.Float != 0 || !v.Decimal.IsZero()) {
 		return divisor
 	}
-	return b.failIf(fill("$1 = 0 AND $2 IS NOT NULL", divisor.sql, dividend.sql), divisor, sqltype.NumberDivideByZero, "Divide by zero error encountered.", b.integer(0))
+	return b.failIf(fill("$1 = 0 AND $2 IS NOT NULL", divisor.sql, dividend.sql), divisor, sqltype.NumberDivideByZero,
+		"Divide by zero error encountered.", b.integer(0))
 }
 
 func (b *binder) decimalArithmetic(op string, t sqltype.Type, left, right expr) expr {
@@ -179,15 +183,19 @@ func unscaled(e expr, zeros int) string {
 
 func (b *binder) concatenate(t sqltype.Type, left, right expr) expr {
 	open := sqltype.Type{Kind: varying(t.Kind), Length: sqltype.Max}
-	left, right = b.implicit(left, open), b.implicit(right, open)
+	left = b.implicit(left, open)
+	right = b.implicit(right, open)
 	joined := typed(open, "($1 || $2)", left.sql, right.sql)
-	if l, r := left.value, right.value; l != nil && r != nil {
+	l := left.value
+	r := right.value
+	if l != nil && r != nil {
 		joined = b.constant(sqltype.Value{Type: open, Null: l.Null || r.Null, Text: l.Text + r.Text, Bytes: slices.Concat(l.Bytes, r.Bytes)})
 	}
 	if joined.value != nil || int(t.Length) == t.Kind.MaxLength() {
 		joined = b.implicit(joined, t)
 	}
-	joined.typ, joined.caseSensitive = t, left.caseSensitive || right.caseSensitive
+	joined.typ = t
+	joined.caseSensitive = left.caseSensitive || right.caseSensitive
 	return joined
 }
 

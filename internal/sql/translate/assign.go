@@ -27,7 +27,8 @@ type Input struct {
 func (b *binder) assignStatement(with string, q *tsql.Query) *Statement {
 	n, ok := q.Body.(*tsql.Select)
 	if !ok || n.Into != nil || slices.ContainsFunc(n.Items, func(item *tsql.SelectItem) bool { return item.Variable == nil }) {
-		panic(errorf(sqltype.NumberAssignmentWithRetrieval, "A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations."))
+		panic(errorf(sqltype.NumberAssignmentWithRetrieval,
+			"A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations."))
 	}
 	readsAssigned := func(node tsql.Node) bool {
 		v, ok := node.(*tsql.Variable)
@@ -42,9 +43,11 @@ func (b *binder) assignStatement(with string, q *tsql.Query) *Statement {
 		if item.Op != "=" {
 			value = &tsql.Binary{Span: item.Span, Op: strings.TrimSuffix(item.Op, "="), Left: item.Variable, Right: value}
 		}
-		assignment, inputs := Assignment{Variable: item.Variable.Name}, []tsql.Expr{value}
+		assignment := Assignment{Variable: item.Variable.Name}
+		inputs := []tsql.Expr{value}
 		if contains(value, readsAssigned) {
-			assignment.Value, inputs = value, rowInputs(value)
+			assignment.Value = value
+			inputs = rowInputs(value)
 		}
 		for _, input := range inputs {
 			assignment.Inputs = append(assignment.Inputs, Input{input, len(reading.Items)})
@@ -58,7 +61,8 @@ func (b *binder) assignStatement(with string, q *tsql.Query) *Statement {
 	query := *q
 	query.Body = &reading
 	r := b.query(&query, nil).settled()
-	statement.SQL, statement.Columns = with+r.sql, r.columns
+	statement.SQL = with + r.sql
+	statement.Columns = r.columns
 	return statement
 }
 

@@ -62,7 +62,8 @@ func (b *binder) call(call *tsql.Call, s *scope) expr {
 	name := builtinName(call)
 	switch {
 	case name == "":
-		panic(errorf(sqltype.NumberUnknownFunction, "Cannot find the user-defined function or aggregate \"%s\". The %s back end has none.", Dotted(call.Name), b.Name))
+		panic(errorf(sqltype.NumberUnknownFunction,
+			"Cannot find the user-defined function or aggregate \"%s\". The %s back end has none.", Dotted(call.Name), b.Name))
 	case call.Over != nil:
 		return b.windowFunction(name, call, s)
 	case isAggregate(call):
@@ -88,7 +89,8 @@ func (b *binder) call(call *tsql.Call, s *scope) expr {
 	if definition, ok := catalogueFunctions[name]; ok && len(args) > 0 {
 		return b.expandDefinition(definition, args)
 	}
-	panic(errorf(sqltype.NumberUnknownBuiltIn, "'%s' is not a built-in function that the %s back end recognizes.", call.Name.Last(), b.Name))
+	panic(errorf(sqltype.NumberUnknownBuiltIn,
+		"'%s' is not a built-in function that the %s back end recognizes.", call.Name.Last(), b.Name))
 }
 
 func (b *binder) sessionFunction(name string, args []expr) (expr, bool) {

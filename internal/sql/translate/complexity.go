@@ -17,20 +17,24 @@ const (
 
 // spend accounts for a piece of SQL, before or just after it is made.
 func (b *binder) spend(size int) {
-	if b.spent += size; size > b.maxSize || b.spent > maxSpent {
-		panic(errorf(sqltype.NumberStatementTooComplex, "The statement is too large, or its expressions are nested too deeply. Compute their parts in a derived table or with CROSS APPLY."))
+	b.spent += size
+	if size > b.maxSize || b.spent > maxSpent {
+		panic(errorf(sqltype.NumberStatementTooComplex,
+			"The statement is too large, or its expressions are nested too deeply. Compute their parts in a derived table or with CROSS APPLY."))
 	}
 }
 
 func (b *binder) countSelect() {
-	if b.selects++; b.selects > maxSelects {
+	b.selects++
+	if b.selects > maxSelects {
 		panic(errorf(sqltype.NumberStatementTooComplex, "A statement has more than %d SELECTs. Use VALUES, or a #temp table.", maxSelects))
 	}
 }
 
 func checkTables(count int) {
 	if count > maxTables {
-		panic(errorf(sqltype.NumberStatementTooComplex, "A FROM clause has more than %d tables. Join some of them into a #temp table.", maxTables))
+		panic(errorf(sqltype.NumberStatementTooComplex,
+			"A FROM clause has more than %d tables. Join some of them into a #temp table.", maxTables))
 	}
 }
 
@@ -42,8 +46,10 @@ func checkKeys(clause string, count int) {
 
 // countGrouping notes a GROUP BY on top of all that the current query reads.
 func (b *binder) countGrouping() {
-	if b.groupings++; b.groupings > maxGroupings {
-		panic(errorf(sqltype.NumberStatementTooComplex, "More than %d levels of GROUP BY, DISTINCT, UNION, EXCEPT or INTERSECT are nested. Keep a step in a #temp table.", maxGroupings))
+	b.groupings++
+	if b.groupings > maxGroupings {
+		panic(errorf(sqltype.NumberStatementTooComplex,
+			"More than %d levels of GROUP BY, DISTINCT, UNION, EXCEPT or INTERSECT are nested. Keep a step in a #temp table.", maxGroupings))
 	}
 }
 
@@ -52,6 +58,7 @@ func (b *binder) apart(translate func() relation) relation {
 	beside := b.groupings
 	b.groupings = 0
 	r := translate()
-	r.groupings, b.groupings = b.groupings, max(beside, b.groupings)
+	r.groupings = b.groupings
+	b.groupings = max(beside, b.groupings)
 	return r
 }

@@ -27,7 +27,8 @@ func (b *binder) condition(node tsql.Expr, s *scope) string {
 		}
 	case *tsql.Between:
 		e := b.scalar(n.Operand, s)
-		low, high := b.compare(">=", e, b.scalar(n.Low, s)), b.compare("<=", e, b.scalar(n.High, s))
+		low := b.compare(">=", e, b.scalar(n.Low, s))
+		high := b.compare("<=", e, b.scalar(n.High, s))
 		return negateIf(n.Not, "("+low+" AND "+high+")")
 	case *tsql.In:
 		if n.Query != nil {
@@ -54,7 +55,8 @@ func (b *binder) condition(node tsql.Expr, s *scope) string {
 		panic(b.unsupported("The condition " + b.excerpt(n)))
 	}
 	b.scalar(node, s) // an unknown name is the better thing to report
-	panic(errorf(sqltype.NumberConditionExpected, "An expression of non-boolean type specified in a context where a condition is expected, near %s.", b.excerpt(node)))
+	panic(errorf(sqltype.NumberConditionExpected,
+		"An expression of non-boolean type specified in a context where a condition is expected, near %s.", b.excerpt(node)))
 }
 
 func negateIf(not bool, condition string) string {
@@ -85,7 +87,8 @@ func operands(node tsql.Expr, op string) []tsql.Expr {
 func boundedOperands(node tsql.Expr, op string) []tsql.Expr {
 	terms := operands(node, op)
 	if len(terms) > maxTerms {
-		panic(errorf(sqltype.NumberStatementTooComplex, "A condition joins more than %d terms with %s. Use IN, or join a #temp table.", maxTerms, op))
+		panic(errorf(sqltype.NumberStatementTooComplex,
+			"A condition joins more than %d terms with %s. Use IN, or join a #temp table.", maxTerms, op))
 	}
 	return terms
 }
@@ -97,7 +100,8 @@ func (b *binder) conjunction(node tsql.Expr, s *scope, joins bool) string {
 	if node == nil {
 		return ""
 	}
-	terms, nullSafe := boundedOperands(node, "AND"), 0
+	terms := boundedOperands(node, "AND")
+	nullSafe := 0
 	for _, term := range terms {
 		if _, _, ok := b.nullSafeEquality(term); ok {
 			nullSafe++
@@ -168,14 +172,16 @@ func (b *binder) quantified(e expr, op string, query *tsql.Query, s *scope) stri
 }
 
 func (b *binder) like(n *tsql.Like, s *scope) string {
-	subject, pattern := b.asString(b.scalar(n.Operand, s)), b.asString(b.scalar(n.Pattern, s))
+	subject := b.asString(b.scalar(n.Operand, s))
+	pattern := b.asString(b.scalar(n.Pattern, s))
 	escape := ""
 	if n.Escape != nil {
 		e := b.asString(b.scalar(n.Escape, s))
 		if e.value == nil {
 			panic(b.unsupported("An ESCAPE that is not a constant"))
 		}
-		if escape = e.value.Text; len([]rune(escape)) != 1 {
+		escape = e.value.Text
+		if len([]rune(escape)) != 1 {
 			panic(errorf(sqltype.NumberInvalidEscape, "The invalid escape character \"%s\" was specified in a LIKE predicate.", escape))
 		}
 	}
@@ -196,7 +202,9 @@ func (b *binder) likeColumn(subject, pattern expr, escape string, caseSensitive,
 	pattern = b.failIf("strpos("+pattern.sql+", '[') > 0", pattern, sqltype.NumberUnsupported,
 		b.Unsupported("A LIKE pattern with [ ] that is not a constant").Text, pattern)
 	if !caseSensitive {
-		subject.sql, pattern.sql, escape = "lower("+subject.sql+")", "lower("+pattern.sql+")", strings.ToLower(escape)
+		subject.sql = "lower(" + subject.sql + ")"
+		pattern.sql = "lower(" + pattern.sql + ")"
+		escape = strings.ToLower(escape)
 	}
 	template := "$1 LIKE $2 ESCAPE $3"
 	if padded {

@@ -82,7 +82,8 @@ func cast(sql string, t sqltype.Type) string { return "CAST(" + sql + " AS " + S
 
 // constantInt returns the value of an argument that shapes the translation.
 func (b *binder) constantInt(e expr, what string) int {
-	if e = b.implicit(e, typeInt); e.value == nil || e.value.Null {
+	e = b.implicit(e, typeInt)
+	if e.value == nil || e.value.Null {
 		panic(b.unsupported(what + " that is not a constant"))
 	}
 	return int(e.value.Int)
@@ -91,10 +92,12 @@ func (b *binder) constantInt(e expr, what string) int {
 // newName quotes the name of something to be created.
 func (b *binder) newName(name string) string {
 	if name == "" || strings.Contains(name, "\x00") {
-		panic(errorf(sqltype.NumberEmptyName, "An object or column name is missing or empty. For SELECT INTO statements, verify each column has a name."))
+		panic(errorf(sqltype.NumberEmptyName,
+			"An object or column name is missing or empty. For SELECT INTO statements, verify each column has a name."))
 	}
 	if len(name) > b.maxNameBytes {
-		panic(errorf(sqltype.NumberIdentifierTooLong, "The identifier that starts with '%.40s' is too long. Maximum length is %d.", name, b.maxNameBytes))
+		panic(errorf(sqltype.NumberIdentifierTooLong,
+			"The identifier that starts with '%.40s' is too long. Maximum length is %d.", name, b.maxNameBytes))
 	}
 	return QuoteName(name)
 }

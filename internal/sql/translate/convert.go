@@ -23,7 +23,8 @@ func itoa(n int) string { return strconv.Itoa(n) }
 func (b *binder) castExpr(n *tsql.Cast, s *scope) expr {
 	how := conversion{explicit: true, try: n.Try}
 	if n.Style != nil {
-		how.style, how.styled = b.constantInt(b.scalar(n.Style, s), "A CONVERT style"), true
+		how.style = b.constantInt(b.scalar(n.Style, s), "A CONVERT style")
+		how.styled = true
 	}
 	return b.convert(b.scalar(n.Operand, s), b.typeOf(n.To), how)
 }
@@ -116,7 +117,8 @@ func overflow(t sqltype.Type) string {
 }
 
 func (b *binder) checkTinyInt(e expr, how conversion) expr {
-	return b.require(e.sql+" BETWEEN 0 AND 255", e, how, sqltype.NumberIntegerOverflow, "Arithmetic overflow error for data type tinyint, value = %s.", e)
+	return b.require(e.sql+" BETWEEN 0 AND 255", e, how, sqltype.NumberIntegerOverflow,
+		"Arithmetic overflow error for data type tinyint, value = %s.", e)
 }
 
 func (b *binder) toNumber(e expr, to sqltype.Type, how conversion) expr {
@@ -180,10 +182,13 @@ func inRange(sql string, t sqltype.Type) string {
 func (b *binder) parseNumber(e expr, to sqltype.Type, how conversion) expr {
 	const fraction = `[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)`
 	text := fill("COALESCE(NULLIF(trim($1), ''), left($1, 0) || '0')", e.sql) // blank text is zero
-	pattern, number, message := fraction, int32(sqltype.NumberTypeConversionFailed), "Error converting data type "+e.typ.Kind.String()+" to "+to.Kind.String()+"."
+	pattern := fraction
+	number := int32(sqltype.NumberTypeConversionFailed)
+	message := "Error converting data type " + e.typ.Kind.String() + " to " + to.Kind.String() + "."
 	switch {
 	case to.Kind.IsInteger():
-		pattern, number = `[+-]?[0-9]+`, sqltype.NumberConversionFailed
+		pattern = `[+-]?[0-9]+`
+		number = sqltype.NumberConversionFailed
 		message = "Conversion failed when converting the " + e.typ.Kind.String() + " value '%s' to data type " + to.Kind.String() + "."
 		if to.Kind == sqltype.Bit {
 			text = fill("CASE lower($1) WHEN 'true' THEN '1' WHEN 'false' THEN '0' ELSE $1 END", text)

@@ -189,7 +189,8 @@ func codePageByte(character string) string {
 
 // assign converts a value for storing in a column, where nothing may be cut off.
 func (b *binder) assign(e expr, table *Table, column Column) string {
-	to, from := column.Type, e.typ
+	to := column.Type
+	from := e.typ
 	message := fmt.Sprintf("String or binary data would be truncated in table '%s', column '%s'.", table.Name, column.Name)
 	stored := b.implicit(e, to)
 	limit := itoa(int(to.Length))

@@ -85,7 +85,8 @@ func (b *binder) parseTimestamp(e expr, how conversion) string {
 		parsed.sql = fill(b.tryTimestamp, text)
 	}
 	valid := fill(b.matches, text, `'^[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}([ T]`+clock+`)?$'`)
-	return b.require(valid, parsed, how, sqltype.NumberDateConversionFailed, "Conversion failed when converting date and/or time from character string '%s'.", e).sql
+	return b.require(valid, parsed, how, sqltype.NumberDateConversionFailed,
+		"Conversion failed when converting date and/or time from character string '%s'.", e).sql
 }
 
 // dateStyles are CONVERT's styles without a time of day. 100 less gives a two-digit year.
@@ -95,7 +96,8 @@ var dateStyles = map[int]string{
 }
 
 func (b *binder) temporalText(e expr, how conversion) string {
-	k, style := e.typ.Kind, how.style
+	k := e.typ.Kind
+	style := how.style
 	if k == sqltype.DateTimeOffset {
 		panic(b.noConversion(e, typeText))
 	}

@@ -47,7 +47,8 @@ func (b *binder) with(with *tsql.With) string {
 			return table.alias + " AS (" + b.recursive(cte, table) + ")"
 		}
 		r := b.apart(func() relation { return b.nestedQuery(cte.Query, nil) }).settled()
-		table.columns, table.groupings = rename(r.columns, table.name, cte.Columns), r.groupings
+		table.columns = rename(r.columns, table.name, cte.Columns)
+		table.groupings = r.groupings
 		b.ctes = append(b.ctes, table)
 		return table.alias + " AS (" + r.sql + ")"
 	})
@@ -76,7 +77,8 @@ func (b *binder) recursive(cte *tsql.CTE, table *commonTable) string {
 	last := len(members) - 1
 	switch first := slices.IndexFunc(members, func(m tsql.QueryBody) bool { return mentions(m, table.name) }); {
 	case first <= 0:
-		panic(errorf(sqltype.NumberRecursionWithoutUnionAll, "Recursive common table expression '%s' does not contain a top-level UNION ALL operator.", table.name))
+		panic(errorf(sqltype.NumberRecursionWithoutUnionAll,
+			"Recursive common table expression '%s' does not contain a top-level UNION ALL operator.", table.name))
 	case first < last:
 		panic(b.unsupported("A common table expression with several recursive members"))
 	}
@@ -85,7 +87,8 @@ func (b *binder) recursive(cte *tsql.CTE, table *commonTable) string {
 	for i := range anchors {
 		anchors[i].items = append(anchors[i].items, output{expr: b.integer(0)})
 	}
-	b.ctes, table.recursing = append(b.ctes, table), true
+	b.ctes = append(b.ctes, table)
+	table.recursing = true
 	step := b.wrap(b.queryBody(members[last], nil))
 	table.recursing = false
 	if len(step.items) != len(table.columns)+1 {
@@ -93,7 +96,8 @@ func (b *binder) recursive(cte *tsql.CTE, table *commonTable) string {
 	}
 	for i, column := range table.columns {
 		if t := step.items[i].typ; t != column.Type && commonType([]expr{{typ: t}, {typ: column.Type}}) != column.Type {
-			panic(errorf(sqltype.NumberRecursiveTypeMismatch, "Types don't match between the anchor and the recursive part in column \"%s\" of recursive query \"%s\".", column.Name, table.name))
+			panic(errorf(sqltype.NumberRecursiveTypeMismatch,
+				"Types don't match between the anchor and the recursive part in column \"%s\" of recursive query \"%s\".", column.Name, table.name))
 		}
 		step.items[i].expr = b.implicit(step.items[i].expr, column.Type)
 	}
@@ -135,7 +139,8 @@ func rename(columns []Column, table string, names []*tsql.Ident) []Column {
 			panic(errorf(sqltype.NumberUnnamedColumn, "No column name was specified for column %d of '%s'.", i+1, table))
 		}
 		if seen[name] {
-			panic(errorf(sqltype.NumberDuplicateDerivedColumn, "The column '%s' was specified multiple times for '%s'.", columns[i].Name, table))
+			panic(errorf(sqltype.NumberDuplicateDerivedColumn,
+				"The column '%s' was specified multiple times for '%s'.", columns[i].Name, table))
 		}
 		seen[name] = true
 	}

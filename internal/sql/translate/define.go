@@ -77,7 +77,8 @@ func (b *binder) addColumns(table *Table, definition *tsql.TableDefinition) map[
 
 func (b *binder) identity(table *Table, column Column, declared *tsql.Identity) *Identity {
 	if slices.ContainsFunc(table.Columns, func(c Column) bool { return c.Identity != nil }) {
-		panic(errorf(sqltype.NumberMultipleIdentityColumns, "Multiple identity columns specified for table '%s'. Only one identity column per table is allowed.", table.Name))
+		panic(errorf(sqltype.NumberMultipleIdentityColumns,
+			"Multiple identity columns specified for table '%s'. Only one identity column per table is allowed.", table.Name))
 	}
 	if !column.Type.Kind.IsInteger() {
 		panic(b.unsupported("An identity column of type " + column.Type.String()))
@@ -125,7 +126,8 @@ func (b *binder) checkColumnNames(table *Table) {
 	for _, c := range table.Columns {
 		b.newName(c.Name)
 		if seen[strings.ToLower(c.Name)] {
-			panic(errorf(sqltype.NumberDuplicateTableColumn, "Column names in each table must be unique. Column name '%s' in table '%s' is specified more than once.", c.Name, table.Name))
+			panic(errorf(sqltype.NumberDuplicateTableColumn,
+				"Column names in each table must be unique. Column name '%s' in table '%s' is specified more than once.", c.Name, table.Name))
 		}
 		seen[strings.ToLower(c.Name)] = true
 	}
@@ -180,7 +182,8 @@ func (b *binder) uniqueIndex(table *Table, names []string) string {
 
 func (b *binder) createIndex(n *tsql.CreateIndex) *Statement {
 	table := b.writable(b.find(n.Table))
-	names, statement := columnNames(table, n.Columns), &Statement{Verb: Define, Target: table}
+	names := columnNames(table, n.Columns)
+	statement := &Statement{Verb: Define, Target: table}
 	switch {
 	case n.Unique:
 		statement.Setup = []string{b.uniqueIndex(table, names)}
@@ -223,7 +226,8 @@ func (b *binder) alterAdd(table *Table, added *tsql.TableDefinition) (setup []st
 		if c.Identity != nil {
 			panic(b.unsupported("Adding an identity column"))
 		}
-		name, value := QuoteName(c.Name), defaults[c.Name]
+		name := QuoteName(c.Name)
+		value := defaults[c.Name]
 		column := alter + " ALTER COLUMN " + name
 		setup = append(setup, alter+" ADD COLUMN "+name+" "+Storage(c.Type))
 		if value != "" {
@@ -248,7 +252,8 @@ func (b *binder) createView(n *tsql.CreateView) *Statement {
 	var setup []string
 	var view *Table
 	if old := must(b.session.Find(n.Name)); n.OrAlter && old != nil && old.View && !old.Virtual {
-		setup, view = []string{"DROP VIEW " + old.SQL}, must(b.session.Place(n.Name))
+		setup = []string{"DROP VIEW " + old.SQL}
+		view = must(b.session.Place(n.Name))
 	} else {
 		view = b.place(n.Name)
 	}
@@ -258,7 +263,8 @@ func (b *binder) createView(n *tsql.CreateView) *Statement {
 	b.stored = true
 	with := b.with(n.With)
 	r := b.nestedQuery(n.Query, nil).settled()
-	view.View, view.Columns = true, rename(r.columns, view.Name, n.Columns)
+	view.View = true
+	view.Columns = rename(r.columns, view.Name, n.Columns)
 	names := mapped(view.Columns, func(c Column) string { return b.newName(c.Name) })
 	setup = append(setup, "CREATE VIEW "+view.SQL+" ("+list(names)+") AS "+with+r.sql, b.Remember(view))
 	return &Statement{Verb: Define, Target: view, Setup: setup}
@@ -276,7 +282,8 @@ func (b *binder) drop(n *tsql.Drop) *Statement {
 		case table == nil && n.IfExists:
 			continue
 		case table == nil || table.Virtual:
-			panic(errorf(sqltype.NumberCannotDrop, "Cannot drop the %s '%s', because it does not exist or you do not have permission.", strings.ToLower(n.Object), Dotted(name)))
+			panic(errorf(sqltype.NumberCannotDrop,
+				"Cannot drop the %s '%s', because it does not exist or you do not have permission.", strings.ToLower(n.Object), Dotted(name)))
 		case table.object() != n.Object:
 			panic(errorf(sqltype.NumberWrongDropKind, "Cannot use DROP %s with '%s'. Use DROP %s.", n.Object, Dotted(name), table.object()))
 		}

@@ -159,7 +159,10 @@ func quoteEscaped(text string) string {
 const TooManyRows = "Subquery returned more than 1 value. This is not permitted when the subquery follows =, !=, <, <= , >, >= or when the subquery is used as an expression."
 
 // Translated SQL raises SQL Server's errors inside the database's own.
-const raisedPrefix, raisedSuffix = "<<tsql ", " tsql>>"
+const (
+	raisedPrefix = "<<tsql "
+	raisedSuffix = " tsql>>"
+)
 
 var raisedPattern = regexp.MustCompile(`(?s)` + raisedPrefix + `(\d{1,5}) (.*)` + raisedSuffix)
 

@@ -39,8 +39,10 @@ func (b *binder) scalar(node tsql.Expr, s *scope) expr {
 	if key, ok := b.groupKey(node, s); ok {
 		return key
 	}
-	if b.depth++; b.depth > maxDepth {
-		panic(errorf(sqltype.NumberStatementTooComplex, "An expression has more than %d levels of operators. Compute its parts in a derived table or with CROSS APPLY.", maxDepth))
+	b.depth++
+	if b.depth > maxDepth {
+		panic(errorf(sqltype.NumberStatementTooComplex,
+			"An expression has more than %d levels of operators. Compute its parts in a derived table or with CROSS APPLY.", maxDepth))
 	}
 	e := b.scalarNode(node, s)
 	b.depth--
@@ -189,7 +191,8 @@ func (b *binder) subquery(query *tsql.Query, s *scope) expr {
 func (b *binder) singleColumn(query *tsql.Query, s *scope) relation {
 	r := b.nestedQuery(query, s)
 	if len(r.columns) != 1 {
-		panic(errorf(sqltype.NumberSubqueryTooManyColumns, "Only one expression can be specified in the select list when the subquery is not introduced with EXISTS."))
+		panic(errorf(sqltype.NumberSubqueryTooManyColumns,
+			"Only one expression can be specified in the select list when the subquery is not introduced with EXISTS."))
 	}
 	return r
 }

@@ -31,7 +31,8 @@ func (b *binder) from(nodes []tsql.Table, parent *scope) tables {
 	}))
 	for i, s := range all.sources {
 		if slices.ContainsFunc(all.sources[:i], s.clashesWith) {
-			panic(errorf(sqltype.NumberDuplicateExposedName, "Two objects in the FROM clause have the same exposed name \"%s\". Use correlation names to distinguish them.", s.name))
+			panic(errorf(sqltype.NumberDuplicateExposedName,
+				"Two objects in the FROM clause have the same exposed name \"%s\". Use correlation names to distinguish them.", s.name))
 		}
 	}
 	return all
@@ -113,14 +114,17 @@ func (b *binder) namedTable(n *tsql.NamedTable) tables {
 	}
 	s := &source{name: n.Name.Last(), alias: b.alias()}
 	if n.Alias != nil {
-		s.name, s.aliased = n.Alias.Name.Name, true
+		s.name = n.Alias.Name.Name
+		s.aliased = true
 	}
-	if s.cte = b.commonTable(n.Name.Last()); s.cte != nil && len(n.Name.Parts) == 1 {
+	s.cte = b.commonTable(n.Name.Last())
+	if s.cte != nil && len(n.Name.Parts) == 1 {
 		b.groupings = max(b.groupings, s.cte.groupings)
 		s.columns = relation{columns: s.cte.columns}.outputs(s.alias)
 		return tables{sql: s.cte.alias + " AS " + s.alias, sources: []*source{s}}
 	}
-	s.cte, s.table = nil, b.find(n.Name)
+	s.cte = nil
+	s.table = b.find(n.Name)
 	if s.table.Virtual {
 		r := b.virtualTable(s.table)
 		b.spend(len(r.sql))
@@ -128,7 +132,8 @@ func (b *binder) namedTable(n *tsql.NamedTable) tables {
 		return tables{sql: "(" + r.sql + ") AS " + s.alias, sources: []*source{s}}
 	}
 	if len(s.table.Columns) == 0 {
-		panic(errorf(sqltype.NumberViewBindingFailed, "Could not use view '%s' because of binding errors: a table or column that it reads is gone.", Dotted(n.Name)))
+		panic(errorf(sqltype.NumberViewBindingFailed,
+			"Could not use view '%s' because of binding errors: a table or column that it reads is gone.", Dotted(n.Name)))
 	}
 	s.columns = tableOutputs(s.table, s.alias+".")
 	return tables{sql: s.table.SQL + " AS " + s.alias, sources: []*source{s}}
@@ -138,7 +143,8 @@ func tableOutputs(table *Table, prefix string) []output {
 	return mapped(table.Columns, func(c Column) output {
 		e := expr{sql: prefix + QuoteName(c.Name), typ: c.Type, notNull: c.NotNull}
 		if c.Read != "" {
-			e.sql, e.notNull = fill(c.Read, e.sql), false
+			e.sql = fill(c.Read, e.sql)
+			e.notNull = false
 		}
 		return output{c.Name, e}
 	})
@@ -167,7 +173,8 @@ func (b *binder) virtualRows(table *Table) string {
 func (b *binder) derivedTable(r relation, name string, alias *tsql.Alias) tables {
 	var names []*tsql.Ident
 	if alias != nil {
-		name, names = alias.Name.Name, alias.Columns
+		name = alias.Name.Name
+		names = alias.Columns
 	}
 	r.columns = rename(r.settled().columns, name, names)
 	s := &source{name: name, aliased: true, alias: b.alias()}
@@ -180,12 +187,14 @@ func (b *binder) values(rows [][]expr) relation {
 	columns := make([]Column, len(rows[0]))
 	for _, row := range rows {
 		if len(row) != len(columns) {
-			panic(errorf(sqltype.NumberUnevenValuesRows, "The number of columns for each row in a table value constructor must be the same."))
+			panic(errorf(sqltype.NumberUnevenValuesRows,
+				"The number of columns for each row in a table value constructor must be the same."))
 		}
 	}
 	for i := range columns {
 		for j, e := range b.unify(mapped(rows, func(row []expr) expr { return row[i] })) {
-			rows[j][i], columns[i].Type = e, e.typ
+			rows[j][i] = e
+			columns[i].Type = e.typ
 		}
 	}
 	return relation{sql: b.valuesList(mapped(rows, sqlOf)), columns: columns}
@@ -210,12 +219,15 @@ func (b *binder) tableFunction(call *tsql.Call, s *scope) relation {
 	switch name {
 	case "STRING_SPLIT":
 		checkArgumentCount(name, len(call.Args), 2, 2)
-		text, separator := b.asString(b.scalar(call.Args[0], s)), b.asString(b.scalar(call.Args[1], s))
-		rows, t = fill(b.split, text.sql, separator.sql), varyingType(text.typ)
+		text := b.asString(b.scalar(call.Args[0], s))
+		separator := b.asString(b.scalar(call.Args[1], s))
+		rows = fill(b.split, text.sql, separator.sql)
+		t = varyingType(text.typ)
 	case "GENERATE_SERIES":
 		checkArgumentCount(name, len(call.Args), 2, 3)
 		args := b.unify(b.scalars(call.Args, s))
-		if t = args[0].typ; !t.Kind.IsInteger() {
+		t = args[0].typ
+		if !t.Kind.IsInteger() {
 			panic(b.unsupported("GENERATE_SERIES of " + t.Kind.String()))
 		}
 		bounds := mapped(args, func(e expr) string { return cast(e.sql, typeBigInt) })

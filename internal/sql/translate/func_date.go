@@ -83,7 +83,8 @@ func (b *binder) datePart(node tsql.Expr, function string) datePart {
 			}
 		}
 	}
-	panic(errorf(sqltype.NumberUnknownFunctionOption, "%s is not a %s option that the %s back end recognizes.", b.excerpt(node), function, b.Name))
+	panic(errorf(sqltype.NumberUnknownFunctionOption,
+		"%s is not a %s option that the %s back end recognizes.", b.excerpt(node), function, b.Name))
 }
 
 // asMoment converts the argument of a date function to a TIMESTAMP.
@@ -110,13 +111,15 @@ func (b *binder) dateName(part datePart, args []expr) expr {
 }
 
 func (b *binder) dateAdd(part datePart, args []expr) expr {
-	count, e := cast(b.intSQL(args[0]), typeBigInt), args[1]
+	count := cast(b.intSQL(args[0]), typeBigInt)
+	e := args[1]
 	if !e.typ.Kind.IsTemporal() {
 		e = b.implicit(e, typeDateTime)
 	}
 	withinDay := part.months == 0 && part.micros < dayMicros
 	if e.typ.Kind == sqltype.Date && withinDay || e.typ.Kind == sqltype.Time && !withinDay {
-		panic(errorf(sqltype.NumberUnsupportedDatePart, "The datepart %s is not supported by date function dateadd for data type %s.", part.names[0], e.typ.Kind))
+		panic(errorf(sqltype.NumberUnsupportedDatePart,
+			"The datepart %s is not supported by date function dateadd for data type %s.", part.names[0], e.typ.Kind))
 	}
 	sum := b.addMicros(timestamp(e), count+" * "+strconv.FormatInt(part.micros, 10))
 	if part.months > 0 {

@@ -105,7 +105,8 @@ func (b *binder) log(args []expr) expr {
 // power has the type of its base: POWER(10, -0.4*m) is an int, in SQL Server too.
 func (b *binder) power(args []expr) expr {
 	result := b.floatCall("power($1, $2)", args)
-	base, exponent := b.implicit(args[0], typeFloat), b.implicit(args[1], typeFloat)
+	base := b.implicit(args[0], typeFloat)
+	exponent := b.implicit(args[1], typeFloat)
 	positiveBase := base.value != nil && base.value.Float > 0
 	wholeExponent := exponent.value != nil && exponent.value.Float == math.Abs(math.Trunc(exponent.value.Float))
 	if !b.strict && !positiveBase && !wholeExponent {
@@ -120,7 +121,8 @@ func (b *binder) power(args []expr) expr {
 }
 
 func (b *binder) roundNumber(args []expr) expr {
-	e, places := b.asNumber(args[0]), b.implicit(args[1], typeInt)
+	e := b.asNumber(args[0])
+	places := b.implicit(args[1], typeInt)
 	truncate := len(args) == 3 && b.constantInt(args[2], "A third argument of ROUND") != 0
 	if e.typ.Kind == sqltype.Float {
 		if truncate {

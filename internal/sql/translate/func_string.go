@@ -57,7 +57,8 @@ func varyingType(t sqltype.Type) sqltype.Type {
 
 // openEnded returns the type of a string that has grown from one of type t.
 func openEnded(t sqltype.Type) sqltype.Type {
-	if t = varyingType(t); bounded(t) {
+	t = varyingType(t)
+	if bounded(t) {
 		t.Length = int32(t.Kind.MaxLength())
 	}
 	return t
@@ -87,10 +88,12 @@ func ofString(template string) function {
 
 // lengthArgument refuses a negative length, to which the databases give a meaning.
 func (b *binder) lengthArgument(e expr, function string) expr {
-	if e = b.implicit(e, typeInt); e.value != nil && e.value.Int >= 0 {
+	e = b.implicit(e, typeInt)
+	if e.value != nil && e.value.Int >= 0 {
 		return e
 	}
-	return b.failIf(e.sql+" < 0", e, sqltype.NumberInvalidSubstringLength, "Invalid length parameter passed to the "+function+" function.", e)
+	return b.failIf(e.sql+" < 0", e, sqltype.NumberInvalidSubstringLength,
+		"Invalid length parameter passed to the "+function+" function.", e)
 }
 
 func partType(whole sqltype.Type, length expr) sqltype.Type {
@@ -103,7 +106,8 @@ func partType(whole sqltype.Type, length expr) sqltype.Type {
 
 func endOfString(name string) function {
 	return function{2, 2, func(b *binder, args []expr) expr {
-		e, length := b.asString(args[0]), b.lengthArgument(args[1], strings.ToUpper(name))
+		e := b.asString(args[0])
+		length := b.lengthArgument(args[1], strings.ToUpper(name))
 		return typed(partType(e.typ, length), name+"($1, $2)", e.sql, length.sql)
 	}}
 }
@@ -140,11 +144,14 @@ func (b *binder) dataLength(args []expr) expr {
 
 // substring counts positions before the first towards the length, as SQL Server does.
 func (b *binder) substring(args []expr) expr {
-	e, template := args[0], b.sliceBytes
+	e := args[0]
+	template := b.sliceBytes
 	if !e.typ.Kind.IsBinary() {
-		e, template = b.asString(e), "substr($1, $2, $3)"
+		e = b.asString(e)
+		template = "substr($1, $2, $3)"
 	}
-	start, length := b.implicit(args[1], typeInt), b.lengthArgument(args[2], "SUBSTRING")
+	start := b.implicit(args[1], typeInt)
+	length := b.lengthArgument(args[2], "SUBSTRING")
 	t := partType(e.typ, length)
 	if start.value != nil && start.value.Int >= 1 {
 		return typed(t, template, e.sql, start.sql, length.sql)
@@ -154,9 +161,11 @@ func (b *binder) substring(args []expr) expr {
 }
 
 func (b *binder) charIndex(args []expr) expr {
-	sought, within := b.asString(args[0]), b.asString(args[1])
+	sought := b.asString(args[0])
+	within := b.asString(args[1])
 	if !sought.caseSensitive && !within.caseSensitive {
-		sought.sql, within.sql = "lower("+sought.sql+")", "lower("+within.sql+")"
+		sought.sql = "lower(" + sought.sql + ")"
+		within.sql = "lower(" + within.sql + ")"
 	}
 	if len(args) == 2 {
 		return position(fill("strpos($2, $1) * sign(length($1))", sought.sql, within.sql), within.typ)
@@ -167,11 +176,13 @@ func (b *binder) charIndex(args []expr) expr {
 }
 
 func (b *binder) patIndex(args []expr) expr {
-	pattern, within := b.asString(args[0]), b.asString(args[1])
+	pattern := b.asString(args[0])
+	within := b.asString(args[1])
 	if pattern.value == nil || pattern.isNull() {
 		panic(b.unsupported("PATINDEX with a pattern that is not a constant"))
 	}
-	text, anchor := strings.TrimLeft(pattern.value.Text, "%"), ""
+	text := strings.TrimLeft(pattern.value.Text, "%")
+	anchor := ""
 	if text == pattern.value.Text {
 		anchor = "^"
 	}
@@ -182,7 +193,9 @@ func (b *binder) patIndex(args []expr) expr {
 
 func (b *binder) replace(args []expr) expr {
 	args = mapped(args, b.asString)
-	e, old, replacement := args[0], args[1], args[2]
+	e := args[0]
+	old := args[1]
+	replacement := args[2]
 	caseless := old.value != nil && strings.ToLower(old.value.Text) == strings.ToUpper(old.value.Text)
 	if caseless || e.caseSensitive || old.caseSensitive {
 		return b.grown(fill("replace($1, $2, $3)", sqlOf(args)...), args...)
@@ -193,7 +206,8 @@ func (b *binder) replace(args []expr) expr {
 }
 
 func (b *binder) replicate(args []expr) expr {
-	e, count := b.asString(args[0]), b.intSQL(args[1])
+	e := b.asString(args[0])
+	count := b.intSQL(args[1])
 	if bounded(e.typ) { // the result is cut anyway
 		count = fill("CASE WHEN $1 > 8000 THEN 8000 ELSE $1 END", count)
 	}
@@ -201,7 +215,8 @@ func (b *binder) replicate(args []expr) expr {
 }
 
 func (b *binder) stuff(args []expr) expr {
-	e, inserted := b.asString(args[0]), b.asString(args[3])
+	e := b.asString(args[0])
+	inserted := b.asString(args[3])
 	return b.grown(fill("CASE WHEN $2 BETWEEN 1 AND length($1) AND $3 >= 0 THEN left($1, $2 - 1) || COALESCE($4, '') || substr($1, $2 + $3) END",
 		e.sql, b.intSQL(args[1]), b.intSQL(args[2]), inserted.sql), e, inserted)
 }
@@ -217,9 +232,13 @@ func joinStrings(name string) func(*binder, []expr) expr {
 
 // str right-aligns a number, giving up decimals and then showing stars if it does not fit.
 func (b *binder) str(args []expr) expr {
-	const mostDecimals, tooLarge = 16, "1e21"
+	const (
+		mostDecimals = 16
+		tooLarge     = "1e21"
+	)
 	number := b.implicit(args[0], typeFloat).sql
-	width, decimals := 10, 0
+	width := 10
+	decimals := 0
 	if len(args) > 1 {
 		width = b.constantInt(args[1], "A length of STR")
 	}
@@ -238,14 +257,16 @@ func (b *binder) str(args []expr) expr {
 }
 
 func (b *binder) quoteName(args []expr) expr {
-	open, closing := "[", "]"
+	open := "["
+	closing := "]"
 	if len(args) == 2 {
 		quote := b.asString(args[1]).value
 		if quote == nil || !strings.Contains(`[]'"`, quote.Text) || len(quote.Text) != 1 {
 			panic(b.unsupported("QUOTENAME with this quote character"))
 		}
 		if quote.Text != "[" && quote.Text != "]" {
-			open, closing = quote.Text, quote.Text
+			open = quote.Text
+			closing = quote.Text
 		}
 	}
 	return typed(nvarchar(258), "CASE WHEN length($1) <= 128 THEN $2 || replace($1, $3, $4) || $3 END",

@@ -52,12 +52,14 @@ func (b *binder) groupBy(n *tsql.Select, order []*tsql.OrderItem, rows *scope) *
 
 func (b *binder) addKey(g *grouping, node tsql.Expr, subtotals bool) string {
 	if !simple(node) {
-		panic(errorf(sqltype.NumberAggregateInGroupBy, "Cannot use an aggregate or a subquery in an expression used for the group by list of a GROUP BY clause."))
+		panic(errorf(sqltype.NumberAggregateInGroupBy,
+			"Cannot use an aggregate or a subquery in an expression used for the group by list of a GROUP BY clause."))
 	}
 	uses := g.rows.uses
 	input := b.scalar(node, g.rows)
 	if g.rows.uses == uses {
-		panic(errorf(sqltype.NumberGroupByWithoutColumn, "Each GROUP BY expression must contain at least one column that is not an outer reference."))
+		panic(errorf(sqltype.NumberGroupByWithoutColumn,
+			"Each GROUP BY expression must contain at least one column that is not an outer reference."))
 	}
 	if _, isColumn := unparen(node).(*tsql.ColumnRef); !isColumn {
 		g.computed = true
@@ -74,7 +76,8 @@ func (b *binder) addKey(g *grouping, node tsql.Expr, subtotals bool) string {
 func (g *grouping) column(sql string) string {
 	i := slices.Index(g.columns, sql)
 	if i < 0 {
-		i, g.columns = len(g.columns), append(g.columns, sql)
+		i = len(g.columns)
+		g.columns = append(g.columns, sql)
 	}
 	return g.alias + "." + columnAlias(i)
 }

@@ -30,7 +30,8 @@ func likeExpression(pattern, escape string) string {
 	for runes := []rune(pattern); len(runes) > 0; runes = runes[1:] {
 		switch r := runes[0]; {
 		case string(r) == escape:
-			if runes = runes[1:]; len(runes) == 0 {
+			runes = runes[1:]
+			if len(runes) == 0 {
 				return matchNothing
 			}
 			out.WriteString(regexpLiteral(runes[0]))
@@ -53,9 +54,12 @@ func likeExpression(pattern, escape string) string {
 }
 
 func characterClass(members []rune) string {
-	negation, whenEmpty := "", matchNothing
+	negation := ""
+	whenEmpty := matchNothing
 	if len(members) > 0 && members[0] == '^' {
-		negation, whenEmpty, members = "^", ".", members[1:]
+		negation = "^"
+		whenEmpty = "."
+		members = members[1:]
 	}
 	class := ""
 	for ; len(members) > 0; members = members[1:] {

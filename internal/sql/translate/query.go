@@ -102,7 +102,8 @@ func (b *binder) nestedQuery(q *tsql.Query, parent *scope) relation {
 		panic(errorf(sqltype.NumberSyntaxNearKeyword, "Incorrect syntax near the keyword 'INTO'."))
 	}
 	if len(q.OrderBy) > 0 && q.Offset == nil && first.Top == nil && !present(q.For) {
-		panic(errorf(sqltype.NumberOrderByInSubquery, "The ORDER BY clause is invalid in views, inline functions, derived tables, subqueries, and common table expressions, unless TOP, OFFSET or FOR XML is also specified."))
+		panic(errorf(sqltype.NumberOrderByInSubquery,
+			"The ORDER BY clause is invalid in views, inline functions, derived tables, subqueries, and common table expressions, unless TOP, OFFSET or FOR XML is also specified."))
 	}
 	return b.query(q, parent)
 }
@@ -125,7 +126,8 @@ func (b *binder) query(q *tsql.Query, parent *scope) relation {
 				return e
 			}
 		}
-		panic(errorf(sqltype.NumberOrderByNotInUnion, "ORDER BY items must appear in the select list if the statement contains a UNION, INTERSECT or EXCEPT operator."))
+		panic(errorf(sqltype.NumberOrderByNotInUnion,
+			"ORDER BY items must appear in the select list if the statement contains a UNION, INTERSECT or EXCEPT operator."))
 	})
 	return b.limit(k, keys, nil, q, parent)
 }
@@ -167,7 +169,8 @@ func (b *binder) selectItems(items []*tsql.SelectItem, s *scope) []output {
 	var outputs []output
 	for _, item := range items {
 		if item.Variable != nil {
-			panic(errorf(sqltype.NumberAssignmentWithRetrieval, "A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations."))
+			panic(errorf(sqltype.NumberAssignmentWithRetrieval,
+				"A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations."))
 		}
 		if star, ok := item.Expr.(*tsql.Star); ok {
 			outputs = append(outputs, s.expand(star)...)
@@ -203,7 +206,8 @@ func selected(node tsql.Expr, items []output) (e expr, found bool) {
 			panic(errorf(sqltype.NumberConstantInOrderBy, "A constant expression was encountered in the ORDER BY list."))
 		}
 		if position < 1 || position > int64(len(items)) {
-			panic(errorf(sqltype.NumberOrderByPositionOutOfRange, "The ORDER BY position number %d is out of range of the number of items in the select list.", position))
+			panic(errorf(sqltype.NumberOrderByPositionOutOfRange,
+				"The ORDER BY position number %d is out of range of the number of items in the select list.", position))
 		}
 		return items[position-1].expr, true
 	case *tsql.ColumnRef:
@@ -214,7 +218,8 @@ func selected(node tsql.Expr, items []output) (e expr, found bool) {
 			if found && item.sql != e.sql {
 				panic(errorf(sqltype.NumberAmbiguousColumn, "Ambiguous column name '%s'.", n.Name.Last()))
 			}
-			e, found = item.expr, true
+			e = item.expr
+			found = true
 		}
 	}
 	return e, found
@@ -225,9 +230,11 @@ func selected(node tsql.Expr, items []output) (e expr, found bool) {
 func (b *binder) orderBy(keys []sortKey) string {
 	var terms []string
 	for _, key := range keys {
-		direction, nulls := "", " NULLS FIRST"
+		direction := ""
+		nulls := " NULLS FIRST"
 		if key.descending {
-			direction, nulls = " DESC", " NULLS LAST"
+			direction = " DESC"
+			nulls = " NULLS LAST"
 		}
 		if key.notNull { // so that an ordinary index can serve
 			nulls = ""
@@ -272,10 +279,12 @@ func (b *binder) limit(k block, keys []sortKey, top *tsql.Top, q *tsql.Query, pa
 func (b *binder) rowCount(node tsql.Expr, s *scope) string {
 	e := b.scalar(node, s)
 	if k := e.typ.Kind; !k.IsInteger() && (k != sqltype.Numeric || e.typ.Scale != 0) {
-		panic(errorf(sqltype.NumberTopNotInteger, "The number of rows provided for a TOP or FETCH clauses row count parameter must be an integer."))
+		panic(errorf(sqltype.NumberTopNotInteger,
+			"The number of rows provided for a TOP or FETCH clauses row count parameter must be an integer."))
 	}
 	const invalid = "A TOP, OFFSET or FETCH value may not be negative or NULL."
-	switch e = b.implicit(e, typeBigInt); {
+	e = b.implicit(e, typeBigInt)
+	switch {
 	case e.value == nil:
 		e.sql = "COALESCE(" + e.sql + ", -1)" // to LIMIT, NULL would mean all rows
 		return e.sql
@@ -288,7 +297,8 @@ func (b *binder) rowCount(node tsql.Expr, s *scope) string {
 // topByRank does TOP ... PERCENT and WITH TIES.
 func (b *binder) topByRank(k block, keys []sortKey, top *tsql.Top, outer *scope) relation {
 	if top.WithTies && len(keys) == 0 {
-		panic(errorf(sqltype.NumberTiesWithoutOrderBy, "The TOP N WITH TIES clause is not allowed without a corresponding ORDER BY clause."))
+		panic(errorf(sqltype.NumberTiesWithoutOrderBy,
+			"The TOP N WITH TIES clause is not allowed without a corresponding ORDER BY clause."))
 	}
 	width := len(k.items)
 	for _, key := range keys {

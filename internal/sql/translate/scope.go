@@ -117,7 +117,8 @@ func (s *scope) visible(column expr, name string) expr {
 	if key, ok := s.group.key(column); ok {
 		return key
 	}
-	panic(errorf(sqltype.NumberUngroupedColumn, "Column '%s' is invalid in the select list because it is not contained in either an aggregate function or the GROUP BY clause.", name))
+	panic(errorf(sqltype.NumberUngroupedColumn,
+		"Column '%s' is invalid in the select list because it is not contained in either an aggregate function or the GROUP BY clause.", name))
 }
 
 // expand returns the columns that * or t.* stands for.
@@ -142,5 +143,6 @@ func (s *scope) expand(star *tsql.Star) []output {
 	case s.parent != nil:
 		return s.parent.expand(star)
 	}
-	panic(errorf(sqltype.NumberUnknownColumnPrefix, "The column prefix '%s' does not match with a table name or alias name used in the query.", Dotted(star.Qualifier)))
+	panic(errorf(sqltype.NumberUnknownColumnPrefix,
+		"The column prefix '%s' does not match with a table name or alias name used in the query.", Dotted(star.Qualifier)))
 }

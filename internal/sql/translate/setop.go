@@ -53,7 +53,8 @@ func (b *binder) align(sides []block) []block {
 }
 
 func unequalWidths() failure {
-	return errorf(sqltype.NumberUnionColumnCount, "All queries combined using a UNION, INTERSECT or EXCEPT operator must have an equal number of expressions in their target lists.")
+	return errorf(sqltype.NumberUnionColumnCount,
+		"All queries combined using a UNION, INTERSECT or EXCEPT operator must have an equal number of expressions in their target lists.")
 }
 
 func unionAll(sides []block) relation {
@@ -90,7 +91,8 @@ func (b *binder) distinctSorted(k block, keys []sortKey) (block, []sortKey) {
 	return unique, mapped(keys, func(key sortKey) sortKey {
 		i := slices.IndexFunc(k.items, func(item output) bool { return item.sql == key.sql })
 		if i < 0 {
-			panic(errorf(sqltype.NumberOrderByNotInDistinct, "ORDER BY items must appear in the select list if SELECT DISTINCT is specified."))
+			panic(errorf(sqltype.NumberOrderByNotInDistinct,
+				"ORDER BY items must appear in the select list if SELECT DISTINCT is specified."))
 		}
 		key.sql = unique.items[i].sql
 		return key

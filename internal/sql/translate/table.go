@@ -162,13 +162,16 @@ func (t *Table) Recall(comment string) error {
 	if declared.Version > declarationVersion {
 		return sqltype.Errorf(sqltype.NumberGeneral, "Table '%s.%s' was made by a newer release of photozsql.", t.Schema, t.Name)
 	}
-	t.Declared, t.Keys, t.Origin = true, declared.Keys, declared.Origin
+	t.Declared = true
+	t.Keys = declared.Keys
+	t.Origin = declared.Origin
 	for i := range t.Columns {
 		column := &t.Columns[i]
 		d := declared.Columns[column.Name]
 		typ := sqltype.Type{Kind: kindNamed(d.Kind), Length: d.Length, Precision: d.Precision, Scale: d.Scale}
 		if typ.Kind != sqltype.Unknown && column.Read == "" && Storage(typ) == Storage(column.Type) {
-			column.Type, column.Identity = typ, d.Identity
+			column.Type = typ
+			column.Identity = d.Identity
 		}
 	}
 	return nil

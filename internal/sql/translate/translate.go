@@ -180,9 +180,12 @@ func (b *binder) alias() string {
 // within translates other T-SQL text than the statement's own.
 func (b *binder) within(source string, translate func()) {
 	outer := *b
-	b.source, b.ctes = source, nil
+	b.source = source
+	b.ctes = nil
 	translate()
-	b.source, b.ctes, b.arguments = outer.source, outer.ctes, outer.arguments
+	b.source = outer.source
+	b.ctes = outer.ctes
+	b.arguments = outer.arguments
 }
 
 // fill replaces $1 to $9 in a template. It never looks inside the arguments.

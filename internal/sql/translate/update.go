@@ -25,7 +25,8 @@ func (b *binder) change(target *tsql.NamedTable, from []tsql.Table, where tsql.E
 	c := change{target: b.targetAmong(target, all.sources), from: all.sql, limit: b.writeLimit(top)}
 	if c.target == nil {
 		own := b.namedTable(target)
-		c.target, all.sources = own.sources[0], append(own.sources, all.sources...)
+		c.target = own.sources[0]
+		all.sources = append(own.sources, all.sources...)
 		c.from = strings.TrimSuffix(own.sql+", "+all.sql, ", ")
 	}
 	b.writable(c.target.table)
@@ -91,14 +92,18 @@ func (b *binder) update(n *tsql.Update) *Statement {
 		if seen[column.Name] {
 			panic(repeatedColumn(column.Name))
 		}
-		if seen[column.Name] = true; value == "" {
+		seen[column.Name] = true
+		if value == "" {
 			defaults = append(defaults, QuoteName(column.Name)+" = DEFAULT")
 		} else {
-			names, values = append(names, QuoteName(column.Name)), append(values, value)
+			names = append(names, QuoteName(column.Name))
+			values = append(values, value)
 		}
 	}
 	statement := &Statement{Verb: Update, Target: table}
-	alias, from, where := c.target.alias, "", c.where
+	alias := c.target.alias
+	from := ""
+	where := c.where
 	if !c.direct() {
 		alias = b.alias()
 		from, values, where = b.byRowID(c, values, alias, statement)
@@ -144,7 +149,9 @@ func (b *binder) delete(n *tsql.Delete) *Statement {
 	c := b.change(n.Target, n.From, n.Where, n.Top)
 	table := c.target.table
 	statement := &Statement{Verb: Delete, Target: table}
-	alias, using, where := c.target.alias, "", c.where
+	alias := c.target.alias
+	using := ""
+	where := c.where
 	if !c.direct() {
 		alias = b.alias()
 		using, _, where = b.byRowID(c, nil, alias, statement)

@@ -37,7 +37,8 @@ func (b *binder) insert(n *tsql.Insert) *Statement {
 		switch {
 		case width == len(columns):
 		case len(n.Columns) == 0:
-			panic(errorf(sqltype.NumberInsertDoesNotMatchTable, "Column name or number of supplied values does not match table definition."))
+			panic(errorf(sqltype.NumberInsertDoesNotMatchTable,
+				"Column name or number of supplied values does not match table definition."))
 		case width < len(columns):
 			panic(errorf(sqltype.NumberTooFewInsertValues, "There are more columns in the INSERT statement than values supplied."))
 		default:
@@ -85,15 +86,18 @@ func (t *Table) InsertColumns(names []string) ([]Column, error) {
 		case seen[j]:
 			return nil, repeatedColumn(name).err
 		case t.Columns[j].Identity != nil:
-			return nil, sqltype.Errorf(sqltype.NumberIdentityInsertOff, "Cannot insert explicit value for identity column in table '%s' when IDENTITY_INSERT is set to OFF.", t.Name)
+			return nil, sqltype.Errorf(sqltype.NumberIdentityInsertOff,
+				"Cannot insert explicit value for identity column in table '%s' when IDENTITY_INSERT is set to OFF.", t.Name)
 		}
-		columns[i], seen[j] = t.Columns[j], true
+		columns[i] = t.Columns[j]
+		seen[j] = true
 	}
 	return columns, nil
 }
 
 func repeatedColumn(name string) failure {
-	return errorf(sqltype.NumberColumnAssignedTwice, "The column name '%s' is specified more than once in the SET clause or column list of an INSERT.", name)
+	return errorf(sqltype.NumberColumnAssignedTwice,
+		"The column name '%s' is specified more than once in the SET clause or column list of an INSERT.", name)
 }
 
 // InsertInto begins an INSERT of the given columns. It also names any identity
@@ -102,7 +106,8 @@ func (d *Dialect) InsertInto(table *Table, columns []Column) (sql string, genera
 	names := mapped(columns, func(c Column) string { return QuoteName(c.Name) })
 	for _, c := range table.Columns {
 		if c.Identity != nil && c.Identity.Sequence != "" {
-			names, generated = append(names, QuoteName(c.Name)), []string{"nextval(" + d.Quote(c.Identity.Sequence) + ")"}
+			names = append(names, QuoteName(c.Name))
+			generated = []string{"nextval(" + d.Quote(c.Identity.Sequence) + ")"}
 		}
 	}
 	if len(names) == 0 {
@@ -171,7 +176,8 @@ func (b *binder) outputClause(span tsql.Span, version string, table *Table, pref
 func (s *Statement) returning(items []output) *Statement {
 	if len(items) > 0 {
 		r := block{items: items}.relation().settled()
-		s.SQL, s.Columns = s.SQL+" RETURNING"+strings.TrimPrefix(r.sql, "SELECT"), r.columns
+		s.SQL = s.SQL + " RETURNING" + strings.TrimPrefix(r.sql, "SELECT")
+		s.Columns = r.columns
 	}
 	return s
 }

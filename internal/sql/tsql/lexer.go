@@ -102,7 +102,9 @@ func (l *Lexer) scan() TokenKind {
 	if l.offset == len(l.source) {
 		return EOF
 	}
-	switch c, next := l.peek(0), l.peek(1); {
+	c := l.peek(0)
+	next := l.peek(1)
+	switch {
 	case c == '\'':
 		return l.scanQuoted('\'', String)
 	case c|0x20 == 'n' && next == '\'':
@@ -199,7 +201,8 @@ func (l *Lexer) scanWord() bool {
 }
 
 func (l *Lexer) scanSymbol() {
-	c, next := l.peek(0), l.peek(1)
+	c := l.peek(0)
+	next := l.peek(1)
 	switch {
 	case next == '=' && strings.IndexByte("<>!+-*/%&|^", c) >= 0,
 		c == '<' && next == '>',

@@ -118,7 +118,8 @@ func (p *parser) arguments(name *Name) *Call {
 
 // holdsAtTop reports whether text stands directly within the parentheses that open at the given index.
 func (p *parser) holdsAtTop(open int, text string) bool {
-	for i, end := open+1, p.closer(open); i < end; i++ {
+	end := p.closer(open)
+	for i := open + 1; i < end; i++ {
 		if p.tokens[i].Is(text) {
 			return true
 		}
@@ -170,7 +171,8 @@ func (p *parser) over() (window *Window, named bool) {
 		window.Span = p.from(start)
 		return window, true
 	}
-	if named = isIdentifier(p.peek()) && !p.atAny("PARTITION", "ROWS", "RANGE"); named {
+	named = isIdentifier(p.peek()) && !p.atAny("PARTITION", "ROWS", "RANGE")
+	if named {
 		p.next++
 	}
 	if p.accept("PARTITION", "BY") {

@@ -22,7 +22,8 @@ func (p *parser) dataStatement() Statement {
 		p.skipMerge()
 		p.unmodelled = true
 	default:
-		query, option := p.query(), p.skipClause("OPTION")
+		query := p.query()
+		option := p.skipClause("OPTION")
 		statement = &SelectStatement{p.from(start), with, query, option}
 	}
 	if p.unmodelled {
@@ -70,7 +71,9 @@ func (p *parser) output() Span {
 func (p *parser) insert(start int, with *With) *Insert {
 	insert := &Insert{With: with, Top: p.top()}
 	p.accept("INTO")
-	insert.Target, insert.Columns, insert.Output = p.target(), p.columnList(), p.output()
+	insert.Target = p.target()
+	insert.Columns = p.columnList()
+	insert.Output = p.output()
 	switch {
 	case p.accept("DEFAULT", "VALUES"):
 	case p.accept("VALUES"):
@@ -89,26 +92,35 @@ func (p *parser) update(start int, with *With) *Update {
 	update := &Update{With: with, Top: p.top(), Target: p.target()}
 	p.expect("SET")
 	update.Set = commaList(p, p.assignment)
-	update.Output, update.From, update.Where = p.output(), p.fromClause(), p.writeCondition()
+	update.Output = p.output()
+	update.From = p.fromClause()
+	update.Where = p.writeCondition()
 	update.Option = p.skipClause("OPTION")
 	update.Span = p.from(start)
 	return update
 }
 
 func (p *parser) assignment() *Assignment {
-	start, assignment := p.start(), &Assignment{}
+	start := p.start()
+	assignment := &Assignment{}
 	if p.peek().Kind == Var {
-		assignment.Variable, assignment.Op = p.variable(), p.assignmentOperator()
+		assignment.Variable = p.variable()
+		assignment.Op = p.assignmentOperator()
 		assignment.Value = p.scalar()
 		if column, chained := assignment.Value.(*ColumnRef); chained && assignment.Op == "=" && isAssignment(p.peek()) {
-			assignment.Column, assignment.Op = column.Name, p.take().Text
+			assignment.Column = column.Name
+			assignment.Op = p.take().Text
 			assignment.Value = p.value()
 		}
-	} else if assignment.Column = p.name(); p.at("(") { // column.WRITE(...) and other mutators
-		p.unmodelled = true
-		p.skipParentheses()
 	} else {
-		assignment.Op, assignment.Value = p.assignmentOperator(), p.value()
+		assignment.Column = p.name()
+		if p.at("(") { // column.WRITE(...) and other mutators
+			p.unmodelled = true
+			p.skipParentheses()
+		} else {
+			assignment.Op = p.assignmentOperator()
+			assignment.Value = p.value()
+		}
 	}
 	assignment.Span = p.from(start)
 	return assignment
@@ -117,8 +129,10 @@ func (p *parser) assignment() *Assignment {
 func (p *parser) delete(start int, with *With) *Delete {
 	statement := &Delete{With: with, Top: p.top()}
 	p.accept("FROM")
-	statement.Target, statement.Output = p.target(), p.output()
-	statement.From, statement.Where = p.fromClause(), p.writeCondition()
+	statement.Target = p.target()
+	statement.Output = p.output()
+	statement.From = p.fromClause()
+	statement.Where = p.writeCondition()
 	statement.Option = p.skipClause("OPTION")
 	statement.Span = p.from(start)
 	return statement
@@ -180,7 +194,8 @@ func (p *parser) execString(start int) Statement {
 				return true
 			}
 		}
-		p.failAt(n, sqltype.NumberIncorrectSyntax, "Incorrect syntax near '%.128s': EXEC (...) takes only strings and variables joined by +.", n.Pos().Text(p.source))
+		p.failAt(n, sqltype.NumberIncorrectSyntax,
+			"Incorrect syntax near '%.128s': EXEC (...) takes only strings and variables joined by +.", n.Pos().Text(p.source))
 		return false
 	})
 	return &ExecString{p.from(start), arguments[0]}
@@ -190,11 +205,13 @@ func (p *parser) execString(start int) Statement {
 func (p *parser) execOptions() (plain bool) {
 	plain = true
 	for separator := "WITH"; p.at(separator, "RECOMPILE") || p.at(separator, "RESULT"); separator = "," {
-		if p.next++; p.accept("RECOMPILE") {
+		p.next++
+		if p.accept("RECOMPILE") {
 			continue
 		}
 		plain = false
-		if p.expect("RESULT", "SETS"); !p.acceptAny("NONE", "UNDEFINED") {
+		p.expect("RESULT", "SETS")
+		if !p.acceptAny("NONE", "UNDEFINED") {
 			p.skipParentheses()
 		}
 	}
@@ -232,7 +249,8 @@ func (p *parser) atExecArgument() bool {
 }
 
 func (p *parser) execArgumentOr(value func() Expr) *ExecArg {
-	start, argument := p.start(), &ExecArg{}
+	start := p.start()
+	argument := &ExecArg{}
 	if p.peek().Kind == Var && p.ahead(1).Is("=") {
 		argument.Name = p.take().Text
 		p.next++

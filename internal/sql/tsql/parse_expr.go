@@ -69,14 +69,16 @@ func (p *parser) requireCondition(e Expr) Expr {
 		}
 	}
 	if !IsCondition(inner) {
-		p.fail(sqltype.NumberConditionExpected, "An expression of non-boolean type specified in a context where a condition is expected, near '%.128s'.", p.near().Text)
+		p.fail(sqltype.NumberConditionExpected,
+			"An expression of non-boolean type specified in a context where a condition is expected, near '%.128s'.", p.near().Text)
 	}
 	return e
 }
 
 func (p *parser) requireScalar(e Expr) Expr {
 	if IsCondition(e) {
-		p.failAt(e, sqltype.NumberIncorrectSyntax, "Incorrect syntax near '%.128s': a condition is not a value. Write CASE WHEN ... THEN 1 ELSE 0 END.", e.Pos().Text(p.source))
+		p.failAt(e, sqltype.NumberIncorrectSyntax,
+			"Incorrect syntax near '%.128s': a condition is not a value. Write CASE WHEN ... THEN 1 ELSE 0 END.", e.Pos().Text(p.source))
 	}
 	return e
 }
@@ -122,7 +124,8 @@ var comparisons = map[string]string{
 
 // comparisonOperator allows white space within an operator, as in "> =".
 func (p *parser) comparisonOperator() string {
-	first, second := p.peek(), p.ahead(1)
+	first := p.peek()
+	second := p.ahead(1)
 	if first.Kind != Symbol {
 		return ""
 	}
@@ -206,7 +209,8 @@ func (p *parser) factor() Expr {
 	if !p.atAny("+", "-", "~") {
 		return p.postfix(p.primary())
 	}
-	op, operand := p.take(), p.product
+	op := p.take()
+	operand := p.product
 	if op.Text == "~" {
 		operand = p.factor
 	}
@@ -307,9 +311,11 @@ func (p *parser) odbcEscape() Expr {
 
 func (p *parser) caseExpr() Expr {
 	start := p.take().Start
-	e, test := &Case{}, p.condition
+	e := &Case{}
+	test := p.condition
 	if !p.at("WHEN") {
-		e.Operand, test = p.scalar(), p.scalar
+		e.Operand = p.scalar()
+		test = p.scalar
 	}
 	for len(e.Whens) == 0 || p.at("WHEN") {
 		whenStart := p.start()

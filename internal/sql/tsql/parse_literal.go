@@ -48,7 +48,8 @@ func (p *parser) number(text string) sqltype.Value {
 	if strings.ContainsAny(text, "eE") {
 		f, err := strconv.ParseFloat(strings.TrimRight(text, "eE+-"), 64)
 		if err != nil {
-			p.fail(sqltype.NumberFloatLiteralOutOfRange, "The floating point value '%.128s' is out of the range of computer representation (8 bytes).", text)
+			p.fail(sqltype.NumberFloatLiteralOutOfRange,
+				"The floating point value '%.128s' is out of the range of computer representation (8 bytes).", text)
 		}
 		return sqltype.NewFloat(f)
 	}
@@ -60,7 +61,8 @@ func (p *parser) number(text string) sqltype.Value {
 	}
 	precision := max(1, len(strings.TrimLeft(whole, "0"))+len(fraction))
 	if precision > sqltype.MaxPrecision {
-		p.fail(sqltype.NumberDecimalLiteralOutOfRange, "The number '%.128s' is out of the range for numeric representation (maximum precision 38).", text)
+		p.fail(sqltype.NumberDecimalLiteralOutOfRange,
+			"The number '%.128s' is out of the range for numeric representation (maximum precision 38).", text)
 	}
 	return sqltype.Value{
 		Type:    sqltype.Type{Kind: sqltype.Numeric, Precision: uint8(precision), Scale: uint8(len(fraction))},
@@ -166,7 +168,8 @@ func (p *parser) typeLength(kind sqltype.Kind, absent int32) int32 {
 		p.fail(sqltype.NumberInvalidLengthOrPrecision, "Length or precision specification 0 is invalid.")
 	}
 	if limit := kind.MaxLength(); length > limit {
-		p.fail(sqltype.NumberTypeSizeTooLarge, "The size (%d) given to the type '%s' exceeds the maximum allowed (%d).", length, kind, limit)
+		p.fail(sqltype.NumberTypeSizeTooLarge,
+			"The size (%d) given to the type '%s' exceeds the maximum allowed (%d).", length, kind, limit)
 	}
 	return int32(length)
 }
@@ -176,7 +179,8 @@ func (p *parser) checkPrecision(precision, limit int) int {
 		p.fail(sqltype.NumberInvalidLengthOrPrecision, "Length or precision specification 0 is invalid.")
 	}
 	if precision > limit {
-		p.fail(sqltype.NumberPrecisionTooLarge, "Specified column precision %d is greater than the maximum precision of %d.", precision, limit)
+		p.fail(sqltype.NumberPrecisionTooLarge,
+			"Specified column precision %d is greater than the maximum precision of %d.", precision, limit)
 	}
 	return precision
 }
@@ -186,7 +190,8 @@ func (p *parser) precisionAndScale() (uint8, uint8) {
 		return 18, 0
 	}
 	p.next++
-	precision, scale := p.checkPrecision(p.smallNumber(), sqltype.MaxPrecision), 0
+	precision := p.checkPrecision(p.smallNumber(), sqltype.MaxPrecision)
+	scale := 0
 	if p.accept(",") {
 		scale = p.smallNumber()
 	}

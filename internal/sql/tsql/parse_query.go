@@ -30,8 +30,9 @@ func (p *parser) innerQuery() *Query {
 	query := p.query()
 	block, simple := query.Body.(*Select)
 	if simple && block.Top == nil && query.OrderBy != nil && query.Offset == nil && query.For == (Span{}) {
-		p.failAt(query.OrderBy[0], sqltype.NumberOrderByInSubquery, "The ORDER BY clause is invalid in views, inline functions, derived tables, "+
-			"subqueries, and common table expressions, unless TOP, OFFSET or FOR XML is also specified.")
+		p.failAt(query.OrderBy[0], sqltype.NumberOrderByInSubquery,
+			"The ORDER BY clause is invalid in views, inline functions, derived tables, "+
+				"subqueries, and common table expressions, unless TOP, OFFSET or FOR XML is also specified.")
 	}
 	if simple && block.Items[0].Variable != nil {
 		p.failAt(block.Items[0], sqltype.NumberIncorrectSyntax, "Incorrect syntax near '%s'.", block.Items[0].Op)
@@ -180,17 +181,20 @@ func (p *parser) selectItems() []*SelectItem {
 	items := commaList(p, p.selectItem)
 	for _, item := range items {
 		if (item.Variable == nil) != (items[0].Variable == nil) {
-			p.failAt(item, sqltype.NumberAssignmentWithRetrieval, "A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations.")
+			p.failAt(item, sqltype.NumberAssignmentWithRetrieval,
+				"A SELECT statement that assigns a value to a variable must not be combined with data-retrieval operations.")
 		}
 	}
 	return items
 }
 
 func (p *parser) selectItem() *SelectItem {
-	first, item := p.peek(), &SelectItem{}
+	first := p.peek()
+	item := &SelectItem{}
 	switch {
 	case first.Kind == Var && isAssignment(p.ahead(1)):
-		item.Variable, item.Op = p.variable(), p.take().Text
+		item.Variable = p.variable()
+		item.Op = p.take().Text
 		item.Expr = p.scalar()
 	case p.ahead(1).Is("=") && (first.Kind == String || isIdentifier(first)):
 		item.Alias = p.columnAlias()
@@ -227,7 +231,8 @@ func (p *parser) atStar() bool {
 }
 
 func (p *parser) star() *Star {
-	start, star := p.start(), &Star{}
+	start := p.start()
+	star := &Star{}
 	if !p.at("*") {
 		star.Qualifier = p.name()
 		p.expect(".")

@@ -20,7 +20,8 @@ func (p *parser) atUnreservedStatement() bool {
 
 // raw delimits a statement whose Verb is its first words.
 func (p *parser) raw(words int) *RawStatement {
-	start, first := p.start(), p.next
+	start := p.start()
+	first := p.next
 	for range words {
 		p.takeKind(Word)
 	}
@@ -49,7 +50,8 @@ func (p *parser) skipUnit() {
 }
 
 func (p *parser) atStatementEnd(verb string) bool {
-	token, previous := p.peek(), p.ahead(-1)
+	token := p.peek()
+	previous := p.ahead(-1)
 	switch {
 	case token.Kind == EOF, token.Is(";"), p.atLabel():
 		return true
@@ -63,7 +65,8 @@ func (p *parser) atStatementEnd(verb string) bool {
 
 // atClauseOf reports whether the next word, which could start a statement, continues this one.
 func (p *parser) atClauseOf(verb string) bool {
-	previous, next := p.ahead(-1), p.ahead(1)
+	previous := p.ahead(-1)
+	next := p.ahead(1)
 	altering := strings.HasPrefix(verb, "ALTER")
 	switch {
 	case p.at("IF", "EXISTS"):

@@ -29,7 +29,8 @@ func (p *parser) create() Statement {
 }
 
 func (p *parser) moduleDefinition() Statement {
-	first, start := p.next, p.start()
+	first := p.next
+	start := p.start()
 	action := p.expectAny("CREATE", "ALTER")
 	orAlter := p.accept("OR", "ALTER")
 	kind := p.expectAny("FUNCTION", "PROC", "PROCEDURE", "TRIGGER", "VIEW")
@@ -49,7 +50,8 @@ func (p *parser) moduleDefinition() Statement {
 	if !p.accept("AS") {
 		return p.module(start, verb)
 	}
-	view.With, view.Query = p.with(), p.innerQuery()
+	view.With = p.with()
+	view.Query = p.innerQuery()
 	if p.at("WITH", "CHECK") || p.unmodelled {
 		return p.module(start, verb)
 	}
@@ -92,7 +94,8 @@ func (p *parser) createIndex() Statement {
 	}
 	index.Name = p.identifier()
 	p.expect("ON")
-	index.Table, index.Columns = p.name(), p.keyColumns()
+	index.Table = p.name()
+	index.Columns = p.keyColumns()
 	p.skipClause("INCLUDE")
 	if p.at("WHERE") || p.at("WITH") {
 		return p.rawRest(start, "CREATE INDEX")
@@ -182,7 +185,8 @@ func (p *parser) tableDefinition() *TableDefinition {
 }
 
 func (p *parser) tableElements() *TableDefinition {
-	start, definition := p.start(), &TableDefinition{}
+	start := p.start()
+	definition := &TableDefinition{}
 	for {
 		p.tableElement(definition)
 		if !p.accept(",") || p.at(")") { // SQL Server takes a trailing comma

@@ -27,8 +27,9 @@ func (p *parser) statements() []Statement {
 			return statements
 		}
 		if p.at("WITH") && !separated {
-			p.fail(sqltype.NumberUnterminatedBeforeWith, "Incorrect syntax near the keyword 'with'. If this statement is a common table expression, "+
-				"the previous statement must be terminated with a semicolon.")
+			p.fail(sqltype.NumberUnterminatedBeforeWith,
+				"Incorrect syntax near the keyword 'with'. If this statement is a common table expression, "+
+					"the previous statement must be terminated with a semicolon.")
 		}
 		statements = append(statements, p.statement())
 	}
@@ -37,7 +38,8 @@ func (p *parser) statements() []Statement {
 func (p *parser) statement() Statement {
 	p.enter()
 	defer p.leave()
-	p.operators, p.unmodelled = 0, false
+	p.operators = 0
+	p.unmodelled = false
 	if p.atLabel() {
 		name := p.take()
 		p.next++
@@ -101,7 +103,8 @@ func (p *parser) controlStatement(verb string) Statement {
 	case "IF":
 		return p.ifStatement(start)
 	case "WHILE":
-		condition, body := p.condition(), p.statement()
+		condition := p.condition()
+		body := p.statement()
 		return &While{p.from(start), condition, body}
 	case "BREAK":
 		return &Break{p.from(start)}
@@ -311,7 +314,8 @@ func (p *parser) setOption(start int) Statement {
 	switch {
 	case p.accept("TRANSACTION"), p.accept("TRAN"):
 		p.expect("ISOLATION", "LEVEL")
-		statement.Options, statement.Value = []string{"TRANSACTION ISOLATION LEVEL"}, p.isolationLevel()
+		statement.Options = []string{"TRANSACTION ISOLATION LEVEL"}
+		statement.Value = p.isolationLevel()
 	case p.accept("IDENTITY_INSERT"):
 		p.name()
 		p.expectAny("ON", "OFF")
@@ -321,7 +325,8 @@ func (p *parser) setOption(start int) Statement {
 		statement.Value = p.expectAny("ON", "OFF")
 	case valueOptions.holds(p.peek()):
 		statement.Options = []string{strings.ToUpper(p.take().Text)}
-		if statement.Value = p.optionValue(); p.at(",") {
+		statement.Value = p.optionValue()
+		if p.at(",") {
 			return p.rawRest(start, "SET")
 		}
 	default:

@@ -91,7 +91,8 @@ func (p *parser) table() Table {
 	}
 	temporal := p.systemTime()
 	table := &NamedTable{Name: name, Hints: p.hints()}
-	table.Alias, table.Sample = p.alias(false), p.sample()
+	table.Alias = p.alias(false)
+	table.Sample = p.sample()
 	if table.Hints == (Span{}) {
 		table.Hints = p.hints()
 	}
@@ -140,7 +141,8 @@ func (p *parser) parenthesisedTable() Table {
 	start := p.start()
 	switch {
 	case p.queryAt(p.next):
-		query, alias := p.subquery(), p.requiredAlias()
+		query := p.subquery()
+		alias := p.requiredAlias()
 		return &DerivedTable{p.from(start), query, alias}
 	case p.accept("(", "VALUES"):
 		rows := p.rows()
@@ -162,7 +164,8 @@ func (p *parser) rows() [][]Expr {
 	rows := commaList(p, func() []Expr { return parenthesisedList(p, p.value) })
 	for _, row := range rows {
 		if len(row) != len(rows[0]) {
-			p.failAt(row[0], sqltype.NumberUnevenValuesRows, "The number of columns for each row in a table value constructor must be the same.")
+			p.failAt(row[0], sqltype.NumberUnevenValuesRows,
+				"The number of columns for each row in a table value constructor must be the same.")
 		}
 	}
 	return rows

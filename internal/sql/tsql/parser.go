@@ -186,7 +186,8 @@ func (p *parser) unexpected() {
 
 // enter and leave bracket every rule that can reach itself.
 func (p *parser) enter() {
-	if p.depth++; p.depth > MaxDepth {
+	p.depth++
+	if p.depth > MaxDepth {
 		p.tooDeep()
 	}
 }
@@ -194,12 +195,15 @@ func (p *parser) enter() {
 func (p *parser) leave() { p.depth-- }
 
 func (p *parser) tooDeep() {
-	p.fail(sqltype.NumberNestedTooDeeply, "Some part of your SQL statement is nested too deeply. Rewrite the query or break it up into smaller queries.")
+	p.fail(sqltype.NumberNestedTooDeeply,
+		"Some part of your SQL statement is nested too deeply. Rewrite the query or break it up into smaller queries.")
 }
 
 func (p *parser) countOperator() {
-	if p.operators++; p.operators > MaxOperators {
-		p.fail(sqltype.NumberStatementTooComplex, "The statement has more than %d operators. Simplify it, or join to a table of the values.", MaxOperators)
+	p.operators++
+	if p.operators > MaxOperators {
+		p.fail(sqltype.NumberStatementTooComplex,
+			"The statement has more than %d operators. Simplify it, or join to a table of the values.", MaxOperators)
 	}
 }
 
@@ -214,12 +218,14 @@ func (p *parser) closer(open int) int {
 	var opened []int
 	for i := open; i < len(p.tokens); i++ {
 		if p.tokens[i].Is("(") {
-			if opened = append(opened, i); len(opened) > MaxDepth {
+			opened = append(opened, i)
+			if len(opened) > MaxDepth {
 				p.tooDeep()
 			}
 		} else if p.tokens[i].Is(")") {
 			p.closers[opened[len(opened)-1]] = i
-			if opened = opened[:len(opened)-1]; len(opened) == 0 {
+			opened = opened[:len(opened)-1]
+			if len(opened) == 0 {
 				return i
 			}
 		}
@@ -285,7 +291,8 @@ func (p *parser) identifier() *Ident {
 
 func (p *parser) takeIdent() Ident {
 	if text := p.peek().Text; len(text) > maxIdentifierLength && sqltype.UTF16Len(text) > maxIdentifierLength {
-		p.fail(sqltype.NumberIdentifierTooLong, "The identifier that starts with '%.128s' is too long. Maximum length is %d.", text, maxIdentifierLength)
+		p.fail(sqltype.NumberIdentifierTooLong,
+			"The identifier that starts with '%.128s' is too long. Maximum length is %d.", text, maxIdentifierLength)
 	}
 	token := p.take()
 	return Ident{token.Span, token.Text, token.Kind == QuotedName || token.Kind == String}

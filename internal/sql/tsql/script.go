@@ -20,12 +20,16 @@ var goLine = regexp.MustCompile(`(?i)^\s*go(?:\s+(\d+))?\s*;?\s*(?:--.*)?\s*$`)
 // strings and comments. Empty batches are left out.
 func SplitScript(script string) ([]Batch, error) {
 	var batches []Batch
-	start, line, empty := 0, 1, true
+	start := 0
+	line := 1
+	empty := true
 	cut := func(end, next, repeats int) {
 		if !empty {
 			batches = append(batches, Batch{script[start:end], line, repeats})
 		}
-		start, line, empty = next, line+strings.Count(script[start:next], "\n"), true
+		empty = true
+		line = line + strings.Count(script[start:next], "\n")
+		start = next
 	}
 	lexer := NewLexer(script)
 	for span, kind := lexer.Next(); kind != EOF; span, kind = lexer.Next() {
@@ -35,7 +39,8 @@ func SplitScript(script string) ([]Batch, error) {
 		var match []string
 		var from, to int
 		if kind == Word && strings.EqualFold(span.Text(script), "go") {
-			from, to = strings.LastIndexByte(script[:span.Start], '\n')+1, len(script)
+			from = strings.LastIndexByte(script[:span.Start], '\n') + 1
+			to = len(script)
 			if n := strings.IndexByte(script[span.Start:], '\n'); n >= 0 {
 				to = span.Start + n + 1
 			}
@@ -48,7 +53,8 @@ func SplitScript(script string) ([]Batch, error) {
 		repeats := 1
 		if match[1] != "" {
 			var err error
-			if repeats, err = strconv.Atoi(match[1]); err != nil {
+			repeats, err = strconv.Atoi(match[1])
+			if err != nil {
 				return nil, fmt.Errorf("line %d: GO cannot repeat %s times", LineOf(script, from), match[1])
 			}
 		}

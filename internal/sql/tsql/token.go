@@ -56,7 +56,8 @@ func Unquote(raw string, kind TokenKind) string {
 	if isLetter(raw[0]) {
 		raw = raw[1:]
 	}
-	text, closer := raw[1:len(raw)-1], raw[len(raw)-1:]
+	text := raw[1 : len(raw)-1]
+	closer := raw[len(raw)-1:]
 	if strings.Contains(text, closer) {
 		text = strings.ReplaceAll(text, closer+closer, closer)
 	}
@@ -89,6 +90,7 @@ func unclosedError(source string, span Span) *sqltype.Message {
 // errorAt returns an error of class 15, which is that of syntax errors.
 func errorAt(source string, offset int, number int32, format string, args ...any) *sqltype.Message {
 	message := sqltype.Errorf(number, format, args...)
-	message.Class, message.Line = 15, int32(LineOf(source, offset))
+	message.Class = 15
+	message.Line = int32(LineOf(source, offset))
 	return message
 }
