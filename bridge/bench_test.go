@@ -91,7 +91,7 @@ func BenchmarkCancel(b *testing.B) {
 			var slowest time.Duration
 			for b.Loop() {
 				for _, batch := range endlessBatches {
-					client.Send(tds.PacketBatch, 0, tdstest.UTF16(batch))
+					client.Send(tds.PacketBatch, 0, tdstest.UTF16(batch.sql))
 					time.Sleep(200 * time.Millisecond)
 					start := time.Now()
 					cancel(b, client)

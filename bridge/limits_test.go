@@ -17,14 +17,39 @@ import (
 	"github.com/photozsql/photozsql/tds"
 )
 
-// endlessBatches run for hours unless they are stopped.
-var endlessBatches = map[string]string{
-	"relayed":      "SELECT SUM(SQRT(a.value + 1.0 * b.value)) FROM " + endless + " AS a CROSS JOIN GENERATE_SERIES(1, 9999) AS b",
-	"relayed rows": "SELECT value FROM " + endless,
-	"streamed":     "SELECT " + fit("value") + " FROM " + endless,
-	"staged":       "SELECT TOP 1 value FROM " + endless + " WHERE " + fit("value") + " > 9",
-	"loop":         "DECLARE @a int = " + same("1") + " WHILE 1 = 1 SET @a = 1 - @a",
-	"waiting":      "WAITFOR DELAY '09:00'",
+// An endlessBatch runs for hours unless it is stopped.
+type endlessBatch struct {
+	sql string
+	// How to tell that its work has begun.
+	inDatabase, answers, fits bool
+}
+
+const announce = "RAISERROR('started', 0, 1) WITH NOWAIT"
+
+var endlessBatches = map[string]endlessBatch{
+	"relayed":      {sql: "SELECT SUM(SQRT(a.value + 1.0 * b.value)) FROM " + endless + " AS a CROSS JOIN GENERATE_SERIES(1, 9999) AS b", inDatabase: true},
+	"relayed rows": {sql: "SELECT value FROM " + endless, answers: true},
+	"streamed":     {sql: "SELECT " + fit("value") + " FROM " + endless, fits: true},
+	"staged":       {sql: "SELECT TOP 1 value FROM " + endless + " WHERE " + fit("value") + " > 9", fits: true},
+	"loop":         {sql: "DECLARE @a bigint = " + same("1") + " WHILE 1 = 1 BEGIN SET @a = @a + 1 IF @a = 100 " + announce + " END", answers: true},
+	"waiting":      {sql: announce + " WAITFOR DELAY '09:00'", answers: true},
+}
+
+// begin sends the batch to an idle server, and returns once it is at work.
+func (b endlessBatch) begin(t *testing.T, client *tdstest.Peer, s *servertest.Server, database *spy) {
+	t.Helper()
+	fitted := s.Functions.Stats().Galaxies
+	client.Send(tds.PacketBatch, 0, tdstest.UTF16(b.sql))
+	switch {
+	case b.inDatabase:
+		eventually(t, "the database is at work", func() bool { return database.running.Load() > 0 })
+	case b.fits:
+		eventually(t, "galaxies are fitted", func() bool { return s.Functions.Stats().Galaxies > fitted })
+	case b.answers:
+		if _, err := client.Peek(); err != nil {
+			t.Fatal(err)
+		}
+	}
 }
 
 // cancel stops a request, and reads up to the acknowledgement.
@@ -44,11 +69,11 @@ func idle(s *servertest.Server, database *spy) func() bool {
 func TestCancelStopsEverything(t *testing.T) {
 	eachSpied(t, bridge.Options{}, func(t *testing.T, s *servertest.Server, database *spy) {
 		client := tdstest.LogIn(t, s.Addr)
-		client.Batch(configure("0.05"))
+		wantPart(t, client.Batch(configure("0.05")), "row 3;")
 		for name, batch := range endlessBatches {
-			client.Send(tds.PacketBatch, 0, tdstest.UTF16(batch))
-			time.Sleep(50 * time.Millisecond)
-			if cancel(t, client); !idle(s, database)() {
+			batch.begin(t, client, s, database)
+			cancel(t, client)
+			if !idle(s, database)() {
 				t.Errorf("%s: still running after the acknowledgement", name)
 			}
 			wantPart(t, client.Batch("SELECT 1"), "row 1;")
@@ -59,14 +84,13 @@ func TestCancelStopsEverything(t *testing.T) {
 
 func TestDisconnectStopsEverything(t *testing.T) {
 	eachSpied(t, bridge.Options{}, func(t *testing.T, s *servertest.Server, database *spy) {
-		for _, batch := range endlessBatches {
+		for name, batch := range endlessBatches {
 			client := tdstest.LogIn(t, s.Addr)
-			client.Batch(configure("0.05"))
-			client.Send(tds.PacketBatch, 0, tdstest.UTF16(batch))
-			time.Sleep(20 * time.Millisecond)
+			wantPart(t, client.Batch(configure("0.05")), "row 3;")
+			batch.begin(t, client, s, database)
 			client.Raw.Close()
+			eventually(t, name+": the session is closed", func() bool { return database.sessions.Load() == 0 && idle(s, database)() })
 		}
-		eventually(t, "sessions are closed", func() bool { return database.sessions.Load() == 0 && idle(s, database)() })
 	})
 }
 
@@ -104,8 +128,9 @@ func TestStatementTimeoutIsAnError(t *testing.T) {
 	eachSpied(t, options, func(t *testing.T, s *servertest.Server, database *spy) {
 		conn := s.Conn(t)
 		for _, batch := range endlessBatches {
-			_, err := conn.ExecContext(t.Context(), batch)
+			_, err := conn.ExecContext(t.Context(), batch.sql)
 			wantError(t, err, want)
+			eventually(t, "the work has stopped", idle(s, database))
 		}
 	})
 }
@@ -176,7 +201,7 @@ func TestFailureEndsOneConnection(t *testing.T) {
 func TestShutdownDrains(t *testing.T) {
 	eachSpied(t, bridge.Options{}, func(t *testing.T, s *servertest.Server, database *spy) {
 		resting, working, stuck := tdstest.LogIn(t, s.Addr), tdstest.LogIn(t, s.Addr), tdstest.LogIn(t, s.Addr)
-		stuck.Send(tds.PacketBatch, 0, tdstest.UTF16(endlessBatches["relayed"]))
+		stuck.Send(tds.PacketBatch, 0, tdstest.UTF16(endlessBatches["relayed"].sql))
 		working.Send(tds.PacketBatch, 0, tdstest.UTF16("SELECT 'gate'; SELECT 'whole'"))
 		eventually(t, "both are running", func() bool { return database.running.Load() == 2 })
 		ctx, impatient := context.WithCancel(t.Context())
@@ -201,7 +226,7 @@ func TestSmallQueriesPassAHugeOne(t *testing.T) {
 		servertest.Text(t, small, configure("0.05"))
 		query := "SELECT " + fit("value") + " FROM GENERATE_SERIES(1, 10)"
 		want := servertest.Text(t, small, query)
-		huge.Send(tds.PacketBatch, 0, tdstest.UTF16(endlessBatches["staged"]))
+		huge.Send(tds.PacketBatch, 0, tdstest.UTF16(endlessBatches["staged"].sql))
 		eventually(t, "the huge query is fitting", func() bool { return s.Functions.Stats().Galaxies > 1000 })
 		for range 10 {
 			wantText(t, servertest.Text(t, small, query), want)

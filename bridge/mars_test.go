@@ -111,9 +111,9 @@ func TestMARSSessionsTakeTurns(t *testing.T) {
 			wantText(t, first.Read(), want)
 		}
 
-		first.start(endlessBatches["relayed rows"])
+		first.start(endlessBatches["relayed rows"].sql)
 		cancel(t, first.Peer)
-		first.start(endlessBatches["relayed rows"])
+		first.start(endlessBatches["relayed rows"].sql)
 		_ = first.frame(frameClose, nil)
 		wantPart(t, second.Batch("SELECT a FROM #shared"), "row 5;")
 	})
@@ -123,7 +123,7 @@ func TestMARSSpoolLimit(t *testing.T) {
 	eachSpied(t, bridge.Options{Limits: bridge.Limits{SpoolBytes: 1 << 20}}, func(t *testing.T, s *servertest.Server, database *spy) {
 		client := newMARSClient(t, s.Addr)
 		first, second := client.open(), client.open()
-		first.start(endlessBatches["relayed rows"])
+		first.start(endlessBatches["relayed rows"].sql)
 		second.Batch("SELECT 1")
 		if got := first.Read(); !strings.Contains(got, "failed:") {
 			t.Errorf("the result ends with %q", got[max(len(got)-100, 0):])
