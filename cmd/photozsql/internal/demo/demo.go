@@ -45,7 +45,8 @@ func Run(ctx context.Context, out io.Writer, curves bridge.LibraryOptions, stay 
 		return err
 	}
 	if !stay {
-		_, err = fmt.Fprint(out, "\nNext: `photozsql demo --stay` lets you query this server, and `photozsql fit FILE` takes your own catalogue.\n")
+		_, err = fmt.Fprint(out, "\nNext: `photozsql demo --stay` lets you query this server, and `photozsql fit FILE` takes your own catalogue.\n"+
+			"`photozsql simulate -o galaxies.csv` writes one to try, and `photozsql examples` has the three batches.\n")
 		return err
 	}
 	fmt.Fprintf(out, "\nServing until interrupted. Try:\n  photozsql query --server sqlserver://%s 'SELECT TOP 5 * FROM DR12.Galaxy'\n", address)
