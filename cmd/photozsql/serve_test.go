@@ -17,14 +17,13 @@ import (
 
 const childVariable = "PHOTOZSQL_TEST_CHILD"
 
-// TestChild is the program itself, for tests that need a process to signal.
-func TestChild(t *testing.T) {
-	args := os.Getenv(childVariable)
-	if args == "" {
-		t.Skip("runs only as a child of another test")
+// TestMain can also be the program itself, for tests that need a process.
+func TestMain(m *testing.M) {
+	if os.Getenv(childVariable) != "" {
+		main()
+		return
 	}
-	os.Args = strings.Split("photozsql\n"+args, "\n")
-	main()
+	m.Run()
 }
 
 func startProcess(t *testing.T, flags ...string) (cmd *exec.Cmd, address string) {
@@ -32,9 +31,9 @@ func startProcess(t *testing.T, flags ...string) (cmd *exec.Cmd, address string)
 	if runtime.GOOS == "windows" {
 		t.Skip("needs signals")
 	}
-	cmd = exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestChild$")
 	args := append(strings.Fields("serve --listen 127.0.0.1:0 --library builtin --offline"), flags...)
-	cmd.Env = append(os.Environ(), childVariable+"="+strings.Join(args, "\n"))
+	cmd = exec.CommandContext(t.Context(), os.Args[0], args...)
+	cmd.Env = append(os.Environ(), childVariable+"=true")
 	stderr, err := cmd.StderrPipe()
 	if err != nil || cmd.Start() != nil {
 		t.Fatal("cannot start the server: ", err)

@@ -102,7 +102,7 @@ func FuzzExpr(f *testing.F) {
 	f.Fuzz(func(t *testing.T, source string) {
 		e, err := tsql.ParseExpr(source)
 		if err != nil {
-			t.Skip()
+			return
 		}
 		v, valueErr := Expr(e, testEnv)
 		static, typeErr := (&evaluator{env: testEnv}).typeOf(e)
