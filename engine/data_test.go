@@ -83,7 +83,11 @@ type table struct {
 }
 
 func readTable(tb testing.TB, folder, name string) table {
-	file := must(os.Open(testenv.Data(tb, folder, name+".csv")))
+	return readCSV(testenv.Data(tb, folder, name+".csv"))
+}
+
+func readCSV(path string) table {
+	file := must(os.Open(path))
 	defer file.Close()
 	records := must(csv.NewReader(file).ReadAll())
 	t := table{columns: records[0]}
@@ -100,7 +104,7 @@ func readTable(tb testing.TB, folder, name string) table {
 	return t
 }
 
-// A catalogue is real photometry.
+// A catalogue is photometry with known redshifts.
 type catalogue struct {
 	rows      []engine.Observation
 	ids       []float64
@@ -109,6 +113,10 @@ type catalogue struct {
 
 // catalogue gives every row the settings of like, and multiplies it by unit.
 func (t table) catalogue(like engine.Observation, unit float64, bands []string, valueName, errorName string) catalogue {
+	redshiftName := "z_spec"
+	if slices.Contains(t.columns, "z_true") {
+		redshiftName = "z_true"
+	}
 	var c catalogue
 	for _, row := range t.rows {
 		cell := func(pattern, band string) float64 {
@@ -122,7 +130,9 @@ func (t table) catalogue(like engine.Observation, unit float64, bands []string, 
 			}
 			o.Values, o.Errors = append(o.Values, value*unit), append(o.Errors, sigma*unit)
 		}
-		c.rows, c.ids, c.redshifts = append(c.rows, o), append(c.ids, row[0]), append(c.redshifts, cell("z_spec", ""))
+		c.rows = append(c.rows, o)
+		c.ids = append(c.ids, row[0])
+		c.redshifts = append(c.redshifts, cell(redshiftName, ""))
 	}
 	return c
 }
@@ -156,6 +166,12 @@ func sdssFilters(tb testing.TB) []*engine.Filter {
 func sdssGalaxies(tb testing.TB, softening float64) catalogue {
 	like := engine.Observation{Filters: sdssFilters(tb), Softening: softening}
 	return readTable(tb, "catalogs", "sdss_galaxy").catalogue(like, 1, ugriz, "dered_*", "modelMagErr_*")
+}
+
+// simulatedGalaxies go with the built-in library, and need no reference data.
+func simulatedGalaxies(tb testing.TB, softening float64) catalogue {
+	like := engine.Observation{Filters: builtinLibrary(tb).sdss, Softening: softening}
+	return readCSV(testenv.Testdata(tb, "simulated", "galaxies.csv")).catalogue(like, 1, ugriz, "dered_*", "modelMagErr_*")
 }
 
 // survey reads a catalogue that has its own filter files: in all its bands, unless some are named.

@@ -10,6 +10,8 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/engine/internal/kernel"
+	"github.com/photozsql/photozsql/internal/photoz/preset"
+	"github.com/photozsql/photozsql/internal/testutil/librarytest"
 )
 
 var thoroughness = flag.Int("thorough", 1, "multiplies the number of rows compared with the reference search")
@@ -103,6 +105,31 @@ func TestSearchIsExactOnRealCatalogues(t *testing.T) {
 			}
 			flat.report("flat")
 			hdf.report("HDF")
+		})
+	}
+}
+
+func TestSearchIsExactOnTheSimulatedCatalogue(t *testing.T) {
+	lib := builtinLibrary(t)
+	galaxies := simulatedGalaxies(t, 0.01)
+	rows := slices.Concat(
+		galaxies.sample(6**thoroughness),
+		galaxies.with(correlate(0.5)).sample(3**thoroughness),
+		simulatedGalaxies(t, 0).with(inFluxSpace).sample(3**thoroughness))
+	cosmos := configure(lib.cosmos, sdssGrid)
+	for name, cfg := range map[string]*engine.Config{
+		"flat":        cosmos,
+		"HDF":         must(configure(lib.bpz, sdssGrid).WithPrior(engine.HDFPrior{Reference: lib.f814w})),
+		"recommended": must(must(preset.Load(t.Context(), librarytest.Builtin(t))).Apply(cosmos)),
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			c := newComparison(t, cfg)
+			for _, o := range rows {
+				c.bestFit(&o)
+				c.posterior(&o)
+			}
+			c.report(name)
 		})
 	}
 }

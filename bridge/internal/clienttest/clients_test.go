@@ -1,7 +1,6 @@
 package clienttest
 
 import (
-	"encoding/csv"
 	"fmt"
 	"math"
 	"os"
@@ -11,17 +10,21 @@ import (
 	"testing"
 	"time"
 
-	"github.com/photozsql/photozsql/bridge"
 	"github.com/photozsql/photozsql/internal/sql/appendix"
-	"github.com/photozsql/photozsql/internal/testutil/librarytest"
+	"github.com/photozsql/photozsql/internal/testutil/golden"
 	"github.com/photozsql/photozsql/internal/testutil/servertest"
-	"github.com/photozsql/photozsql/internal/testutil/testenv"
 )
 
 const fit = `PhotoZSQL.[Compute].PhotoZMinChiSqr_ID(
 	SqlArray.FloatArrayMax.Vector_5(g.dered_u, g.dered_g, g.dered_r, g.dered_i, g.dered_z),
 	SqlArray.FloatArrayMax.Vector_5(g.modelMagErr_u, g.modelMagErr_g, g.modelMagErr_r, g.modelMagErr_i, g.modelMagErr_z),
 	1, SqlArray.IntArrayMax.Vector_5(14, 15, 16, 17, 18), 0.0, 0, 0.01)`
+
+// The simulated galaxies' IDs count up from idOffset, which no float64 can tell from them.
+const idOffset = 1_000_000_000_000_000_000
+
+// galaxyNumber counts from 1.
+var galaxyNumber = fmt.Sprintf("CAST(g.objID - %d AS int)", idOffset)
 
 // client is a row of the table in docs/clients.md.
 type client struct {
@@ -55,18 +58,15 @@ func clients(certificate string) []client {
 
 func TestClients(t *testing.T) {
 	certificate, certificateFile := servertest.Certificate(t)
-	options := servertest.Options{
-		Tables:    map[string]string{"DR12.Galaxy": testenv.Data(t, "catalogs", "sdss_galaxy.csv")},
-		Functions: bridge.FunctionOptions{Library: bridge.LibraryOptions{Dir: librarytest.PublishedDir(t)}},
-	}
+	options := servertest.Options{Tables: map[string]string{"DR12.Galaxy": golden.Galaxies(t)}}
 	options.Server.Certificate = certificate
-	best, posterior := expected(t, "sdss_lp_ml.csv"), expected(t, "sdss_lp_flat.csv")
+	best := resultsOf(t, golden.Records(t, "2-maximum-likelihood.csv")[1:])
 	servertest.Each(t, options, func(t *testing.T, server *servertest.Server) {
 		t.Parallel()
 		servertest.Text(t, server.Conn(t), appendix.Configure)
 		for i, c := range clients(certificateFile) {
 			t.Run(c.name, func(t *testing.T) {
-				s := &session{t, server, c.open(t, server), best, posterior, fmt.Sprintf("saved%d", i)}
+				s := &session{t, server, c.open(t, server), best, fmt.Sprintf("saved%d", i)}
 				if !c.variant {
 					s.expect(command{verb: "run", sql: appendix.Configure}, "0", "0", "0", "641")
 				}
@@ -118,29 +118,30 @@ func (r results) add(t *testing.T, cells []string) {
 	r[cells[0]] = append(r[cells[0]], numbers)
 }
 
-// expected reads what the original code gave.
-func expected(t *testing.T, name string) results {
-	data, err := os.ReadFile(testenv.Data(t, "expected", name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	records, err := csv.NewReader(strings.NewReader(string(data))).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
+func resultsOf(t *testing.T, records [][]string) results {
 	r := results{}
-	for _, record := range records[1:] {
+	for _, record := range records {
 		r.add(t, record)
 	}
 	return r
 }
 
+// agreeing counts the galaxies that have the same best redshift in both.
+func (r results) agreeing(got results) (count int) {
+	for id, rows := range got {
+		if want := r[id]; len(want) == 1 && math.Abs(rows[0][0]-want[0][0]) < 1e-6 {
+			count++
+		}
+	}
+	return count
+}
+
 type session struct {
-	t               *testing.T
-	server          *servertest.Server
-	driver          driver
-	best, posterior results
-	table           string
+	t      *testing.T
+	server *servertest.Server
+	driver driver
+	best   results
+	table  string
 }
 
 func (s *session) do(c command) []string {
@@ -171,41 +172,16 @@ func (s *session) results(c command, rows int) results {
 	return r
 }
 
-func (s *session) agreeing(got results) (count int) {
-	for id, rows := range got {
-		if want := s.best[id]; len(want) == 1 && math.Abs(rows[0][0]-want[0][0]) < 1e-6 {
-			count++
-		}
-	}
-	return count
-}
-
 func (s *session) appendix() {
-	if n := s.agreeing(s.results(command{verb: "run", sql: appendix.MaximumLikelihood}, 100)); n < 98 {
-		s.t.Errorf("only %d of 100 redshifts are the original's", n)
-	}
-	for id, rows := range s.results(command{verb: "run", sql: appendix.Bayesian}, 100) {
-		differences := map[int]float64{}
-		for sign, posterior := range map[float64][][]float64{1: rows, -1: s.posterior[id]} {
-			for _, row := range posterior {
-				differences[int(math.Round(1000*row[0]))] += sign * row[1]
-			}
-		}
-		distance := 0.0
-		for _, difference := range differences {
-			distance += math.Abs(difference) / 2
-		}
-		if distance > 0.02 {
-			s.t.Errorf("the posterior of galaxy %s is %.3f from the original's", id, distance)
-		}
-	}
+	golden.CheckRows(s.t, "2-maximum-likelihood.csv", s.do(command{verb: "run", sql: appendix.MaximumLikelihood}))
+	golden.CheckRows(s.t, "3-bayesian.csv", s.do(command{verb: "run", sql: appendix.Bayesian}))
 }
 
 func (s *session) bind() {
 	const word = "O'Neil ★"
 	for id := range 2 {
-		fitted := command{"bind", "SELECT g.objID, " + fit + " AS z FROM DR12.Galaxy AS g WHERE g.objID = ? AND LEN(?) = 8", id + 1, word}
-		if got := s.results(fitted, 1); s.agreeing(got) != 1 || got[strconv.Itoa(id+1)] == nil {
+		fitted := command{"bind", "SELECT g.objID, " + fit + " AS z FROM DR12.Galaxy AS g WHERE " + galaxyNumber + " = ? AND LEN(?) = 8", id + 1, word}
+		if got := s.results(fitted, 1); s.best.agreeing(got) != 1 || got[strconv.Itoa(idOffset+id+1)] == nil {
 			s.t.Errorf("galaxy %d: got %v", id+1, got)
 		}
 		s.expect(command{"bind", "SELECT SqlArray.IntArrayMax.Item_1(SqlArray.IntArrayMax.Vector_1(?), 0) AS n, ? AS w", id, word}, fmt.Sprint(id, "|", word))
@@ -219,7 +195,7 @@ func (s *session) transaction() {
 	for _, end := range []string{"rollback", "commit"} {
 		s.expect(command{verb: "begin"})
 		s.expect(command{verb: "run", sql: "INSERT INTO " + s.table + " VALUES (0, 1)"})
-		s.expect(command{verb: "run", sql: "INSERT INTO " + s.table + " SELECT g.objID, " + fit + " FROM DR12.Galaxy AS g WHERE g.objID <= 3"})
+		s.expect(command{verb: "run", sql: "INSERT INTO " + s.table + " SELECT g.objID, " + fit + " FROM DR12.Galaxy AS g WHERE " + galaxyNumber + " <= 3"})
 		s.expect(command{verb: "run", sql: count}, "4")
 		s.expect(command{verb: end})
 	}
@@ -242,8 +218,8 @@ func (s *session) failures() {
 
 // cancel stops queries of 10^8 rows, one fitted and one not.
 func (s *session) cancel() {
-	for _, column := range []string{fit, "h.z_spec"} {
-		s.results(command{verb: "cancel", sql: "SELECT g.objID, " + column + " AS z FROM DR12.Galaxy AS g CROSS JOIN DR12.Galaxy AS h"}, 1)
+	for _, column := range []string{fit, "h.z_true"} {
+		s.results(command{verb: "cancel", sql: "SELECT g.objID, " + column + " AS z FROM DR12.Galaxy AS g CROSS JOIN DR12.Galaxy AS h CROSS JOIN DR12.Galaxy AS i"}, 1)
 		s.expect(command{verb: "run", sql: "SELECT 7 AS n"}, "7")
 	}
 	for start := time.Now(); s.server.Functions.Stats().RunningStatements > 0; time.Sleep(10 * time.Millisecond) {
@@ -254,8 +230,8 @@ func (s *session) cancel() {
 }
 
 func (s *session) interleave() {
-	for _, column := range []string{"SqlArray.IntArrayMax.Vector_1(g.objID)", "g.objID"} {
-		query := "SELECT REPLICATE('x', 200) AS padding, " + column + " AS n FROM DR12.Galaxy AS g"
+	for _, column := range []string{"SqlArray.IntArrayMax.Vector_1(" + galaxyNumber + ")", "g.objID"} {
+		query := "SELECT REPLICATE('x', 200) AS padding, " + column + " AS n FROM DR12.Galaxy AS g CROSS JOIN (SELECT TOP 20 objID FROM DR12.Galaxy) AS h"
 		s.expect(command{verb: "interleave", sql: query}, "42", "10000")
 	}
 }

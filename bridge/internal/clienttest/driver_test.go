@@ -166,6 +166,7 @@ func tsqlAnswer(lines []string) (a answer) {
 			failed = !strings.Contains(line, "(severity 0,") && !strings.Contains(line, "(severity 10,")
 		case strings.HasPrefix(line, "\t") && failed:
 			a.errors += line
+		case strings.HasPrefix(line, "Note: "): // tsql prints the notice of stand-in curves as it does a row
 		case line != "" && line[0] != '\t' && line[0] != '(':
 			a.rows = append(a.rows, line)
 		}

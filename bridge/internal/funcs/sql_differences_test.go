@@ -10,16 +10,29 @@ import (
 	"github.com/photozsql/photozsql/bridge"
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/testutil/golden"
 	"github.com/photozsql/photozsql/internal/testutil/librarytest"
+	"github.com/photozsql/photozsql/internal/testutil/servertest"
 )
 
 // This file tests each row of the table in docs/differences.md. The functions
-// named check... need the published curves, and run with the real galaxies.
+// named check... run with the published curves and real galaxies, and where
+// they need no outside result, with the built-in library too.
 
-func checkNoUnderflow(u *user) {
+func TestDifferencesOnSimulatedGalaxies(t *testing.T) {
+	options := servertest.Options{Tables: map[string]string{"DR12.Galaxy": golden.Galaxies(t)}}
+	servertest.Each(t, options, func(t *testing.T, server *servertest.Server) {
+		u := userOf(t, server)
+		t.Run("no underflow", func(t *testing.T) { checkNoUnderflow(u.on(t), "1000000000000000416, 1000000000000000487") })
+		t.Run("dropouts", func(t *testing.T) { checkDropoutsSurviveThePrior(u.on(t), librarytest.Builtin(t)) })
+	})
+}
+
+// checkNoUnderflow takes two galaxies that fit so badly that exp(-chi2/2) is zero for every model.
+func checkNoUnderflow(u *user, ids string) {
 	u.configure(bpzSet)
 	g := sdssGalaxy(0)
-	const rows = " FROM DR12.Galaxy CROSS APPLY %s AS p WHERE objID IN (223, 326)"
+	rows := " FROM DR12.Galaxy CROSS APPLY %s AS p WHERE objID IN (" + ids + ")"
 	wantClose(u.t, "sums", u.column("SELECT SUM(Probability)"+fmt.Sprintf(rows, g.bayesian())+" AND Redshift > 0 GROUP BY objID"), []float64{1, 1}, 1e-9)
 	wantClose(u.t, "poor fits", u.column("SELECT PoorFit"+fmt.Sprintf(rows, g.summary())), []float64{1, 1}, 0)
 }

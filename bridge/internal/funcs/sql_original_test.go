@@ -122,7 +122,7 @@ func TestPublishedCurvesOnRealGalaxies(t *testing.T) {
 		u := userOf(t, server)
 		checkExpectedFiles(t, u, curves)
 		t.Run("scatter", func(t *testing.T) { checkScatter(u.on(t)) })
-		t.Run("no underflow", func(t *testing.T) { checkNoUnderflow(u.on(t)) })
+		t.Run("no underflow", func(t *testing.T) { checkNoUnderflow(u.on(t), "223, 326") })
 		t.Run("dropouts", func(t *testing.T) { checkDropoutsSurviveThePrior(u.on(t), librarytest.Open(t, lib.Dir)) })
 		t.Run("extinction", func(t *testing.T) { checkExtinctionFactors(u.on(t)) })
 	})

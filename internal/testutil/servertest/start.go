@@ -61,12 +61,18 @@ func Start(tb testing.TB, mode Mode, options Options) *Server {
 	return proxy
 }
 
-// Database opens an embedded back end, for Serve.
-func Database(tb testing.TB, tables map[string]string) backend.Backend {
+// NeedEmbedded ends a test in a build that lacks the embedded back end.
+func NeedEmbedded(tb testing.TB) {
 	tb.Helper()
 	if !hasCgo {
 		testenv.Missing(tb, "the embedded back end needs cgo")
 	}
+}
+
+// Database opens an embedded back end, for Serve.
+func Database(tb testing.TB, tables map[string]string) backend.Backend {
+	tb.Helper()
+	NeedEmbedded(tb)
 	var options embedded.Options
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		options.Tables = append(options.Tables, embedded.TableFile{Name: name, Path: tables[name]})
