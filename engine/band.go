@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A FluxUnit is the size of a unit of flux density, in erg/s/cm2/Hz.
@@ -48,10 +50,10 @@ func (s MagnitudeSystem) flux(mag float64) (flux, slope float64) {
 	pogson := ABFlux(mag)
 	b := s.Softening * float64(Maggy)
 	if b == 0 {
-		return pogson, fluxPerMag * pogson
+		return pogson, physics.FluxPerMag * pogson
 	}
 	// This is 2b sinh(-0.4 ln(10) mag - ln b), and its derivative.
-	return pogson - b*b/pogson, fluxPerMag * (pogson + b*b/pogson)
+	return pogson - b*b/pogson, physics.FluxPerMag * (pogson + b*b/pogson)
 }
 
 // BandSettings are the settings of one filter. They apply to every filter with

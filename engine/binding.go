@@ -6,6 +6,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A boundFilter is what a Fitter remembers of a filter, so that a fit needs no
@@ -61,7 +63,7 @@ func (f *Fitter) bindFilters(filters []*Filter) error {
 		clear(f.bound)
 	}
 	f.filters, f.bands = append(f.filters[:0], filters...), f.bands[:0]
-	f.smooth.covariance = f.smooth.covariance[:0]
+	f.smooth.Kernel = f.smooth.Kernel[:0]
 	for _, filter := range filters {
 		f.bands = append(f.bands, f.bind(filter))
 	}
@@ -79,7 +81,7 @@ func (f *Fitter) bind(filter *Filter) *boundFilter {
 		b.FluxUnit = f.config.FluxUnit()
 	}
 	r := &f.config.refinements
-	if b.leastError = leastOwnError * r.Smooth.Magnitudes; b.ZeroPoint == 0 && b.ErrorScale == 0 {
+	if b.leastError = physics.LeastOwnError * r.Smooth.Magnitudes; b.ZeroPoint == 0 && b.ErrorScale == 0 {
 		b.leastError = math.Hypot(b.leastError, r.UncalibratedError)
 	}
 	b.ErrorScale = cmp.Or(b.ErrorScale, 1) * r.errorScale()

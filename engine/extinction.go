@@ -7,6 +7,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine/internal/astro"
 	"github.com/photozsql/photozsql/engine/internal/synth"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // An ExtinctionLaw is a model of Galactic dust.
@@ -60,7 +61,7 @@ func newExtinctionLaw(e Extinction) (*extinctionLaw, error) {
 	}
 	const recalibration, mapAtOneMicron = 0.78, 1.32
 	law := astro.Fitzpatrick(e.RV)
-	depth := fluxPerMag * recalibration * mapAtOneMicron / law(1e4)
+	depth := physics.FluxPerMag * recalibration * mapAtOneMicron / law(1e4)
 	return &extinctionLaw{e, func(x, flux float64) float64 { return flux * math.Exp(-depth*law(x)) }}, nil
 }
 

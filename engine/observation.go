@@ -3,6 +3,8 @@ package engine
 import (
 	"math"
 	"slices"
+
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A Space is a way to express brightness.
@@ -123,7 +125,7 @@ func (f *Fitter) addBand(o *Observation, band int) error {
 		floor = math.Hypot(floor, b.leastError)
 	}
 	if o.Fit == Fluxes {
-		floor *= fluxPerMag * value
+		floor *= physics.FluxPerMag * value
 	}
 	softened := math.Sqrt(sigma*slope*sigma*slope + floor*floor)
 	scaled := softened * b.ErrorScale
@@ -201,10 +203,10 @@ func (b *boundFilter) convert(value, correction float64, from, to Space) (conver
 		value, slope = b.System.flux(value)
 	}
 	if to == Magnitudes {
-		return ABMagnitude(value) - correction, slope / (fluxPerMag * value), value > 0
+		return ABMagnitude(value) - correction, slope / (physics.FluxPerMag * value), value > 0
 	}
 	if correction != 0 {
-		gain := math.Exp(fluxPerMag * correction)
+		gain := math.Exp(physics.FluxPerMag * correction)
 		value, slope = value*gain, slope*gain
 	}
 	return value, slope, true

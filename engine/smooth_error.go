@@ -2,7 +2,8 @@ package engine
 
 import (
 	"math"
-	"slices"
+
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A SmoothError lets each galaxy depart from its template by a smooth function of
@@ -25,14 +26,11 @@ func (s SmoothError) Covariance(a, b float64) float64 {
 	return s.Magnitudes * s.Magnitudes * (1 + x) * math.Exp(-x)
 }
 
-// leastOwnError, as a share of the smooth error, keeps the covariance well conditioned.
-const leastOwnError = 1e-3
-
-// smoothScratch is a Fitter's working memory for the smooth error.
+// smoothScratch is a Fitter's working memory for the smooth error. The kernel is
+// that of the bound filters, and is empty until it is needed.
 type smoothScratch struct {
-	// covariance is that of the bound filters. It is empty until it is needed.
-	covariance       []float64
-	precisions, mean []float64 // by usable band
+	physics.SmoothError
+	precisions []float64 // by usable band
 }
 
 // hasSmoothError is false for the first fit under a template error. That needs only a
@@ -43,46 +41,27 @@ func (f *Fitter) hasSmoothError() bool {
 }
 
 func (f *Fitter) tabulateSmoothError() {
+	f.smooth.Filters = len(f.bands)
 	for _, a := range f.bands {
 		for _, b := range f.bands {
-			f.smooth.covariance = append(f.smooth.covariance, f.config.refinements.Smooth.Covariance(a.pivot(), b.pivot()))
+			f.smooth.Kernel = append(f.smooth.Kernel, f.config.refinements.Smooth.Covariance(a.pivot(), b.pivot()))
 		}
 	}
 }
 
-// addSmoothError adds to the lower triangle of a covariance matrix in units of the
-// bands' own errors. The departure is taken less its weighted mean, which the
-// luminosity covers. In flux space that mean would let a model fade at no cost.
+// addSmoothError adds to the lower triangle of a covariance matrix in units of the bands' own errors.
 func (f *Fitter) addSmoothError(matrix []float64) {
-	s, n := &f.smooth, len(f.used)
-	if len(s.covariance) == 0 {
+	s := &f.smooth
+	if len(s.Kernel) == 0 {
 		f.tabulateSmoothError()
 	}
-	s.precisions, s.mean = s.precisions[:0], slices.Grow(s.mean[:0], n)[:n]
-	var total, overall float64
+	s.precisions = s.precisions[:0]
 	for i, sigma := range f.problem.Errors {
 		precision := 1 / sigma
 		if f.problem.InFlux {
-			precision *= fluxPerMag * max(f.problem.Values[i], 0)
+			precision *= physics.FluxPerMag * max(f.problem.Values[i], 0)
 		}
-		s.precisions, total = append(s.precisions, precision), total+precision*precision
+		s.precisions = append(s.precisions, precision)
 	}
-	if total < tiniest {
-		return
-	}
-	for i, a := range f.used {
-		var sum float64
-		for j, b := range f.used {
-			sum += s.covariance[a*len(f.bands)+b] * s.precisions[j] * s.precisions[j]
-		}
-		s.mean[i] = sum / total
-		overall += s.mean[i] * s.precisions[i] * s.precisions[i] / total
-	}
-	scale := f.config.refinements.errorScale()
-	for i, a := range f.used {
-		for j, b := range f.used[:i+1] {
-			covariance := s.covariance[a*len(f.bands)+b] - s.mean[i] - s.mean[j] + overall
-			matrix[i*n+j] += scale * scale * s.precisions[i] * s.precisions[j] * covariance
-		}
-	}
+	s.AddTo(matrix, f.used, s.precisions, f.config.refinements.errorScale())
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/photozsql/photozsql/engine/internal/synth"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A Template is an immutable rest-frame spectrum, in f_lambda.
@@ -61,7 +62,4 @@ const abZeroPoint = -48.6
 func ABMagnitude(flux float64) float64 { return abZeroPoint - 2.5*math.Log10(flux) }
 
 // ABFlux converts an AB magnitude to erg/s/cm2/Hz.
-func ABFlux(mag float64) float64 { return math.Exp(-fluxPerMag * (mag - abZeroPoint)) }
-
-// fluxPerMag is the relative change of flux for a small change of magnitude.
-const fluxPerMag = 0.4 * math.Ln10
+func ABFlux(mag float64) float64 { return math.Exp(-physics.FluxPerMag * (mag - abZeroPoint)) }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"sync"
 
 	"github.com/urfave/cli/v2"
 
@@ -31,7 +32,7 @@ func fdwCommand() *cli.Command {
 			&cli.StringSliceFlag{Name: "import", Usage: "also import the tables of the server's `SCHEMA`; may be repeated"},
 			&cli.StringFlag{Name: "keep", Category: columns, Value: "objID", Usage: "`COLUMNS`, separated by commas, that go with each result"},
 			&cli.StringSliceFlag{Name: "band", Category: columns, DefaultText: "SkyServer's dered_X and modelMagErr_X",
-				Usage: "`FILTER=COLUMN,ERROR`, where FILTER is an ID, name or URL; may be repeated"},
+				Usage: "`FILTER=COLUMN[,ERROR[,EXTINCTION]]`, where FILTER is an ID, name or URL; may be repeated"},
 			&cli.BoolFlag{Name: "fluxes", Category: columns, Usage: "the bands hold fluxes, not magnitudes"},
 			&cli.StringFlag{Name: "dust-column", Category: columns, Usage: "correct for the dust map's E(B-V) in `COLUMN`"},
 			&cli.Float64Flag{Name: "softening", Category: columns, Value: 0.01, Usage: "`MAG` added to every error in quadrature"},
@@ -73,6 +74,7 @@ func foreignTables(c *cli.Context) (tables []fdw.Table, err error) {
 		tables, err = fdw.Catalogue{
 			Table: c.Args().First(), Keep: strings.Split(c.String("keep"), ","), Bands: c.StringSlice("band"),
 			Fluxes: c.Bool("fluxes"), DustColumn: c.String("dust-column"), Softening: c.Float64("softening"),
+			Columns: sync.OnceValues(func() ([]string, error) { return fdw.Columns(c.Context, c.String("server"), c.Args().First()) }),
 		}.Tables()
 	}
 	for _, query := range c.StringSlice("query") {

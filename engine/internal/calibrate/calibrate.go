@@ -18,9 +18,8 @@ import (
 
 	"github.com/photozsql/photozsql/engine/internal/kernel"
 	"github.com/photozsql/photozsql/engine/internal/parallel"
+	"github.com/photozsql/photozsql/internal/physics"
 )
-
-const fluxPerMag = 0.4 * math.Ln10
 
 // A Result has one element of each slice for each band.
 type Result struct {
@@ -117,7 +116,7 @@ func (m *matcher) match(g *Galaxy, s *shell) bool {
 		model, slope := s.models[band][best/kernel.Lanes][best%kernel.Lanes], 1.0
 		if m.inFlux {
 			model *= scale * m.query.Pivot
-			slope = -fluxPerMag * model
+			slope = -physics.FluxPerMag * model
 		} else {
 			model += m.query.Pivot - scale
 		}
@@ -130,7 +129,7 @@ func (m *matcher) correct(g *Galaxy) {
 	m.values, m.errors = append(m.values[:0], g.Values...), append(m.errors[:0], g.Errors...)
 	for i, band := range g.Bands {
 		if m.inFlux {
-			gain := math.Exp(fluxPerMag * m.zeroPoints[band])
+			gain := math.Exp(physics.FluxPerMag * m.zeroPoints[band])
 			m.values[i], m.errors[i] = gain*m.values[i], gain*m.errors[i]
 		} else {
 			m.values[i] -= m.zeroPoints[band]

@@ -8,6 +8,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine/internal/kernel"
 	"github.com/photozsql/photozsql/engine/internal/synth"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A shell is galaxies so close in redshift that they share their models, which
@@ -80,7 +81,7 @@ func (p *Problem) fill(ctx context.Context, shells []shell, band int) error {
 		for i, t := range templates {
 			value := fluxes[i]
 			if !p.InFlux {
-				value = -2.5 / math.Ln10 * math.Log(value)
+				value = -physics.MagPerFlux * math.Log(value)
 			}
 			tables[z][t/kernel.Lanes][t%kernel.Lanes] = value
 		}

@@ -90,13 +90,13 @@ func (r *runningIntegral) reset(s synth.Spectrum, stretch float64) {
 }
 
 func (r *runningIntegral) bandFluxes(stretch float64) *[colours]float64 {
-	const lightSpeed = 3e18
+	const fluxScale = 3e18 // any number would do; this one gives about erg/s/cm2/Hz
 	shrink := 1 / stretch
 	lower := r.upTo(0, bandEdges[0]*shrink)
 	for b := range r.fluxes {
 		from, to := bandEdges[b], bandEdges[b+1]
 		upper := r.upTo(b+1, to*shrink)
-		r.fluxes[b] = math.Abs(upper-lower) * stretch * from * to / (lightSpeed * (to - from))
+		r.fluxes[b] = math.Abs(upper-lower) * stretch * from * to / (fluxScale * (to - from))
 		lower = upper
 	}
 	return &r.fluxes

@@ -7,6 +7,7 @@ import (
 	"github.com/photozsql/photozsql/engine/internal/kernel"
 	"github.com/photozsql/photozsql/engine/internal/parallel"
 	"github.com/photozsql/photozsql/engine/internal/synth"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A Column is the photometry of every model in one band: the flux divided by
@@ -109,7 +110,7 @@ func normalise(values, brightness *kernel.Block, inFlux bool) span {
 		fluxes = *values
 		kernel.Log(values, values)
 		for lane := range values {
-			if values[lane] *= -2.5 / math.Ln10; !(fluxes[lane] > 0) {
+			if values[lane] *= -physics.MagPerFlux; !(fluxes[lane] > 0) {
 				values[lane] = 1 / fluxes[lane] // +Inf or NaN
 			}
 		}

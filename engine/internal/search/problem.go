@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/photozsql/photozsql/engine/internal/index"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A Problem is a galaxy's photometry, corrected and in the space of the fit.
@@ -56,7 +57,7 @@ func (p *Problem) Luminosity(m Match) float64 {
 	if p.InFlux {
 		return m.scale / p.brightness(m.Slot)
 	}
-	return math.Exp(-fluxPerMag*(m.scale-abZeroPoint)) / p.brightness(m.Slot)
+	return math.Exp(-physics.FluxPerMag*(m.scale-abZeroPoint)) / p.brightness(m.Slot)
 }
 
 func (p *Problem) brightness(slot int) float64 {
@@ -111,8 +112,9 @@ func (p *Problem) appendSteps(steps []float64, n int) []float64 {
 
 const (
 	abZeroPoint = -48.6
-	fluxPerMag  = 0.4 * math.Ln10
 )
 
 // abMagnitude is +Inf for a flux that is not positive.
-func abMagnitude(flux float64) float64 { return abZeroPoint - math.Log(max(flux, 0))/fluxPerMag }
+func abMagnitude(flux float64) float64 {
+	return abZeroPoint - math.Log(max(flux, 0))/physics.FluxPerMag
+}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine/internal/kernel"
 	"github.com/photozsql/photozsql/engine/internal/prior"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // luminositySteps are the steps about each model's best luminosity, in the form
@@ -51,7 +52,7 @@ func (s *luminositySteps) resetMagnitudes(curvature float64) {
 
 // resetFluxes takes the best model's signal. Another's is less by its excess of chi2.
 func (s *luminositySteps) resetFluxes(signal float64, flatPrior bool, models int) {
-	s.reach = -math.Log(s.offsets[0]) / fluxPerMag
+	s.reach = -math.Log(s.offsets[0]) / physics.FluxPerMag
 	s.tooWide = s.reach > 7
 	spacing := 2 * s.reach / float64(max(len(s.offsets)-1, 1))
 	for k, factor := range s.offsets {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine/internal/kernel"
 	"github.com/photozsql/photozsql/engine/internal/prior"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A weigher is the part of Indexed that adds models to a posterior.
@@ -102,7 +103,7 @@ func (s *Indexed) referenceMagnitudes(fit *kernel.Leaf, leaf int) *kernel.Block 
 	mags, reference := s.temporary, &s.weighting.Reference.Leaves[leaf]
 	if s.problem.InFlux {
 		kernel.Log(mags, &fit.Scale)
-		kernel.AddScaled(mags, reference, mags, -1/fluxPerMag, abMagnitude(s.query.Pivot))
+		kernel.AddScaled(mags, reference, mags, -1/physics.FluxPerMag, abMagnitude(s.query.Pivot))
 	} else {
 		kernel.AddScaled(mags, reference, &fit.Scale, -1, s.query.Pivot)
 	}

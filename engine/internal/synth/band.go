@@ -6,10 +6,9 @@ package synth
 import (
 	"math"
 	"slices"
-)
 
-// lightSpeed is in Angstrom per second.
-const lightSpeed = 2.99792458e18
+	"github.com/photozsql/photozsql/internal/physics"
+)
 
 // A Band is a response curve prepared for integration.
 type Band struct {
@@ -31,7 +30,7 @@ func NewBand(wavelength, response []float64, photons bool) Band {
 	}
 	b := Band{x: wavelength[from:to], r: response[from:to], photons: photons}
 	b.findSlopes()
-	b.norm = lightSpeed * b.Integrate(func(x float64) float64 { return 1 / (x * x) })
+	b.norm = physics.LightSpeed * b.Integrate(func(x float64) float64 { return 1 / (x * x) })
 	return b
 }
 
@@ -47,7 +46,7 @@ func (b *Band) Range() (from, to float64) { return b.x[0], b.x[len(b.x)-1] }
 
 // Pivot returns the pivot wavelength.
 func (b *Band) Pivot() float64 {
-	return math.Sqrt(lightSpeed * b.Integrate(func(float64) float64 { return 1 }) / b.norm)
+	return math.Sqrt(physics.LightSpeed * b.Integrate(func(float64) float64 { return 1 }) / b.norm)
 }
 
 // Integrate returns the band's signal from a smooth spectrum f_lambda.

@@ -38,3 +38,40 @@ func TestOldContentSurvivesFailure(t *testing.T) {
 		}
 	}
 }
+
+func modeOf(t *testing.T, path string) fs.FileMode {
+	t.Helper()
+	info, err := os.Stat(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return info.Mode()
+}
+
+func TestFilesHaveTheModeOfPlainWriting(t *testing.T) {
+	dir := t.TempDir()
+	nothing := func(io.Writer) error { return nil }
+	plain := filepath.Join(dir, "plain")
+	written := filepath.Join(dir, "written")
+	created := filepath.Join(dir, "created")
+	if err := errors.Join(os.WriteFile(plain, nil, 0o666), Write(written, nothing), Create(created, nothing)); err != nil {
+		t.Fatal(err)
+	}
+	for _, path := range []string{written, created} {
+		if got, want := modeOf(t, path), modeOf(t, plain); got != want {
+			t.Errorf("the new file %s has the mode %v, want %v", path, got, want)
+		}
+	}
+	for _, mode := range []fs.FileMode{0o600, 0o666, 0o750} {
+		if err := os.Chmod(written, mode); err != nil {
+			t.Fatal(err)
+		}
+		want := modeOf(t, written)
+		if err := Write(written, nothing); err != nil {
+			t.Fatal(err)
+		}
+		if got := modeOf(t, written); got != want {
+			t.Errorf("replacing a file changed its mode from %v to %v", want, got)
+		}
+	}
+}

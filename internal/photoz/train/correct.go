@@ -36,19 +36,21 @@ func (x *mixture) newLayers() []layer {
 	return layers
 }
 
-// equations are those of a Gauss-Newton step in the log of a correction.
+// equations are those of a Gauss-Newton step in the log of a correction, by knot:
+//
+//	curvature · step = gradient
 type equations struct {
 	curvature *mat.SymBandDense
-	force     *mat.VecDense
+	gradient  *mat.VecDense
 }
 
 // correct moves the layers and then, with own set, each component's own correction.
-func (x *mixture) correct(ctx context.Context, pulls []pull, own bool) error {
+func (x *mixture) correct(ctx context.Context, own bool) error {
 	if x.options.Flexibility == 0 {
 		return nil
 	}
 	single := make([]equations, len(x.components))
-	if err := each(ctx, len(single), func(k int) { single[k] = x.equationsOf(k, pulls) }); err != nil {
+	if err := each(ctx, len(single), func(k int) { single[k] = x.equationsOf(k) }); err != nil {
 		return err
 	}
 	for _, l := range x.layers {
@@ -64,13 +66,16 @@ func (x *mixture) correct(ctx context.Context, pulls []pull, own bool) error {
 	return errors.Join(slices.Compact(append(errs, err))...)
 }
 
-// moveLayer takes a step, and relieves the components' equations by it.
+// moveLayer takes a step, and updates the components' gradients to match. With a_k
+// the degree to which component k shares the layer,
+//
+//	curvature = Σ a_k² curvature_k,  gradient = Σ a_k gradient_k
 func (x *mixture) moveLayer(ctx context.Context, l layer, single []equations) error {
 	all := x.newEquations()
 	for k, degree := range l.degrees {
 		if degree > 0 {
 			floats.AddScaled(all.curvature.RawSymBand().Data, degree*degree, single[k].curvature.RawSymBand().Data)
-			all.force.AddScaledVec(all.force, degree, single[k].force)
+			all.gradient.AddScaledVec(all.gradient, degree, single[k].gradient)
 		}
 	}
 	step, err := x.solve(all, l.logs, l.flexibility)
@@ -79,9 +84,9 @@ func (x *mixture) moveLayer(ctx context.Context, l layer, single []equations) er
 	}
 	return each(ctx, len(single), func(k int) {
 		if l.degrees[k] > 0 {
-			var relief mat.VecDense
-			relief.MulVec(single[k].curvature, step)
-			single[k].force.AddScaledVec(single[k].force, -l.degrees[k], &relief)
+			var change mat.VecDense
+			change.MulVec(single[k].curvature, step)
+			single[k].gradient.AddScaledVec(single[k].gradient, -l.degrees[k], &change)
 		}
 	})
 }
@@ -94,13 +99,17 @@ func (x *mixture) newEquations() equations {
 	return equations{mat.NewSymBandDense(len(x.grid.knots), widest-1, nil), mat.NewVecDense(len(x.grid.knots), nil)}
 }
 
-func (x *mixture) equationsOf(k int, pulls []pull) equations {
+// equationsOf sums over the cells, in each of which J is the derivative of the
+// component's flux by the log of its correction:
+//
+//	gradient = Σ d.gradient J,  curvature = Σ d.curvature J Jᵀ
+func (x *mixture) equationsOf(k int) equations {
 	e, t, gains := x.newEquations(), &x.components[k], x.gains()
-	matrix, force := e.curvature.RawSymBand(), e.force.RawVector().Data
+	matrix, gradient := e.curvature.RawSymBand(), e.gradient.RawVector().Data
 	var slopes []float64 // of the flux, by knot
 	for i := range x.cells {
-		c, p := &x.cells[i], pulls[i*len(x.components)+k]
-		if p.stiffness == 0 {
+		c, d := &x.cells[i], x.byFlux[i*len(x.components)+k]
+		if d.curvature == 0 {
 			continue
 		}
 		slopes = slopes[:0]
@@ -109,25 +118,28 @@ func (x *mixture) equationsOf(k int, pulls []pull) equations {
 		}
 		for j, slope := range slopes {
 			row := c.firstKnot + j
-			force[row] += p.force * slope
-			floats.AddScaled(matrix.Data[row*matrix.Stride:][:len(slopes)-j], p.stiffness*slope, slopes[j:])
+			gradient[row] += d.gradient * slope
+			floats.AddScaled(matrix.Data[row*matrix.Stride:][:len(slopes)-j], d.curvature*slope, slopes[j:])
 		}
 	}
 	return e
 }
 
-// restrain adds what is expected of a correction before any data. It changes by
+// addPrior adds what is expected of a correction before any data. It changes by
 // flexibility over an ordinary step of knots, and returns to zero over some ten of
-// them. A line departs from the continuum beside it by far more.
-func (e equations) restrain(knots []knot, correction []float64, flexibility float64) {
+// them. A line departs from the continuum beside it by far more. For a continuum knot
+// j that lies s ordinary steps after knot i, the log prior falls by
+//
+//	((c_j - c_i)² / s + s c_j² / memory²) / (2 flexibility²)
+func (e equations) addPrior(knots []knot, correction []float64, flexibility float64) {
 	const memory, lineFactor = 10, 10
-	matrix, force := e.curvature.RawSymBand(), e.force.RawVector().Data
-	link := func(a, b int, stiffness float64) {
-		matrix.Data[a*matrix.Stride] += stiffness
-		matrix.Data[b*matrix.Stride] += stiffness
-		matrix.Data[a*matrix.Stride+b-a] -= stiffness
-		force[a] += stiffness * (correction[b] - correction[a])
-		force[b] -= stiffness * (correction[b] - correction[a])
+	matrix, gradient := e.curvature.RawSymBand(), e.gradient.RawVector().Data
+	link := func(a, b int, precision float64) {
+		matrix.Data[a*matrix.Stride] += precision
+		matrix.Data[b*matrix.Stride] += precision
+		matrix.Data[a*matrix.Stride+b-a] -= precision
+		gradient[a] += precision * (correction[b] - correction[a])
+		gradient[b] -= precision * (correction[b] - correction[a])
 	}
 	smooth, previous := 1/(flexibility*flexibility), 0
 	for j := 1; j < len(knots); j++ {
@@ -138,7 +150,7 @@ func (e equations) restrain(knots []knot, correction []float64, flexibility floa
 		steps := float64(knots[j].point-knots[previous].point) / pointsPerKnot
 		link(previous, j, smooth/steps)
 		matrix.Data[j*matrix.Stride] += smooth * steps / (memory * memory)
-		force[j] -= smooth * steps / (memory * memory) * correction[j]
+		gradient[j] -= smooth * steps / (memory * memory) * correction[j]
 		previous = j
 	}
 }
@@ -147,10 +159,10 @@ var errDiverged = errors.New("the corrections to the templates diverge; are the 
 
 // solve adds the step to a correction.
 func (x *mixture) solve(e equations, correction []float64, flexibility float64) (*mat.VecDense, error) {
-	e.restrain(x.grid.knots, correction, flexibility*x.options.Flexibility)
+	e.addPrior(x.grid.knots, correction, flexibility*x.options.Flexibility)
 	var factor mat.BandCholesky
 	step := mat.NewVecDense(len(correction), nil)
-	if !factor.Factorize(e.curvature) || factor.SolveVecTo(step, e.force) != nil {
+	if !factor.Factorize(e.curvature) || factor.SolveVecTo(step, e.gradient) != nil {
 		return nil, errDiverged
 	}
 	for j := range correction {

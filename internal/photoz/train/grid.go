@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // Training works on a grid that is even in ln(wavelength), so that a redshift is
@@ -92,7 +93,7 @@ func (g *grid) colour(spectrum []float64) float64 {
 		return fnu
 	}
 	if u, v := mean(3200, 3900), mean(5000, 5900); u > 0 && v > 0 {
-		return magsPerLog * math.Log(v/u)
+		return physics.MagPerFlux * math.Log(v/u)
 	}
 	return 0
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // A mixture explains each galaxy as one of its components, at the known redshift.
-// It learns by expectation and maximisation.
+// It learns by expectation and maximisation (Dempster, Laird and Rubin 1977).
 type mixture struct {
 	*sample
 	options    Options
@@ -19,9 +19,9 @@ type mixture struct {
 	noise      noise
 	prior      *PriorFit // nil at first
 
-	fluxes []float64 // by cell, then component
-	pulls  []pull    // in the same order
-	claims [][]claim // by member
+	fluxes []float64     // by cell, then component
+	byFlux []derivatives // in the same order
+	claims [][]claim     // by member
 }
 
 type component struct {
@@ -60,11 +60,15 @@ func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mix
 		return nil, err
 	}
 	x := &mixture{
-		sample: s, options: o, components: components, noise: newNoise(len(s.filters)),
-		logGains: make([]float64, len(s.filters)),
-		fluxes:   make([]float64, len(s.cells)*len(components)), claims: make([][]claim, len(s.members)),
+		sample:     s,
+		options:    o,
+		components: components,
+		noise:      newNoise(len(s.filters)),
+		logGains:   make([]float64, len(s.filters)),
+		fluxes:     make([]float64, len(s.cells)*len(components)),
+		claims:     make([][]claim, len(s.members)),
 	}
-	x.pulls, x.layers = make([]pull, len(x.fluxes)), x.newLayers()
+	x.byFlux, x.layers = make([]derivatives, len(x.fluxes)), x.newLayers()
 	for k := range x.components {
 		x.components[k].own, x.components[k].factors = make([]float64, len(s.grid.knots)), make([]float64, len(s.grid.knots))
 	}
@@ -76,26 +80,27 @@ func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mix
 		if round == o.Rounds {
 			return x, nil
 		}
-		pulls := x.measureResiduals()
+		x.measureResiduals()
 		if o.ZeroPoints {
-			x.moveZeroPoints(pulls)
+			x.moveZeroPoints()
 		}
 		// What all templates have in common comes first, or each would learn it apart.
-		if err := x.correct(ctx, pulls, round >= o.Rounds/5); err != nil {
+		if err := x.correct(ctx, round >= o.Rounds/5); err != nil {
 			return nil, err
 		}
 	}
 }
 
+// expect is the expectation step: it shares each galaxy among the components.
 func (x *mixture) expect(ctx context.Context) error {
 	if err := each(ctx, len(x.components), x.computeFluxes); err != nil {
 		return err
 	}
 	const run = 64
 	return each(ctx, (len(x.members)+run-1)/run, func(piece int) {
-		scratch, c := make([]float64, 4*len(x.components)), new(metric)
+		scratch, c := make([]float64, 4*len(x.components)), new(covariance)
 		for i := piece * run; i < min((piece+1)*run, len(x.members)); i++ {
-			if x.claims[i] = x.claims[i][:0]; x.measure(c, x.members[i]) {
+			if x.claims[i] = x.claims[i][:0]; x.setCovariance(c, x.members[i]) {
 				x.claims[i] = x.appendClaims(x.claims[i], x.members[i], c, scratch)
 			}
 		}
@@ -138,19 +143,24 @@ func (x *mixture) fluxesIn(cell int) []float64 {
 	return x.fluxes[cell*len(x.components):][:len(x.components)]
 }
 
-func (x *mixture) appendClaims(claims []claim, m *member, c *metric, scratch []float64) []claim {
+// appendClaims takes each component at its best scale. With the galaxy's fluxes f and
+// covariance C, and the component's fluxes m,
+//
+//	scale       = fᵀC⁻¹m / mᵀC⁻¹m
+//	probability ∝ prior · exp((fᵀC⁻¹m)² / (2 mᵀC⁻¹m))
+func (x *mixture) appendClaims(claims []claim, m *member, c *covariance, scratch []float64) []claim {
 	const negligible, leastProbability = 12, 0.003 // the first in log likelihood
 	n := len(x.components)
 	clear(scratch)
-	products, curvatures, logs, pulled := scratch[:n], scratch[n:2*n], scratch[2*n:3*n], scratch[3*n:]
+	products, curvatures, logs, weighted := scratch[:n], scratch[n:2*n], scratch[2*n:3*n], scratch[3*n:]
 	for i, a := range m.bands {
-		clear(pulled)
+		clear(weighted)
 		for j, b := range m.bands {
-			floats.AddScaled(pulled, c.inverse[i*len(m.bands)+j], x.fluxesIn(b.cell))
+			floats.AddScaled(weighted, c.inverse[i*len(m.bands)+j], x.fluxesIn(b.cell))
 		}
 		for k, model := range x.fluxesIn(a.cell) {
-			products[k] += pulled[k] * a.flux
-			curvatures[k] += pulled[k] * model
+			products[k] += weighted[k] * a.flux
+			curvatures[k] += weighted[k] * model
 		}
 	}
 	for k, product := range products {

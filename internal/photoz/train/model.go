@@ -9,13 +9,12 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
 	"github.com/photozsql/photozsql/internal/photoz/trained"
+	"github.com/photozsql/photozsql/internal/physics"
 )
-
-const magsPerLog = 2.5 / math.Ln10
 
 func (x *mixture) calibration() (filters []engine.FilterCalibration) {
 	for i, f := range x.filters {
-		filters = append(filters, engine.FilterCalibration{Filter: f, ZeroPoint: rounded(-magsPerLog * x.logGains[i]), ErrorScale: rounded(x.noise.scales[i])})
+		filters = append(filters, engine.FilterCalibration{Filter: f, ZeroPoint: rounded(-physics.MagPerFlux * x.logGains[i]), ErrorScale: rounded(x.noise.scales[i])})
 	}
 	for _, m := range x.members {
 		for _, b := range m.bands {
@@ -30,9 +29,14 @@ func (x *mixture) model(redshifts engine.Grid, errorScale float64) (*trained.Mod
 		return nil, errors.New("no galaxy has a plausible magnitude; check the unit")
 	}
 	m := &trained.Model{
-		Galaxies: len(x.members), Softening: x.members[0].Softening,
-		Redshifts: trained.Grid(redshifts), IGM: trained.IGMName(x.options.IGM), ErrorScale: rounded(errorScale), UncalibratedError: usualZeroPoint,
-		Smooth: trained.Smooth{Magnitudes: rounded(magsPerLog * x.noise.smoothError), Length: trained.SmoothLength}, Widening: trained.UsualWidening(),
+		Galaxies:          len(x.members),
+		Softening:         x.members[0].Softening,
+		Redshifts:         trained.Grid(redshifts),
+		IGM:               trained.IGMName(x.options.IGM),
+		ErrorScale:        rounded(errorScale),
+		UncalibratedError: usualZeroPoint,
+		Smooth:            trained.Smooth{Magnitudes: rounded(physics.MagPerFlux * x.noise.smoothError), Length: trained.SmoothLength},
+		Widening:          trained.UsualWidening(),
 	}
 	for i := range x.grid.points {
 		m.Wavelengths = append(m.Wavelengths, x.grid.wavelength(float64(i)))
@@ -45,7 +49,8 @@ func (x *mixture) model(redshifts engine.Grid, errorScale float64) (*trained.Mod
 		m.Spectra = append(m.Spectra, spectrum)
 	}
 	for j, e := range x.noise.templateError {
-		m.TemplateError = append(m.TemplateError, [2]float64{rounded(errorsFrom * math.Pow(errorsRatio, float64(j))), rounded(magsPerLog * e)})
+		wavelength := errorsFrom * math.Pow(errorsRatio, float64(j))
+		m.TemplateError = append(m.TemplateError, [2]float64{rounded(wavelength), rounded(physics.MagPerFlux * e)})
 	}
 	m.Prior = trained.NewPrior(x.prior.Table())
 	for _, fc := range x.calibration() {

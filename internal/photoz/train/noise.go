@@ -3,6 +3,8 @@ package train
 import (
 	"math"
 	"slices"
+
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // The template error is learnt at rest wavelengths from errorsFrom, each errorsRatio times the last.
@@ -27,10 +29,13 @@ func errorKnotOf(wavelength float64) float64 {
 	return math.Log(wavelength/errorsFrom) / math.Log(errorsRatio)
 }
 
-// variance also returns the template error's share of it.
+// variance returns a band's own, and the template error's share of it:
+//
+//	scale² (sigma² + (templateError flux)² + (LeastOwnError smoothError flux)²)
 func (n *noise) variance(b band, c *cell) (variance, templatePart float64) {
 	extra := interpolate(n.templateError, c.errorKnot) * b.flux
-	variance = b.sigma*b.sigma + extra*extra
+	floor := physics.LeastOwnError * n.smoothError * b.flux
+	variance = b.sigma*b.sigma + extra*extra + floor*floor
 	return variance * n.scales[c.filter] * n.scales[c.filter], extra * extra / variance
 }
 
@@ -42,7 +47,9 @@ func (r *ratio) add(weight, found, expected float64) {
 }
 
 // factor is what a standard deviation should be multiplied by. A few imagined
-// residuals, which ask for the factor usual, steady it where data are few.
+// residuals, which ask for the factor usual, steady it where data are few:
+//
+//	factor² = (found + imagined) / (expected + imagined/usual²)
 func (r ratio) factor(usual float64) float64 {
 	const imagined = 3
 	return math.Sqrt((r.found + imagined) / (r.expected + imagined/(usual*usual)))

@@ -40,27 +40,28 @@ func magnitudeOf(flux float64) float64 {
 	return math.NaN()
 }
 
-// A line accumulates a weighted regression.
-type line struct{ n, x, y, xx, xy, yy float64 }
+// A regression holds the weighted sums for a least-squares line.
+type regression struct{ n, x, y, xx, xy, yy float64 }
 
-func (l *line) add(w, x, y float64) {
+func (l *regression) add(w, x, y float64) {
 	l.n, l.x, l.y, l.xx, l.xy, l.yy = l.n+w, l.x+w*x, l.y+w*y, l.xx+w*x*x, l.xy+w*x*y, l.yy+w*y*y
 }
 
 // pool adds another's points, with their x moved by dx.
-func (l *line) pool(w, dx float64, o line) {
+func (l *regression) pool(w, dx float64, o regression) {
 	l.n, l.x, l.y, l.yy = l.n+w*o.n, l.x+w*(o.x+dx*o.n), l.y+w*o.y, l.yy+w*o.yy
 	l.xx, l.xy = l.xx+w*(o.xx+2*dx*o.x+dx*dx*o.n), l.xy+w*(o.xy+dx*o.y)
 }
 
 // imagine adds points about y = level, with a deviation.
-func (l *line) imagine(n, x, level, deviation float64) {
+func (l *regression) imagine(n, x, level, deviation float64) {
 	for _, side := range [][2]float64{{-1, -1}, {-1, 1}, {1, -1}, {1, 1}} {
 		l.add(n/4, x+side[0], level+side[1]*deviation)
 	}
 }
 
-func (l line) solve() (atZero, slope, deviation float64) {
+// solve returns the line of slope cov(x, y)/var(x) through the means, and the scatter about it.
+func (l regression) solve() (atZero, slope, deviation float64) {
 	x, y := l.x/l.n, l.y/l.n
 	slope = (l.xy/l.n - x*y) / (l.xx/l.n - x*x)
 	return y - slope*x, slope, math.Sqrt(max(l.yy/l.n-y*y-slope*(l.xy/l.n-x*y), 1e-4))
@@ -75,13 +76,15 @@ func FitPrior(tallies []Tally, groups int) *PriorFit {
 	p := &PriorFit{}
 	p.placeKnots(tallies)
 	trend, deviation := p.fitTrend(tallies)
-	departures, counts := make([]line, groups), make([][priorKnots]float64, groups)
+	departures, counts := make([]regression, groups), make([][priorKnots]float64, groups)
 	var totals [priorKnots]float64
 	var total float64
 	for _, t := range tallies {
 		at := p.position(t.Magnitude)
 		below, part := locate(priorKnots, at)
-		departures[t.Group].add(t.Count, float64(below)*p.spacing+part*p.spacing, (t.LogZ-interpolate(trend, at))/interpolate(deviation, at))
+		magnitude := float64(below)*p.spacing + part*p.spacing
+		departure := (t.LogZ - interpolate(trend, at)) / interpolate(deviation, at)
+		departures[t.Group].add(t.Count, magnitude, departure)
 		counts[t.Group][below] += t.Count * (1 - part)
 		counts[t.Group][below+1] += t.Count * part
 		totals[below], totals[below+1], total = totals[below]+t.Count*(1-part), totals[below+1]+t.Count*part, total+t.Count
@@ -106,7 +109,8 @@ func FitPrior(tallies []Tally, groups int) *PriorFit {
 }
 
 // FitPriorRobustly repeats FitPrior with the weights of Student's t. Broad groups
-// need that: their tail of low redshifts would drag the centre down.
+// need that: their tail of low redshifts would drag the centre down. With 7 degrees
+// of freedom, a tally x widths from the centre has the weight (7 + 1) / (7 + x²).
 func FitPriorRobustly(tallies []Tally, groups int) *PriorFit {
 	const rounds = 8
 	p, weighted := FitPrior(tallies, groups), slices.Clone(tallies)
@@ -146,10 +150,10 @@ func (p *PriorFit) smooth(counts *[priorKnots]float64, j int) (sum float64) {
 	return sum
 }
 
-// fitTrend is a local linear regression, which falls back on the global one.
+// fitTrend is a local regressionar regression, which falls back on the global one.
 func (p *PriorFit) fitTrend(tallies []Tally) (trend, deviation []float64) {
-	var bins [priorKnots]line
-	var all line
+	var bins [priorKnots]regression
+	var all regression
 	for _, t := range tallies {
 		at := min(max(p.position(t.Magnitude), 0), priorKnots-1)
 		j := math.Round(at)
@@ -159,7 +163,7 @@ func (p *PriorFit) fitTrend(tallies []Tally) (trend, deviation []float64) {
 	all.imagine(1, all.x/all.n, all.y/all.n, 1)
 	atFirst, slope, scatter := all.solve()
 	for j := range priorKnots {
-		var local line
+		var local regression
 		for i, bin := range bins {
 			local.pool(p.closeness(i, j), float64(i-j)*p.spacing, bin)
 		}
@@ -171,6 +175,9 @@ func (p *PriorFit) fitTrend(tallies []Tally) (trend, deviation []float64) {
 }
 
 // density is that of engine.PopulationPrior, but for a constant. A nil prior is flat.
+// It is Student's t with 7 degrees of freedom in x = (ln z - centre) / width:
+//
+//	share / width · (1 + x²/7)⁻⁴
 func (p *PriorFit) density(group int, magnitude, logZ float64) float64 {
 	if p == nil {
 		return 1

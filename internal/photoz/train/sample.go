@@ -40,10 +40,10 @@ type sample struct {
 	grid    grid
 	members []*member
 	filters []*engine.Filter
-	// likeness is the correlation of the smooth error between two filters.
-	likeness [][]float64
-	cells    []cell
-	moments  int // for one template
+	// correlation is that of the smooth error between two filters, by rows.
+	correlation []float64
+	cells       []cell
+	moments     int // for one template
 }
 
 // sampleBuilder remembers the filters and cells that a sample already has.
@@ -57,7 +57,14 @@ type sampleBuilder struct {
 }
 
 func newSample(cfg *engine.Config, g grid, galaxies []Galaxy, o Options) (s *sample, leftOut map[string]int) {
-	b := sampleBuilder{&sample{grid: g}, o.IGM, map[int]window{-1: g.window(o.Reference)}, map[int]float64{}, map[engine.Key]int{}, map[[2]int]int{}}
+	b := sampleBuilder{
+		sample:  &sample{grid: g},
+		medium:  o.IGM,
+		windows: map[int]window{-1: g.window(o.Reference)},
+		pivots:  map[int]float64{},
+		indices: map[engine.Key]int{},
+		known:   map[[2]int]int{},
+	}
 	fitter, leftOut := engine.NewFitter(cfg, nil), map[string]int{}
 	for i := range galaxies {
 		galaxy := &galaxies[i]
@@ -70,17 +77,16 @@ func newSample(cfg *engine.Config, g grid, galaxies []Galaxy, o Options) (s *sam
 		}
 	}
 	b.balance(o.Balance)
-	b.compareFilters()
+	b.correlateFilters()
 	return b.sample, leftOut
 }
 
-func (b *sampleBuilder) compareFilters() {
+func (b *sampleBuilder) correlateFilters() {
+	unit := engine.SmoothError{Magnitudes: 1, Length: trained.SmoothLength}
 	for i := range b.filters {
-		row := make([]float64, len(b.filters))
-		for j := range row {
-			row[j] = engine.SmoothError{Magnitudes: 1, Length: trained.SmoothLength}.Covariance(b.pivots[i], b.pivots[j])
+		for j := range b.filters {
+			b.correlation = append(b.correlation, unit.Covariance(b.pivots[i], b.pivots[j]))
 		}
-		b.likeness = append(b.likeness, row)
 	}
 }
 
@@ -183,7 +189,10 @@ func (s *sample) choose(ctx context.Context, spectra [][]float64, count int) ([]
 	return chosen, nil
 }
 
-// costs grow as the log of chi2, so that galaxies which nothing fits have little say.
+// costs returns ln(1 + chi2/bands) for each judge, so that galaxies which nothing
+// fits have little say. With the weights w, fluxes f and model m at its best scale,
+//
+//	chi2 = Σ w f² - (Σ w f m)² / Σ w m²
 func (s *sample) costs(spectrum []float64, judges []*member) []float64 {
 	fluxes, costs := make([]float64, len(s.cells)), make([]float64, len(judges))
 	for i, m := range judges {

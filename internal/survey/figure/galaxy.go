@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/physics"
 	"github.com/photozsql/photozsql/internal/survey/filefit"
 )
 
@@ -78,9 +79,8 @@ func Spectrum(d filefit.Detail) *Figure {
 
 // observedSpectrum returns f_nu against observed wavelength.
 func observedSpectrum(template engine.Curve, fit engine.Fit, from, to float64) (points plotter.XYs) {
-	const lightSpeed = 2.99792458e18 // Angstrom/s
 	add := func(w float64) {
-		points = append(points, plotter.XY{X: w, Y: fit.Luminosity * template.At(w/(1+fit.Redshift)) * w * w / lightSpeed})
+		points = append(points, plotter.XY{X: w, Y: fit.Luminosity * template.At(w/(1+fit.Redshift)) * w * w / physics.LightSpeed})
 	}
 	for _, w := range template.Wavelengths() {
 		if w *= 1 + fit.Redshift; w > from && w < to {

@@ -12,6 +12,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A Detail is one galaxy's fit in full.
@@ -94,7 +95,6 @@ func (j Job) find(id string, o *engine.Observation) (Detail, error) {
 }
 
 func measure(cfg *engine.Config, o *engine.Observation, i int) (MeasuredBand, error) {
-	const fluxPerMag = 0.4 * math.Ln10
 	band, settings := MeasuredBand{Filter: o.Filters[i], Flux: o.Values[i], Error: o.Errors[i]}, cfg.Band(o.Filters[i])
 	correction, unit := settings.ZeroPoint, float64(cfg.FluxUnit())
 	if r := cfg.Refinements(); r.LimitSigmas > 0 && band.Flux == r.LimitMarker {
@@ -104,8 +104,8 @@ func measure(cfg *engine.Config, o *engine.Observation, i int) (MeasuredBand, er
 		band.Error /= r.LimitSigmas
 	} else if o.Input == engine.Magnitudes {
 		// With b = 0 this is the logarithmic magnitude.
-		maggies, b := math.Exp(-fluxPerMag*band.Flux), settings.System.Softening
-		band.Flux, band.Error = maggies-b*b/maggies, band.Error*fluxPerMag*(maggies+b*b/maggies)
+		maggies, b := math.Exp(-physics.FluxPerMag*band.Flux), settings.System.Softening
+		band.Flux, band.Error = maggies-b*b/maggies, band.Error*physics.FluxPerMag*(maggies+b*b/maggies)
 		correction, unit = correction-settings.System.Offset, float64(engine.Maggy)
 	}
 	if dust, ok := cfg.Extinction(); ok {
@@ -115,7 +115,7 @@ func measure(cfg *engine.Config, o *engine.Observation, i int) (MeasuredBand, er
 		}
 		correction += factor * o.Extinction
 	}
-	gain := unit * math.Exp(fluxPerMag*correction)
+	gain := unit * math.Exp(physics.FluxPerMag*correction)
 	band.Flux, band.Error = band.Flux*gain, band.Error*gain
 	return band, nil
 }

@@ -18,13 +18,13 @@ import (
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/photoz/library/curvefile"
 	"github.com/photozsql/photozsql/internal/setting"
+	"github.com/photozsql/photozsql/internal/survey/bandspec"
 )
 
 // A Mapping says what the columns of a catalogue hold. With neither Bands nor
 // FilterSets, SkyServer's columns are looked for.
 type Mapping struct {
-	// Bands are each FILTER=VALUE[,ERROR[,EXTINCTION]]. FILTER is an ID, a name,
-	// a URL or a file; the others are columns, the last in magnitudes.
+	// Bands are each as bandspec.Parse reads them.
 	Bands []string
 	// FilterSets are each a directory of curves, or a family of the library such
 	// as LSST. Filter X is bound to the column X, mag_X or flux_X, if there is one.
@@ -91,21 +91,30 @@ func (b *binder) bind(m Mapping) (bands []Band, err error) {
 	return bands, nil
 }
 
-func (b *binder) explicit(spec string) (Band, error) {
-	cut := strings.LastIndexByte(spec, '=') // a URL has = in it too
-	names := strings.Split(spec[cut+1:], ",")
-	if cut <= 0 || len(names) > 3 {
-		return Band{}, fmt.Errorf("the band %q is not FILTER=VALUE_COLUMN[,ERROR_COLUMN[,EXTINCTION_COLUMN]]", spec)
+func (b *binder) explicit(text string) (band Band, err error) {
+	spec, err := bandspec.Parse(text)
+	if err != nil {
+		return Band{}, err
 	}
-	columns := []int{-1, b.errorColumn(names[0]), -1}
-	for i, name := range names {
-		var err error
-		if columns[i], err = b.file.Find(strings.TrimSpace(name)); err != nil {
-			return Band{}, err
-		}
+	if band.Value, err = b.file.Find(spec.Value); err != nil {
+		return Band{}, err
 	}
-	filter, err := b.loadFilter(spec[:cut])
-	return Band{filter, columns[0], columns[1], columns[2]}, err
+	if band.Error, err = b.findOr(spec.Error, b.errorColumn(spec.Value)); err != nil {
+		return Band{}, err
+	}
+	if band.Extinction, err = b.findOr(spec.Extinction, -1); err != nil {
+		return Band{}, err
+	}
+	band.Filter, err = b.loadFilter(spec.Filter)
+	return band, err
+}
+
+// findOr returns the column of a name, or the usual one if no name is given.
+func (b *binder) findOr(name string, usual int) (int, error) {
+	if name == "" {
+		return usual, nil
+	}
+	return b.file.Find(name)
 }
 
 // loadFilter takes a file if there is one of that name. Only commands that a
@@ -139,19 +148,12 @@ func (b *binder) firstColumn(text string, patterns ...string) int {
 }
 
 func (b *binder) errorColumn(value string) int {
-	if i := b.firstColumn(value, "*_err", "*err", "*_error", "err_*", "e_*"); i >= 0 {
-		return i
+	for _, name := range bandspec.ErrorColumns(value) {
+		if i := b.file.Index(name); i >= 0 {
+			return i
+		}
 	}
-	kind, band, ok := strings.Cut(value, "_")
-	switch kind = strings.ToLower(kind); {
-	case !ok:
-		return -1
-	case kind == "dered":
-		return b.firstColumn(band, "modelMagErr_*", "err_*")
-	case kind == "f":
-		return b.firstColumn(band, "e_*", "ferr_*")
-	}
-	return b.firstColumn(band, kind+"err_*", kind+"_err_*")
+	return -1
 }
 
 // appendSet binds the filters of a set whose columns are not yet bound.

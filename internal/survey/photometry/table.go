@@ -12,6 +12,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/physics"
 	"github.com/photozsql/photozsql/internal/setting"
 )
 
@@ -216,8 +217,6 @@ func (t *Table) number(v catalog.Value) float64 {
 	return v.Number()
 }
 
-const fluxPerMag = 0.4 * math.Ln10
-
 func (t *Table) measurement(row []catalog.Value, band Band) (value, sigma float64) {
 	if m := &t.mapping; m.HasLimits && float32(row[band.Value].Number()) == float32(m.LimitMarker) && (m.LimitMarker != 0 || row[band.Value].Number() == 0) {
 		return m.LimitMarker, t.limit(row, band)
@@ -226,7 +225,7 @@ func (t *Table) measurement(row []catalog.Value, band Band) (value, sigma float6
 	if band.Error >= 0 {
 		sigma = t.number(row[band.Error])
 	} else if t.input == engine.Fluxes {
-		sigma *= fluxPerMag * math.Abs(value)
+		sigma *= physics.FluxPerMag * math.Abs(value)
 	}
 	return t.deredden(row, band, value, sigma)
 }
@@ -248,6 +247,6 @@ func (t *Table) deredden(row []catalog.Value, band Band, value, sigma float64) (
 	if t.input == engine.Magnitudes {
 		return value - extinction, sigma
 	}
-	gain := math.Exp(fluxPerMag * extinction)
+	gain := math.Exp(physics.FluxPerMag * extinction)
 	return value * gain, sigma * gain
 }

@@ -19,7 +19,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// wantTargets checks a row against those of docs/accuracy.md.
+// wantTargets checks that a row has not fallen far below its figures in docs/accuracy.md.
 func wantTargets(t *testing.T, s *study, r Row, scatter, outliers float64) {
 	t.Helper()
 	if s.err != nil {
@@ -37,8 +37,9 @@ func TestRealGalaxiesMeetTheTargets(t *testing.T) {
 
 	sdss := &study{bench: b, Catalogue: Catalogue{Name: "SDSS"}, scored: must(b.sdssTest(ctx))}
 	learnt := sdss.trainedRow(ctx, "trained", must(b.sdssTraining(ctx)).galaxies, unchanged)
-	if wantTargets(t, sdss, learnt, 0.015, 0.01); math.Abs(*learnt.Median.Bias) > 0.002 {
-		t.Errorf("the bias on SDSS is %g", *learnt.Median.Bias)
+	wantTargets(t, sdss, learnt, 0.015, 0.01)
+	if math.Abs(*learnt.Peak.Bias) > 0.002 || math.Abs(*learnt.Median.Bias) > 0.002 {
+		t.Errorf("the bias on SDSS is %g for the peak, and %g for the median", *learnt.Peak.Bias, *learnt.Median.Bias)
 	}
 	wantTargets(t, sdss, sdss.row(ctx, "preset", must(b.preset.Apply(sdss.scored.config))), 0.015, 0.01)
 	sdss.scored = must(builtin.sdssTest(ctx))

@@ -12,6 +12,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/physics"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
 	"github.com/photozsql/photozsql/internal/tools/holdout"
 )
@@ -71,7 +72,7 @@ func newGalaxy(o *engine.Observation, redshift float64) galaxy {
 	for i, mag := range o.Values {
 		sigma := o.Errors[i]
 		if o.Input == engine.Fluxes {
-			mag, sigma = 22.5-2.5*math.Log10(mag), 2.5/math.Ln10*sigma/mag
+			mag, sigma = 22.5-2.5*math.Log10(mag), physics.MagPerFlux*sigma/mag
 		}
 		weight := 1 / (sigma*sigma + modelError*modelError)
 		if !(sigma > 0 && sigma < 0.5 && mag < 40) {

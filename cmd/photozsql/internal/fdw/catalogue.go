@@ -2,9 +2,13 @@ package fdw
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/photozsql/photozsql/internal/physics"
+	"github.com/photozsql/photozsql/internal/setting"
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/internal/survey/bandspec"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -13,8 +17,10 @@ type Catalogue struct {
 	Table string // as in T-SQL
 	// Keep are the columns, such as the ID, that go with each result.
 	Keep []string
-	// Bands are each FILTER=VALUE,ERROR. With none, they are SkyServer's.
+	// Bands are each as bandspec.Parse reads them. With none, they are SkyServer's.
 	Bands []string
+	// Columns lists those of Table. It is called only if a band names no error, and Table is a name.
+	Columns func() ([]string, error)
 	// Fluxes says that the values are fluxes, which are then also fitted as such.
 	Fluxes bool
 	// DustColumn holds the dust map's E(B-V), if the values are to be corrected.
@@ -62,13 +68,20 @@ func (c Catalogue) arguments() (string, error) {
 		bands = skyServerBands()
 	}
 	var filters, values, errs []string
-	for _, band := range bands {
-		split := strings.LastIndex(band, "=") // a filter's URL may hold one too
-		columns := strings.Split(band[split+1:], ",")
-		if split < 1 || len(columns) != 2 {
-			return "", fmt.Errorf("a band is FILTER=COLUMN,ERROR, not %q", band)
+	for _, spec := range bands {
+		band, err := bandspec.Parse(spec)
+		if err != nil {
+			return "", err
 		}
-		filters, values, errs = append(filters, band[:split]), append(values, column(columns[0])), append(errs, column(columns[1]))
+		if band.Error == "" {
+			if band.Error, err = c.errorColumn(band); err != nil {
+				return "", err
+			}
+		}
+		value, sigma := c.dereddened(band)
+		filters = append(filters, band.Filter)
+		values = append(values, value)
+		errs = append(errs, sigma)
 	}
 	vector := func(items []string) string {
 		return fmt.Sprintf("SqlArray.FloatArrayMax.Vector_%d(%s)", len(items), strings.Join(items, ", "))
@@ -82,4 +95,35 @@ func (c Catalogue) arguments() (string, error) {
 	}
 	return fmt.Sprintf("%s, %s, %d, %s, %s, %d, %s", vector(values), vector(errs), inMagnitudes,
 		sqltype.NewString(strings.Join(filters, "|")).Literal(), dust, 1-inMagnitudes, sqltype.NewFloat(c.Softening).Literal()), nil
+}
+
+func (c Catalogue) errorColumn(band bandspec.Band) (string, error) {
+	columns, err := c.Columns()
+	if err != nil {
+		return "", err
+	}
+	for _, usual := range bandspec.ErrorColumns(band.Value) {
+		i := slices.IndexFunc(columns, func(name string) bool { return strings.EqualFold(name, usual) })
+		if i >= 0 {
+			return columns[i], nil
+		}
+	}
+	return "", setting.Errorf("%s has no column of errors for %q: name one with %v",
+		c.Table, band.Value, setting.Band.To(band.Filter+"="+band.Value+",COLUMN"))
+}
+
+// dereddened returns the T-SQL for a band's value and error. As in a fit to a file,
+// the dust map takes the place of the band's own extinction.
+func (c Catalogue) dereddened(band bandspec.Band) (value, sigma string) {
+	value = column(band.Value)
+	sigma = column(band.Error)
+	if band.Extinction == "" || c.DustColumn != "" {
+		return value, sigma
+	}
+	extinction := "CAST(" + column(band.Extinction) + " AS float)"
+	if !c.Fluxes {
+		return value + " - " + extinction, sigma
+	}
+	gain := " * EXP(" + sqltype.NewFloat(physics.FluxPerMag).Literal() + " * " + extinction + ")"
+	return value + gain, sigma + gain
 }

@@ -102,7 +102,8 @@ func checkLostParameter(t *testing.T, pg *pgtest.Server) {
 func TestCatalogueRefusesBadNames(t *testing.T) {
 	for want, c := range map[string]fdw.Catalogue{
 		"not a table name":    {Table: "t; DROP TABLE t"},
-		"FILTER=COLUMN,ERROR": {Table: "t", Bands: []string{"14=u"}},
+		"is not FILTER=":      {Table: "t", Bands: []string{"u,err"}},
+		"no column of errors": {Table: "t", Bands: []string{"14=u"}, Columns: func() ([]string, error) { return []string{"u"}, nil }},
 	} {
 		if _, err := c.Tables(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: error %v, want %q", c, err, want)
@@ -121,5 +122,41 @@ func TestCatalogueOfFluxes(t *testing.T) {
 		"SqlArray.FloatArrayMax.Vector_2(g.[e1], g.[e2]), 0, N'https://x/f?id=it''s|LSST/g', g.[ebv], 1, 0E+00) AS Redshift FROM [my cat] AS g"
 	if got := tables[0]; got != (fdw.Table{Name: "my cat_redshift", Query: want}) {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestBandsAreThoseOfFit(t *testing.T) {
+	server := servertest.Start(t, servertest.Embedded, servertest.Options{})
+	conn := server.Conn(t)
+	servertest.Text(t, conn, setUp)
+	// The columns m and f are g as magnitudes and fluxes, and mA and fA are those behind 2.5 mag of dust.
+	servertest.Text(t, conn, `SELECT objID, 2.5e0 AS A, dered_r AS r, 0.01e0 AS R_ERR, dered_i AS i, 0.02e0 AS e,
+		CAST(dered_g AS float) AS m, CAST(dered_g AS float) + 2.5e0 AS mA, 25e0 - dered_g AS f, (25e0 - dered_g) / 10 AS fA, 0.002e0 AS eA
+		INTO dusty FROM DR12.Galaxy`)
+	redshifts := func(fluxes bool, bands ...string) string {
+		t.Helper()
+		tables, err := fdw.Catalogue{
+			Table: "dusty", Keep: []string{"objID"}, Fluxes: fluxes, Bands: append(bands, "17=i,e"),
+			Columns: func() ([]string, error) { return fdw.Columns(t.Context(), server.URL(), "dusty") },
+		}.Tables()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return servertest.Text(t, conn, tables[0].Query+" ORDER BY objID")
+	}
+	for _, c := range []struct {
+		fluxes                    bool
+		clear, dusty, uncorrected string
+	}{
+		{false, "15=m,e", "15=mA,e,A", "15=mA,e"},
+		{true, "15=f,e", "15=fA,eA,A", "15=fA,eA"},
+	} {
+		want := redshifts(c.fluxes, c.clear, "16=r,R_ERR")
+		if got := redshifts(c.fluxes, c.dusty, "16=r"); got != want {
+			t.Errorf("%s gives\n%.200s\nwant\n%.200s", c.dusty, got, want)
+		}
+		if redshifts(c.fluxes, c.uncorrected, "16=r") == want {
+			t.Errorf("%s: the dust makes no difference", c.uncorrected)
+		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/library/recipe"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 const (
@@ -48,7 +49,7 @@ func (g Galaxy) Continuum() (engine.Curve, error) {
 			return 0
 		}
 		stars := (oldScale*g.oldStars(w) + youngScale*g.youngStars(w)) / (1 + math.Exp(g.LogYoung))
-		return stars * math.Exp(-0.4*math.Ln10*g.Reddening*(calzetti(w)-calzetti(visual)))
+		return stars * math.Exp(-physics.FluxPerMag*g.Reddening*(calzetti(w)-calzetti(visual)))
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // The COSMOS set follows Ilbert et al. (2009).
@@ -84,7 +85,7 @@ func starForming(base Named, laws []Named) []Member {
 func transmission(k []float64, colourExcess float64) []float64 {
 	passed := make([]float64, len(k))
 	for i := range k {
-		passed[i] = math.Exp(-0.4 * math.Ln10 * k[i] * colourExcess)
+		passed[i] = math.Exp(-physics.FluxPerMag * k[i] * colourExcess)
 	}
 	return passed
 }
@@ -98,8 +99,7 @@ var lineRatios = []struct{ wavelength, ratio float64 }{
 // implies, at the continuum's wavelengths. Those must resolve a line's sigma,
 // which is 0.003 of its wavelength.
 func EmissionLines(continuum engine.Curve) []float64 {
-	const lightSpeed = 2.99792458e18 // Angstrom/s
-	oxygenFlux := 1e13 * mean(continuum, 2100, 2500, func(w, value float64) float64 { return value * w * w / lightSpeed })
+	oxygenFlux := 1e13 * mean(continuum, 2100, 2500, func(w, value float64) float64 { return value * w * w / physics.LightSpeed })
 	values := make([]float64, continuum.Len())
 	for _, line := range lineRatios {
 		sigma := 0.003 * line.wavelength
