@@ -51,7 +51,10 @@ func (c *connection) serve() {
 	defer c.survivePanic(nil)
 	defer c.close()
 	// Whatever ends the connection, a client that does not read cannot hold it up.
-	defer context.AfterFunc(c.ctx, func() { _ = c.raw.SetDeadline(time.Now().Add(parting)) })()
+	stopDeadline := context.AfterFunc(c.ctx, func() {
+		_ = c.raw.SetDeadline(time.Now().Add(parting))
+	})
+	defer stopDeadline()
 	h, err := c.logIn()
 	if err != nil {
 		level := slog.LevelWarn
@@ -63,7 +66,10 @@ func (c *connection) serve() {
 	}
 	c.log.Debug("logged in", "app", c.client.App, "encrypted", h.encrypted, "mars", h.mars)
 	if c.relay != nil { // a closed connection stops a query at once, where an ATTENTION may not be answered
-		defer context.AfterFunc(c.ctx, func() { time.AfterFunc(parting, func() { c.relay.Close() }) })()
+		stopClosing := context.AfterFunc(c.ctx, func() {
+			time.AfterFunc(parting, func() { c.relay.Close() })
+		})
+		defer stopClosing()
 	}
 	if h.mars && c.version.AtLeast(tds.Version72) {
 		err = c.serveMARS(h.stream)

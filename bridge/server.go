@@ -148,7 +148,9 @@ func (s *Server) Shutdown(ctx context.Context) error {
 	}
 	s.mu.Unlock()
 	s.eachConnection((*connection).drain)
-	stop := context.AfterFunc(ctx, func() { s.eachConnection(func(c *connection) { c.cancel(errShutdown) }) })
+	stop := context.AfterFunc(ctx, func() {
+		s.eachConnection(func(c *connection) { c.cancel(errShutdown) })
+	})
 	s.running.Wait()
 	if !stop() {
 		return ctx.Err()

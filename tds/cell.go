@@ -82,22 +82,26 @@ func (c *Column) appendCell(dst, cell []byte) (grown []byte, ok bool) {
 	case framingFixed:
 		return append(dst, cell...), len(cell) == int(c.size)
 	case framingByte:
-		return append(append(dst, byte(len(cell))), cell...), len(cell) <= math.MaxUint8
+		dst = append(dst, byte(len(cell)))
+		return append(dst, cell...), len(cell) <= math.MaxUint8
 	case framingShort:
 		if cell == nil {
 			return le.AppendUint16(dst, nullShort), true
 		}
-		return append(le.AppendUint16(dst, uint16(len(cell))), cell...), len(cell) < nullShort
+		dst = le.AppendUint16(dst, uint16(len(cell)))
+		return append(dst, cell...), len(cell) < nullShort
 	case framingPointer:
 		if cell == nil {
 			return append(dst, 0), true
 		}
 		var pointer [textPointerSize + timestampSize]byte
-		dst = append(append(dst, textPointerSize), pointer[:]...)
+		dst = append(dst, textPointerSize)
+		dst = append(dst, pointer[:]...)
 	case framingChunks:
 		return appendChunks(dst, cell, uint64(len(cell))), len(cell) <= math.MaxInt32
 	}
-	return append(le.AppendUint32(dst, uint32(len(cell))), cell...), len(cell) <= math.MaxInt32
+	dst = le.AppendUint32(dst, uint32(len(cell)))
+	return append(dst, cell...), len(cell) <= math.MaxInt32
 }
 
 func appendChunks(dst, cell []byte, announced uint64) []byte {
@@ -106,7 +110,8 @@ func appendChunks(dst, cell []byte, announced uint64) []byte {
 	}
 	dst = le.AppendUint64(dst, announced)
 	if len(cell) > 0 {
-		dst = append(le.AppendUint32(dst, uint32(len(cell))), cell...)
+		dst = le.AppendUint32(dst, uint32(len(cell)))
+		dst = append(dst, cell...)
 	}
 	return le.AppendUint32(dst, 0)
 }

@@ -102,7 +102,8 @@ func (c *Column) appendMoney(dst []byte, d decimal.Decimal) ([]byte, error) {
 	large := d.Shift(moneyScale).Round(0).BigInt()
 	switch units := large.Int64(); {
 	case large.IsInt64() && c.kind == sqltype.Money:
-		return le.AppendUint32(le.AppendUint32(dst, uint32(units>>32)), uint32(units)), nil
+		dst = le.AppendUint32(dst, uint32(units>>32))
+		return le.AppendUint32(dst, uint32(units)), nil
 	case large.IsInt64() && units == int64(int32(units)):
 		return le.AppendUint32(dst, uint32(units)), nil
 	}
@@ -122,7 +123,8 @@ func (c *Column) appendDecimal(dst []byte, d decimal.Decimal) ([]byte, error) {
 	if large.Sign() < 0 {
 		sign = 0
 	}
-	return append(append(dst, sign), magnitude[:size]...), nil
+	dst = append(dst, sign)
+	return append(dst, magnitude[:size]...), nil
 }
 
 func appendGUID(dst []byte, text string) ([]byte, error) {
@@ -184,7 +186,8 @@ func appendVariant(dst []byte, v *sqltype.Value) ([]byte, error) {
 		dst = append(dst, byte(inner.id), 1, inner.scale)
 	case infoShortSize:
 		if inner.kind.IsString() {
-			dst = append(append(dst, byte(inner.id), 7), inner.Collation[:]...)
+			dst = append(dst, byte(inner.id), 7)
+			dst = append(dst, inner.Collation[:]...)
 		} else {
 			dst = append(dst, byte(inner.id), 2)
 		}

@@ -154,7 +154,9 @@ func (l *Login) Encode() []byte {
 	if l.Version.AtLeast(Version72) {
 		headerSize = loginHeaderSize72
 	}
-	header := le.AppendUint32(le.AppendUint32(make([]byte, 4, headerSize), uint32(l.Version)), l.PacketSize)
+	header := make([]byte, 4, headerSize)
+	header = le.AppendUint32(header, uint32(l.Version))
+	header = le.AppendUint32(header, l.PacketSize)
 	options := l.Options
 	var data, extension []byte
 	if len(l.Features) > 0 {
@@ -163,7 +165,8 @@ func (l *Login) Encode() []byte {
 	}
 	header = append(header, options[:]...)
 	place := func(field []byte, unit int) {
-		header = le.AppendUint16(le.AppendUint16(header, uint16(headerSize+len(data))), uint16(min(len(field)/unit, 0xFFFF)))
+		header = le.AppendUint16(header, uint16(headerSize+len(data)))
+		header = le.AppendUint16(header, uint16(min(len(field)/unit, 0xFFFF)))
 		data = append(data, field...)
 	}
 	text := func(fields ...string) {
@@ -195,7 +198,9 @@ func (l *Login) Encode() []byte {
 	if extension != nil {
 		le.PutUint32(data[extensionAt:], uint32(headerSize+len(data)))
 		for _, feature := range l.Features {
-			data = append(le.AppendUint32(append(data, feature.ID), uint32(len(feature.Data))), feature.Data...)
+			data = append(data, feature.ID)
+			data = le.AppendUint32(data, uint32(len(feature.Data)))
+			data = append(data, feature.Data...)
 		}
 		data = append(data, featuresEnd)
 	}

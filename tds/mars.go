@@ -130,9 +130,12 @@ func (s *MuxSession) send(flags uint8, packet []byte) error {
 		s.sent++
 	}
 	s.advertised = s.consumed + frameWindow
-	frame := le.AppendUint16(append(m.frame[:0], frameID, flags), s.id)
-	frame = le.AppendUint32(le.AppendUint32(frame, uint32(frameHeaderSize+len(packet))), s.sent)
-	m.frame = append(le.AppendUint32(frame, s.advertised), packet...)
+	frame := append(m.frame[:0], frameID, flags)
+	frame = le.AppendUint16(frame, s.id)
+	frame = le.AppendUint32(frame, uint32(frameHeaderSize+len(packet)))
+	frame = le.AppendUint32(frame, s.sent)
+	frame = le.AppendUint32(frame, s.advertised)
+	m.frame = append(frame, packet...)
 	closed := s.closed
 	m.mu.Unlock()
 	if closed && flags != frameClose {

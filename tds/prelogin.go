@@ -84,9 +84,11 @@ func (p Prelogin) Encode(fromClient bool) []byte {
 	var payload []byte
 	offset := len(values)*optionHeaderSize + 1
 	for option, value := range values {
-		payload = binary.BigEndian.AppendUint16(append(payload, byte(option)), uint16(offset))
+		payload = append(payload, byte(option))
+		payload = binary.BigEndian.AppendUint16(payload, uint16(offset))
 		payload = binary.BigEndian.AppendUint16(payload, uint16(len(value)))
 		offset += len(value)
 	}
-	return append(append(payload, optionsEnd), bytes.Join(values, nil)...)
+	payload = append(payload, optionsEnd)
+	return append(payload, bytes.Join(values, nil)...)
 }

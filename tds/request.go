@@ -52,8 +52,12 @@ func (r Request) Batch() string { return decodeUTF16(r.Body) }
 func (w *Writer) BeginRequest(kind PacketType, reset Status, transaction uint64) {
 	w.Begin(kind, reset)
 	if w.Version.AtLeast(Version72) {
-		p := le.AppendUint32(le.AppendUint32(w.payload, 4+transactionHeaderSize), transactionHeaderSize)
-		w.payload = le.AppendUint32(le.AppendUint64(le.AppendUint16(p, headerTransaction), transaction), 1)
+		const outstandingRequests = 1
+		p := le.AppendUint32(w.payload, 4+transactionHeaderSize) // the size of all headers
+		p = le.AppendUint32(p, transactionHeaderSize)
+		p = le.AppendUint16(p, headerTransaction)
+		p = le.AppendUint64(p, transaction)
+		w.payload = le.AppendUint32(p, outstandingRequests)
 	}
 }
 

@@ -77,7 +77,8 @@ func (w *Writer) Columns(columns []Column) error {
 			w.columns[i] = columns[i].forVersion(w.Version)
 		}
 	}
-	p := le.AppendUint16(append(w.payload, byte(TokenColumns)), uint16(len(columns)))
+	p := append(w.payload, byte(TokenColumns))
+	p = le.AppendUint16(p, uint16(len(columns)))
 	for i := range w.columns {
 		c := &w.columns[i]
 		p = c.appendHeader(p, w.Version)
@@ -139,8 +140,11 @@ func (w *Writer) ReturnValue(ordinal int, column Column, cell []byte) error {
 			sent.id = typeNVarChar
 		}
 	}
-	p := le.AppendUint16(append(w.payload, byte(TokenReturnValue)), uint16(ordinal))
-	p = sent.appendHeader(append(appendShortText(p, column.Name), outputParameter), w.Version)
+	p := append(w.payload, byte(TokenReturnValue))
+	p = le.AppendUint16(p, uint16(ordinal))
+	p = appendShortText(p, column.Name)
+	p = append(p, outputParameter)
+	p = sent.appendHeader(p, w.Version)
 	cell, ok := column.cellAs(&sent, cell)
 	if ok && (sent.framing != framingShort || len(cell) <= int(sent.size)) {
 		p, ok = sent.appendCell(p, cell)

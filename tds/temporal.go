@@ -100,11 +100,13 @@ func (c *Column) appendTime(dst []byte, t time.Time) ([]byte, error) {
 		day, units = splitDay(seconds, 0, secondsPerDay/60)
 		first = dayOf1900
 		last = dayOf1900 + 0xFFFF
-		dst = appendUnsigned(appendUnsigned(dst, day-dayOf1900, 2), units, 2)
+		dst = appendUnsigned(dst, day-dayOf1900, 2)
+		dst = appendUnsigned(dst, units, 2)
 	case sqltype.DateTime:
 		day, units = splitDay(seconds, t.Nanosecond(), secondsPerDay*ticksPerSecond)
 		first = dayOf1753
-		dst = appendUnsigned(appendUnsigned(dst, day-dayOf1900, 4), units, 4)
+		dst = appendUnsigned(dst, day-dayOf1900, 4)
+		dst = appendUnsigned(dst, units, 4)
 	default:
 		day, units = splitDay(seconds, t.Nanosecond(), int64(secondsPerDay*time.Second/unitOfScale[c.scale]))
 		dst = appendUnsigned(dst, units, timeSize(c.scale))

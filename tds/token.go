@@ -132,7 +132,8 @@ func (w *Writer) Message(m *sqltype.Message) error {
 
 // ReturnStatus writes a procedure's return value.
 func (w *Writer) ReturnStatus(status int32) error {
-	return w.put(le.AppendUint32(append(w.payload, byte(TokenReturnStatus)), uint32(status)))
+	p := append(w.payload, byte(TokenReturnStatus))
+	return w.put(le.AppendUint32(p, uint32(status)))
 }
 
 // SSPI writes a challenge of an integrated login.
@@ -159,8 +160,11 @@ func readLoginAck(body *cursor) LoginAck {
 // LoginAck writes a LOGINACK token.
 func (w *Writer) LoginAck(ack LoginAck) error {
 	const interfaceTSQL = 1
-	p := binary.BigEndian.AppendUint32(append(w.sized(TokenLoginAck), interfaceTSQL), uint32(ack.Version))
-	return w.putSized(append(appendShortText(p, ack.Program), ack.ProgramVersion[:]...))
+	p := append(w.sized(TokenLoginAck), interfaceTSQL)
+	p = binary.BigEndian.AppendUint32(p, uint32(ack.Version))
+	p = appendShortText(p, ack.Program)
+	p = append(p, ack.ProgramVersion[:]...)
+	return w.putSized(p)
 }
 
 // EnvKind says what an ENVCHANGE changes.
@@ -229,16 +233,27 @@ func (w *Writer) EnvChange(e EnvChange) error {
 	p := append(w.sized(TokenEnvChange), byte(e.Kind))
 	switch e.Kind {
 	case EnvCollation:
-		p = append(append(append(p, byte(len(e.Collation))), e.Collation[:]...), 0)
+		p = append(p, byte(len(e.Collation)))
+		p = append(p, e.Collation[:]...)
+		p = append(p, 0) // no old value
 	case EnvBegin:
-		p = append(le.AppendUint64(append(p, 8), e.Transaction), 0)
+		p = append(p, 8)
+		p = le.AppendUint64(p, e.Transaction)
+		p = append(p, 0) // no old value
 	case EnvCommit, EnvRollback:
-		p = le.AppendUint64(append(p, 0, 8), e.Transaction)
+		p = append(p, 0) // no new value
+		p = append(p, 8)
+		p = le.AppendUint64(p, e.Transaction)
 	case EnvRouting:
-		route := appendLongText(le.AppendUint16([]byte{0}, e.Port), e.New)
-		p = append(append(le.AppendUint16(p, uint16(len(route))), route...), 0, 0)
+		const protocolTCP = 0
+		route := le.AppendUint16([]byte{protocolTCP}, e.Port)
+		route = appendLongText(route, e.New)
+		p = le.AppendUint16(p, uint16(len(route)))
+		p = append(p, route...)
+		p = append(p, 0, 0) // no old value
 	default:
-		p = appendShortText(appendShortText(p, e.New), e.Old)
+		p = appendShortText(p, e.New)
+		p = appendShortText(p, e.Old)
 	}
 	return w.putSized(p)
 }

@@ -121,7 +121,8 @@ func (w *Writer) appendPacket(payload []byte, status Status) {
 	p := append(w.packets, byte(w.kind), byte(status|w.reset))
 	p = binary.BigEndian.AppendUint16(p, uint16(headerSize+len(payload)))
 	p = binary.BigEndian.AppendUint16(p, w.conn.SPID)
-	w.packets = append(append(p, w.sequence, 0), payload...)
+	p = append(p, w.sequence, 0)
+	w.packets = append(p, payload...)
 	w.sequence++
 	w.reset = 0
 }

@@ -44,7 +44,9 @@ func toTemporal(v Value, to Type) (Value, error) {
 		if !(math.Abs(days) < farthest) {
 			return Value{}, Overflow(to.Kind)
 		}
-		t = dayZero.AddDate(0, 0, int(math.Floor(days))).Add(time.Duration((days - math.Floor(days)) * secondsPerDay * 1e9))
+		wholeDays := math.Floor(days)
+		timeOfDay := time.Duration((days - wholeDays) * secondsPerDay * 1e9)
+		t = dayZero.AddDate(0, 0, int(wholeDays)).Add(timeOfDay)
 	case from.IsBinary():
 		return Value{}, unsupported(from, to.Kind)
 	case from == DateTime:
@@ -110,18 +112,21 @@ func parseTime(v Value, to Kind) (time.Time, error) {
 		malformed = Errorf(NumberSmallDateTimeConversionFailed,
 			"Conversion failed when converting character string to smalldatetime data type.")
 	}
-	fields := clockSyntax.FindStringSubmatch(strings.Join(strings.Fields(strings.ReplaceAll(v.Text, ",", " ")), " "))
-	if fields == nil || to.isDayCount() && (len(fields[6]) > 3 || len(fields[9]) > 1) {
+	words := strings.Fields(strings.ReplaceAll(v.Text, ",", " "))
+	fields := clockSyntax.FindStringSubmatch(strings.Join(words, " "))
+	if fields == nil || to.isDayCount() && (len(fields[groupFraction]) > 3 || len(fields[groupZone]) > 1) {
 		return time.Time{}, malformed
 	}
-	year, month, day, known := parseDate(fields[1])
-	zone, knownZone := parseZone(fields[9])
+	year, month, day, known := parseDate(fields[groupDate])
+	zone, knownZone := parseZone(fields[groupZone])
 	if !known || !knownZone {
 		return time.Time{}, malformed
 	}
 	hour, minute, second, nanosecond := parseClock(fields)
 	t := time.Date(year, time.Month(month), day, hour, minute, second, nanosecond, zone)
-	if year > 0 && int(t.Month()) == month && t.Day() == day && t.Hour() == hour && t.Minute() == minute && t.Second() == second {
+	validDate := year > 0 && int(t.Month()) == month && t.Day() == day
+	validClock := t.Hour() == hour && t.Minute() == minute && t.Second() == second
+	if validDate && validClock {
 		return t, nil
 	}
 	if to.isDayCount() {
@@ -162,19 +167,32 @@ func parseDate(text string) (year, month, day int, known bool) {
 	return 0, 0, 0, false
 }
 
+// The groups of clockSyntax. A half is AM or PM.
+const (
+	groupDate = iota + 1
+	groupHour
+	groupMinute
+	groupSecond
+	groupFractionMark
+	groupFraction
+	groupHalfAfterMinutes
+	groupHalfAfterHour
+	groupZone
+)
+
 func parseClock(fields []string) (hour, minute, second, nanosecond int) {
-	hour = digits(fields[2])
-	nanosecond = digits((fields[6] + "000000000")[:9])
-	if fields[5] == ":" { // after a colon the digits count milliseconds
-		nanosecond = digits(fields[6]) * 1e6
+	hour = digits(fields[groupHour])
+	nanosecond = digits((fields[groupFraction] + "000000000")[:9])
+	if fields[groupFractionMark] == ":" { // after a colon the digits count milliseconds
+		nanosecond = digits(fields[groupFraction]) * 1e6
 	}
-	switch half := strings.ToUpper(fields[7] + fields[8]); {
+	switch half := strings.ToUpper(fields[groupHalfAfterMinutes] + fields[groupHalfAfterHour]); {
 	case half == "PM" && hour < 12:
 		hour += 12
 	case half == "AM" && hour == 12:
 		hour = 0
 	}
-	return hour, digits(fields[3]), digits(fields[4]), nanosecond
+	return hour, digits(fields[groupMinute]), digits(fields[groupSecond]), nanosecond
 }
 
 func parseZone(text string) (*time.Location, bool) {

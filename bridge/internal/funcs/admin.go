@@ -138,8 +138,10 @@ func statements(_ context.Context, w *Worker, _ []Arg, out *tds.RowBuffer) error
 		}
 		age := max(time.Since(st.started), time.Microsecond)
 		fitted := st.fitted()
+		perSecond := math.Round(float64(fitted) / age.Seconds())
+		sql := fmt.Sprintf("%.4000s", st.sql)
 		err := w.appendRow(out, sqltype.NewBigInt(st.id), sqltype.NewString(st.session.login), seconds(age),
-			sqltype.NewBigInt(fitted), sqltype.NewFloat(math.Round(float64(fitted)/age.Seconds())), sqltype.NewString(fmt.Sprintf("%.4000s", st.sql)))
+			sqltype.NewBigInt(fitted), sqltype.NewFloat(perSecond), sqltype.NewString(sql))
 		if err != nil {
 			return err
 		}

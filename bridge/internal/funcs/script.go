@@ -42,7 +42,8 @@ func measurementCalls(curves *curves, c *configuration) (calls []string) {
 		}
 	}
 	if e, ok := c.Extinction(); ok {
-		add("SetupExtinctionLaw_URL", curveText(curves.templateEntry(e.Reference)), floatText(e.RV), bitText(e.Law == engine.Fitzpatrick))
+		reference := curveText(curves.templateEntry(e.Reference))
+		add("SetupExtinctionLaw_URL", reference, floatText(e.RV), bitText(e.Law == engine.Fitzpatrick))
 	}
 	if c.FluxUnit() != engine.CGS {
 		add("SetupFluxUnit", unitText(c.FluxUnit()))
@@ -82,7 +83,9 @@ func priorCalls(curves *curves, c *configuration) []string {
 
 func calibrationCalls(curves *curves, c *configuration) (calls []string) {
 	for _, fc := range c.calibrated() {
-		calls = append(calls, callText("SetupCalibration_URL", curveText(curves.filterEntry(fc.Filter)), floatText(fc.ZeroPoint), floatText(fc.ErrorScale)))
+		filter := curveText(curves.filterEntry(fc.Filter))
+		call := callText("SetupCalibration_URL", filter, floatText(fc.ZeroPoint), floatText(fc.ErrorScale))
+		calls = append(calls, call)
 	}
 	return calls
 }

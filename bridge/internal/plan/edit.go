@@ -41,7 +41,10 @@ func (e edits) apply(sql string) string {
 func (e edits) within(sql string, span tsql.Span) string {
 	sorted := slices.Clone(e)
 	slices.SortStableFunc(sorted, func(a, b edit) int {
-		return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(min(a.End-a.Start, 1), min(b.End-b.Start, 1)), cmp.Compare(b.End, a.End))
+		byStart := cmp.Compare(a.Start, b.Start)
+		insertionsFirst := cmp.Compare(min(a.End-a.Start, 1), min(b.End-b.Start, 1))
+		longestFirst := cmp.Compare(b.End, a.End)
+		return cmp.Or(byStart, insertionsFirst, longestFirst)
 	})
 	var out []byte
 	at := span.Start
@@ -49,7 +52,8 @@ func (e edits) within(sql string, span tsql.Span) string {
 		if change.Start < at || change.End > span.End {
 			continue
 		}
-		out = appendApart(appendApart(out, sql[at:change.Start]), change.text)
+		out = appendApart(out, sql[at:change.Start])
+		out = appendApart(out, change.text)
 		at = change.End
 	}
 	return string(appendApart(out, sql[at:span.End]))
@@ -64,7 +68,9 @@ func appendApart(out []byte, text string) []byte {
 }
 
 func isWordByte(b byte) bool {
-	return b >= 0x80 || b >= '0' && b <= '9' || b|0x20 >= 'a' && b|0x20 <= 'z' || strings.IndexByte("_@#$", b) >= 0
+	digit := b >= '0' && b <= '9'
+	letter := b >= 'a' && b <= 'z' || b >= 'A' && b <= 'Z'
+	return b >= 0x80 || digit || letter || strings.IndexByte("_@#$", b) >= 0
 }
 
 func spanOf(first, last tsql.Node) tsql.Span {

@@ -75,7 +75,8 @@ func (st *staging) makeKeysExact() ([]tds.Column, error) {
 	q := st.query
 	p := st.program
 	sql := "SELECT TOP 0 " + strings.Join(st.argumentItems(), ", ") + " " + q.fromWhere(st.input)
-	described, err := st.run.fetch("describe", q.standalone(sql, append(st.input.nodes(), p.inputs()...)))
+	used := append(st.input.nodes(), p.inputs()...)
+	described, err := st.run.fetch("describe", q.standalone(sql, used))
 	if err != nil {
 		return nil, err
 	}

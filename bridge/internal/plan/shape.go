@@ -30,7 +30,8 @@ func (q *query) shapeEdits(span tsql.Span) (changes edits) {
 			items[i] = q.typedNull(leaves, s.function.Columns[i].Type) + " AS " + tsql.QuoteName(name)
 			leaves = nil
 		}
-		changes.replace(s.table, fmt.Sprintf("(SELECT %s) AS %s", strings.Join(items, ", "), tsql.QuoteName(s.source().name)))
+		alias := tsql.QuoteName(s.source().name)
+		changes.replace(s.table, fmt.Sprintf("(SELECT %s) AS %s", strings.Join(items, ", "), alias))
 	}
 	return changes
 }

@@ -214,7 +214,8 @@ func (st *staging) selectInto(before string, items []string, after string, nodes
 	}
 	st.table = st.run.newTemp("input")
 	sql := fmt.Sprintf("SELECT ROW_NUMBER() OVER (ORDER BY (SELECT NULL)) AS _pz_row, %s INTO %s FROM %s", columns, st.table, from)
-	_, err := st.run.fetch("stage", q.standalone(sql, slices.Concat(st.input.nodes(), st.program.inputs(), nodes)))
+	used := slices.Concat(st.input.nodes(), st.program.inputs(), nodes)
+	_, err := st.run.fetch("stage", q.standalone(sql, used))
 	if err == nil && st.parent != nil {
 		err = st.run.index(st.table, "_pz_parent")
 	}

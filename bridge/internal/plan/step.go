@@ -163,8 +163,8 @@ func (q *query) checkSelfContained(in *input, s *site) error {
 
 // beforeGrouping reports whether a call stands in b's FROM, WHERE or GROUP BY.
 func beforeGrouping(b *block, s *site) bool {
-	return b.extent.Contains(s.node.Span) &&
-		!slices.ContainsFunc(b.afterGrouping(), func(n tsql.Node) bool { return n.Pos().Contains(s.node.Span) })
+	holdsCall := func(n tsql.Node) bool { return n.Pos().Contains(s.node.Span) }
+	return b.extent.Contains(s.node.Span) && !slices.ContainsFunc(b.afterGrouping(), holdsCall)
 }
 
 // seesGroups reports whether a call runs on the groups of b rather than on its rows.

@@ -44,9 +44,7 @@ func (st *staging) topClauses() (topClauses, error) {
 	r := st.run
 	q := st.query
 	main := q.mainBlock()
-	if main == nil || r.chunk != nil && r.chunk.staged || st.parent != nil || len(st.program.sites) == 0 ||
-		!main.rowWise() || len(main.orderBy()) > 0 || slices.ContainsFunc(q.sites, (*site).needsExactRows) ||
-		!q.drivesRowsOf(main, st.input.block) || !st.input.block.preserved(st.input.tables[0]) {
+	if main == nil || !st.canStageInChunks(main) {
 		return topClauses{}, nil
 	}
 	n, plain := q.topCount(main.sel.Top)
@@ -140,4 +138,20 @@ func (r *run) growChunk(q *query) (again bool, err error) {
 	c.size = c.size * growth
 	c.staged = false
 	return true, nil
+}
+
+// canStageInChunks reports whether some first rows of the input can stand for all of them in the main block's TOP.
+func (st *staging) canStageInChunks(main *block) bool {
+	alreadyChunked := st.run.chunk != nil && st.run.chunk.staged
+	if alreadyChunked || st.parent != nil || len(st.program.sites) == 0 {
+		return false
+	}
+	if !main.rowWise() || len(main.orderBy()) > 0 {
+		return false
+	}
+	if slices.ContainsFunc(st.query.sites, (*site).needsExactRows) {
+		return false
+	}
+	input := st.input
+	return st.query.drivesRowsOf(main, input.block) && input.block.preserved(input.tables[0])
 }

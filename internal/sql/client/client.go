@@ -92,7 +92,9 @@ func (c *Client) run(ctx context.Context, b tsql.Batch, results Printer, message
 	}
 	defer rows.Close()
 	var failure error
-	for more, afterRows := true, false; more && ctx.Err() == nil; {
+	more := true
+	afterRows := false
+	for more && ctx.Err() == nil {
 		switch m := queue.Message(ctx).(type) {
 		case sqlexp.MsgNotice:
 			fmt.Fprintln(messages, noticeText(m.Message))

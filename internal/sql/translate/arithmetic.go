@@ -121,7 +121,9 @@ func (b *binder) exactOperand(e, other expr) expr {
 
 // divisor makes division by zero an error, where the database would give NULL or infinity.
 func (b *binder) divisor(dividend, divisor expr) expr {
-	if v := divisor.value; b.strict || v != nil && (v.Null || v.Int != 0 || v.Float != 0 || !v.Decimal.IsZero()) {
+	v := divisor.value
+	neverZero := v != nil && (v.Null || v.Int != 0 || v.Float != 0 || !v.Decimal.IsZero())
+	if b.strict || neverZero {
 		return divisor
 	}
 	return b.failIf(fill("$1 = 0 AND $2 IS NOT NULL", divisor.sql, dividend.sql), divisor, sqltype.NumberDivideByZero,

@@ -82,7 +82,10 @@ func (b *binder) recursive(cte *tsql.CTE, table *commonTable) string {
 	case first < last:
 		panic(b.unsupported("A common table expression with several recursive members"))
 	}
-	anchors := b.align(mapped(members[:last], func(m tsql.QueryBody) block { return b.wrap(b.queryBody(m, nil).settled()) }))
+	anchors := mapped(members[:last], func(member tsql.QueryBody) block {
+		return b.wrap(b.queryBody(member, nil).settled())
+	})
+	anchors = b.align(anchors)
 	table.columns = rename(anchors[0].relation().columns, table.name, cte.Columns)
 	for i := range anchors {
 		anchors[i].items = append(anchors[i].items, output{expr: b.integer(0)})

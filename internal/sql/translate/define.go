@@ -172,7 +172,10 @@ func (b *binder) remember(table *Table) []string {
 // index indexes the keys by which columns are compared, each put into a template.
 func (b *binder) index(table *Table, unique string, names []string, template string) string {
 	columns := tableOutputs(table, "")
-	keys := mapped(names, func(name string) string { return "(" + fill(template, b.key(columns[table.Column(name)].expr)) + ")" })
+	keys := mapped(names, func(name string) string {
+		column := columns[table.Column(name)]
+		return "(" + fill(template, b.key(column.expr)) + ")"
+	})
 	return "CREATE " + unique + "INDEX " + uniqueName("index") + " ON " + table.SQL + " (" + list(keys) + ")"
 }
 

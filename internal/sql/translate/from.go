@@ -51,7 +51,8 @@ func (b *binder) tables(node tsql.Table, parent *scope) tables {
 		return b.derivedTable(b.nestedQuery(n.Query, parent), "", n.Alias)
 	case *tsql.ValuesTable:
 		s := &scope{parent: parent}
-		return b.derivedTable(b.values(mapped(n.Rows, func(row []tsql.Expr) []expr { return b.scalars(row, s) })), "", n.Alias)
+		rows := mapped(n.Rows, func(row []tsql.Expr) []expr { return b.scalars(row, s) })
+		return b.derivedTable(b.values(rows), "", n.Alias)
 	case *tsql.FunctionTable:
 		return b.derivedTable(b.tableFunction(n.Call, &scope{parent: parent}), n.Call.Name.Last(), n.Alias)
 	case *tsql.ParenTable:

@@ -9,7 +9,10 @@ import (
 )
 
 func (b *binder) setOperation(n *tsql.SetOp, parent *scope) relation {
-	sides := b.align(mapped(chainOperands(n, n.Op), func(body tsql.QueryBody) block { return b.wrap(b.queryBody(body, parent)) }))
+	sides := mapped(chainOperands(n, n.Op), func(body tsql.QueryBody) block {
+		return b.wrap(b.queryBody(body, parent))
+	})
+	sides = b.align(sides)
 	switch n.Op {
 	case "UNION ALL":
 		return unionAll(sides)

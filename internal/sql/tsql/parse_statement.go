@@ -146,7 +146,9 @@ func (p *parser) ifStatement(start int) *If {
 
 func (p *parser) returnStatement(start int) *Return {
 	statement := &Return{}
-	if kind := p.peek().Kind; kind == Var || kind == Number || kind == String || p.atAny("-", "+", "NULL") || p.at("(") && !p.queryAt(p.next) {
+	kind := p.peek().Kind
+	startsValue := kind == Var || kind == Number || kind == String || p.atAny("-", "+", "NULL")
+	if startsValue || p.at("(") && !p.queryAt(p.next) {
 		statement.Value = p.scalar()
 	}
 	statement.Span = p.from(start)
