@@ -135,7 +135,8 @@ func (w *Worker) addToSample(ctx context.Context, args []Arg) error {
 	if err := s.checkSample(); err != nil {
 		return w.errorf("%v", err)
 	}
-	size, share := int64(bytesPerGalaxy+bytesPerBand*len(o.Values)), s.sample.share
+	size := int64(bytesPerGalaxy + bytesPerBand*len(o.Values))
+	share := s.sample.share
 	if share.bytes.Load()+size > maxSessionSampleBytes || share.total.Load()+size > maxServerSampleBytes {
 		return w.errorf("calibration galaxies may take %d MiB in a connection and %d MiB in the server, and there is no room for more than the %d added; "+
 			"calibrate on these, or clear them and add a sample", maxSessionSampleBytes>>20, maxServerSampleBytes>>20, s.sample.calibrator.Len())
@@ -187,7 +188,10 @@ func setupCalibration(ctx context.Context, w *Worker, args []Arg) (change, error
 	if scale := args[2].Float; !(scale > 0) {
 		return nil, fmt.Errorf("errorScale must be above 0, not %g; 1 leaves the errors as they are", scale)
 	}
-	return w.toBand(ctx, args, func(b *engine.BandSettings) { b.ZeroPoint, b.ErrorScale = args[1].Float, args[2].Float })
+	return w.toBand(ctx, args, func(b *engine.BandSettings) {
+		b.ZeroPoint = args[1].Float
+		b.ErrorScale = args[2].Float
+	})
 }
 
 // calibrated lists the filters that have a zero point or an error scale.

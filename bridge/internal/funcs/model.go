@@ -63,12 +63,14 @@ func (w *Worker) filtersOf(ctx context.Context, model *trained.Model) (filters [
 	missing := slices.Clone(model.Filters)
 	for _, entry := range entries {
 		var f library.Filter
-		if f, err = lib.Filter(ctx, entry.Ref()); err != nil {
+		f, err = lib.Filter(ctx, entry.Ref())
+		if err != nil {
 			continue // a damaged curve is reported below, if it is needed
 		}
 		if i := slices.IndexFunc(missing, func(saved calibration.Filter) bool { return saved.Curve == f.Filter.Key().String() }); i >= 0 {
 			w.service().curves.entries.LoadOrStore(f.Filter, f.Entry)
-			filters, missing = append(filters, f.Filter), slices.Delete(missing, i, i+1)
+			filters = append(filters, f.Filter)
+			missing = slices.Delete(missing, i, i+1)
 		}
 	}
 	for _, saved := range missing {

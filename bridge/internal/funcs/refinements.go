@@ -92,7 +92,10 @@ func setupTemplateError(_ context.Context, w *Worker, args []Arg) (change, error
 		return nil, fmt.Errorf("a template error has at most %d points", mostPoints)
 	}
 	curve, err := engine.NewCurve(wavelengths, values)
-	return refine(func(r *engine.Refinements) { r.TemplateError, r.IndependentBands = curve, args[2].Float }), err
+	return refine(func(r *engine.Refinements) {
+		r.TemplateError = curve
+		r.IndependentBands = args[2].Float
+	}), err
 }
 
 func removeTemplateError(context.Context, *Worker, []Arg) (change, error) {
@@ -127,12 +130,16 @@ func setupInterpolatedPeak(_ context.Context, _ *Worker, args []Arg) (change, er
 }
 
 func setupUpperLimits(_ context.Context, _ *Worker, args []Arg) (change, error) {
-	return refine(func(r *engine.Refinements) { r.LimitMarker, r.LimitSigmas = args[0].Float, args[1].Float }), nil
+	return refine(func(r *engine.Refinements) {
+		r.LimitMarker = args[0].Float
+		r.LimitSigmas = args[1].Float
+	}), nil
 }
 
 // refinementCalls restore the refinements. After a model or the preset, they also undo what it set.
 func refinementCalls(c *configuration) (calls []string) {
-	r, afterModel := c.Refinements(), c.hasTrainedTemplates()
+	r := c.Refinements()
+	afterModel := c.hasTrainedTemplates()
 	add := func(needed bool, name string, args ...string) {
 		if needed {
 			calls = append(calls, callText(name, args...))
