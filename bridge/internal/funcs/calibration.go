@@ -278,7 +278,8 @@ func listSavedCalibrations(_ context.Context, w *Worker, _ []Arg, out *tds.RowBu
 		if file, err := store.Load(name); err != nil {
 			row[3] = sqltype.NewString(w.hidePaths(err).Error())
 		} else {
-			row[1], row[2] = sqltype.NewString(file.Owner), sqltype.NewInt(int32(len(file.Filters)))
+			row[1] = sqltype.NewString(file.Owner)
+			row[2] = sqltype.NewInt(int32(len(file.Filters)))
 		}
 		if err := w.appendRow(out, row...); err != nil {
 			return err

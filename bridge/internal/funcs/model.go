@@ -90,7 +90,9 @@ func listModels(_ context.Context, w *Worker, _ []Arg, out *tds.RowBuffer) error
 		if m, err := store.Load(name); err != nil {
 			row[4] = sqltype.NewString(w.hidePaths(err).Error())
 		} else {
-			row[1], row[2], row[3] = sqltype.NewInt(int32(len(m.Spectra))), sqltype.NewInt(int32(m.Galaxies)), sqltype.NewFloat(m.Softening)
+			row[1] = sqltype.NewInt(int32(len(m.Spectra)))
+			row[2] = sqltype.NewInt(int32(m.Galaxies))
+			row[3] = sqltype.NewFloat(m.Softening)
 		}
 		if err := w.appendRow(out, row...); err != nil {
 			return err
