@@ -1,7 +1,3 @@
-// Package embedded is the back end that keeps its tables in DuckDB, in this process.
-//
-// It calls DuckDB's C interface directly, because the database/sql driver holds
-// a whole result in memory and allocates for every cell.
 package embedded
 
 import (

@@ -1,5 +1,7 @@
 // Package sqltype holds SQL Server's types, values and errors, and the rules
 // for converting between them. It knows nothing of the wire or of SQL text.
+//
+// Like tds, this is a low-level package, for those who write a back end.
 package sqltype
 
 import "fmt"
