@@ -99,11 +99,14 @@ func (c *Config) WithBand(s BandSettings) (*Config, error) {
 	if err := s.check(); err != nil {
 		return nil, fmt.Errorf("filter %s: %w", s.Filter.name, err)
 	}
-	bands, i := c.Bands(), c.bandIndex(s.Filter)
+	bands := c.Bands()
+	i := c.bandIndex(s.Filter)
 	if i < 0 {
-		bands, i = append(bands, s), len(bands)
+		i = len(bands)
+		bands = append(bands, s)
 	}
-	if bands[i] = s; s == (BandSettings{Filter: s.Filter}) {
+	bands[i] = s
+	if s == (BandSettings{Filter: s.Filter}) {
 		bands = slices.Delete(bands, i, i+1)
 	}
 	return c.with(func(c *Config) { c.bands = bands }), nil

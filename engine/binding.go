@@ -35,7 +35,8 @@ func (b *boundFilter) extinctionFactor(law *extinctionLaw) (float64, error) {
 	if !b.hasExtinction {
 		b.hasExtinction = true
 		var err error
-		if b.extinction, err = law.factor(b.Filter); err != nil {
+		b.extinction, err = law.factor(b.Filter)
+		if err != nil {
 			b.extinctionErr = &Failure{CodeBadFilter, err.Error()}
 		}
 	}
@@ -62,7 +63,8 @@ func (f *Fitter) bindFilters(filters []*Filter) error {
 	case len(f.bound) > maxBoundFilters:
 		clear(f.bound)
 	}
-	f.filters, f.bands = append(f.filters[:0], filters...), f.bands[:0]
+	f.filters = append(f.filters[:0], filters...)
+	f.bands = f.bands[:0]
 	f.smooth.Kernel = f.smooth.Kernel[:0]
 	for _, filter := range filters {
 		f.bands = append(f.bands, f.bind(filter))
@@ -81,7 +83,8 @@ func (f *Fitter) bind(filter *Filter) *boundFilter {
 		b.FluxUnit = f.config.FluxUnit()
 	}
 	r := &f.config.refinements
-	if b.leastError = physics.LeastOwnError * r.Smooth.Magnitudes; b.ZeroPoint == 0 && b.ErrorScale == 0 {
+	b.leastError = physics.LeastOwnError * r.Smooth.Magnitudes
+	if b.ZeroPoint == 0 && b.ErrorScale == 0 {
 		b.leastError = math.Hypot(b.leastError, r.UncalibratedError)
 	}
 	b.ErrorScale = cmp.Or(b.ErrorScale, 1) * r.errorScale()
@@ -91,7 +94,8 @@ func (f *Fitter) bind(filter *Filter) *boundFilter {
 
 // loadColumns gives f.problem the photometry of the bands in f.used.
 func (f *Fitter) loadColumns(ctx context.Context, space Space) (err error) {
-	models, store := f.config.models, f.cache.store
+	models := f.config.models
+	store := f.cache.store
 	if err := f.cache.checkRoom(models, len(f.used)); err != nil {
 		return err
 	}
@@ -100,17 +104,20 @@ func (f *Fitter) loadColumns(ctx context.Context, space Space) (err error) {
 		f.releaseEvicted()
 	}
 	if f.layout == nil {
-		if f.layout, err = f.cache.layout(ctx, models); err != nil {
+		f.layout, err = f.cache.layout(ctx, models)
+		if err != nil {
 			return err
 		}
 	}
 	p := &f.problem
-	p.Layout, p.Columns = f.layout.Value.layout, p.Columns[:0]
+	p.Layout = f.layout.Value.layout
+	p.Columns = p.Columns[:0]
 	for _, band := range f.used {
 		b := f.bands[band]
 		store.Touch(f.layout)
 		if b.columns[space] == nil {
-			if b.columns[space], err = f.cache.column(ctx, models, p.Layout, b.Filter, space); err != nil {
+			b.columns[space], err = f.cache.column(ctx, models, p.Layout, b.Filter, space)
+			if err != nil {
 				return err
 			}
 		}
@@ -138,13 +145,16 @@ func (f *Fitter) releaseEvicted() {
 
 // loadPrior completes f.weighting. It must follow loadColumns.
 func (f *Fitter) loadPrior(ctx context.Context) (err error) {
-	models, prior := f.config.models, f.config.prior
-	f.weighting.Steps, f.weighting.Luminosities = models.LuminositySteps, models.luminosities
+	models := f.config.models
+	prior := f.config.prior
+	f.weighting.Steps = models.LuminositySteps
+	f.weighting.Luminosities = models.luminosities
 	if prior == nil {
 		return nil
 	}
 	if f.priorTable == nil {
-		if f.priorTable, err = f.cache.prior(ctx, models, f.problem.Layout, prior); err != nil {
+		f.priorTable, err = f.cache.prior(ctx, models, f.problem.Layout, prior)
+		if err != nil {
 			return err
 		}
 	}
@@ -154,7 +164,8 @@ func (f *Fitter) loadPrior(ctx context.Context) (err error) {
 		return nil
 	}
 	if f.priorColumn == nil {
-		if f.priorColumn, err = f.cache.column(ctx, models, f.problem.Layout, prior.reference, Magnitudes); err != nil {
+		f.priorColumn, err = f.cache.column(ctx, models, f.problem.Layout, prior.reference, Magnitudes)
+		if err != nil {
 			return err
 		}
 	}

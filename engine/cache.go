@@ -145,7 +145,8 @@ func (c *Cache) Clear() int { return c.Evict(func(CacheEntry) bool { return true
 
 func describeEntry(e *cacheEntry) CacheEntry {
 	about := e.Value.about
-	about.Bytes, about.FillTime = e.Bytes, e.FillTime
+	about.Bytes = e.Bytes
+	about.FillTime = e.FillTime
 	return about
 }
 
@@ -184,7 +185,8 @@ func (c *Cache) column(ctx context.Context, m *modelSet, layout *index.Layout, f
 	}
 	return c.store.Get(ctx, key, index.ColumnBytes(m.count()), func() (cached, error) {
 		about := m.describe(key.kind)
-		about.Filter, about.FilterKey = f.name, f.key
+		about.Filter = f.name
+		about.FilterKey = f.key
 		column, err := layout.NewColumn(ctx, &f.band, space == Fluxes)
 		if err != nil {
 			return cached{}, fmt.Errorf("photometry of filter %s: %w", f.name, err)

@@ -75,7 +75,8 @@ func (c *Calibrator) Add(o *Observation, redshift float64) error {
 	for _, band := range f.used {
 		g.Bands = append(g.Bands, c.indexOf(o.Filters[band]))
 	}
-	c.problem.InFlux, c.problem.Galaxies = f.problem.InFlux, append(c.problem.Galaxies, g)
+	c.problem.InFlux = f.problem.InFlux
+	c.problem.Galaxies = append(c.problem.Galaxies, g)
 	return nil
 }
 
@@ -83,7 +84,9 @@ func (c *Calibrator) indexOf(f *Filter) int {
 	i, known := c.indices[f.key]
 	if !known {
 		i = len(c.filters)
-		c.indices[f.key], c.filters, c.problem.Bands = i, append(c.filters, f), append(c.problem.Bands, &f.band)
+		c.indices[f.key] = i
+		c.filters = append(c.filters, f)
+		c.problem.Bands = append(c.problem.Bands, &f.band)
 	}
 	return i
 }
@@ -133,11 +136,14 @@ func (c *Config) WithCalibration(filters ...FilterCalibration) (*Config, error) 
 			return nil, errors.New("the calibration names no filter")
 		}
 		s := c.Band(fc.Filter)
-		if s.ZeroPoint, s.ErrorScale = fc.ZeroPoint, fc.ErrorScale; s.ErrorScale == 1 {
+		s.ZeroPoint = fc.ZeroPoint
+		s.ErrorScale = fc.ErrorScale
+		if s.ErrorScale == 1 {
 			s.ErrorScale = 0
 		}
 		var err error
-		if c, err = c.WithBand(s); err != nil {
+		c, err = c.WithBand(s)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -148,7 +154,9 @@ func (c *Config) WithCalibration(filters ...FilterCalibration) (*Config, error) 
 func (c *Config) WithoutCalibration() *Config {
 	var bands []BandSettings
 	for _, s := range c.bands {
-		if s.ZeroPoint, s.ErrorScale = 0, 0; s != (BandSettings{Filter: s.Filter}) {
+		s.ZeroPoint = 0
+		s.ErrorScale = 0
+		if s != (BandSettings{Filter: s.Filter}) {
 			bands = append(bands, s)
 		}
 	}

@@ -36,7 +36,10 @@ func (c *Config) WithModels(m Models) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.with(func(c *Config) { c.models, c.prior = set.behind(c.refinements.IGM), nil }), nil
+	return c.with(func(c *Config) {
+		c.models = set.behind(c.refinements.IGM)
+		c.prior = nil
+	}), nil
 }
 
 // Models returns what was given to WithModels, if anything.

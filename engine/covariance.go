@@ -26,7 +26,9 @@ const (
 
 // whiten sets f.problem.Whitener, unless the usable bands are independent.
 func (f *Fitter) whiten(o *Observation) error {
-	c, n, smooth := &f.covariance, len(f.used), f.hasSmoothError()
+	c := &f.covariance
+	n := len(f.used)
+	smooth := f.hasSmoothError()
 	correlated, err := f.findCorrelation(o)
 	if err != nil || !correlated && !smooth {
 		return err
@@ -62,7 +64,9 @@ func (f *Fitter) whiten(o *Observation) error {
 // findCorrelation fills the lower triangle with the usable bands' covariance, in
 // units of the softened errors.
 func (f *Fitter) findCorrelation(o *Observation) (correlated bool, err error) {
-	c, n, stride := &f.covariance, len(f.used), len(o.Values)
+	c := &f.covariance
+	n := len(f.used)
+	stride := len(o.Values)
 	c.correlation = slices.Grow(c.correlation[:0], n*n)[:n*n]
 	if !o.hasCovariance() {
 		clear(c.correlation)
@@ -70,7 +74,8 @@ func (f *Fitter) findCorrelation(o *Observation) (correlated bool, err error) {
 	}
 	for i, a := range f.used {
 		for j, b := range f.used[:i+1] {
-			below, above := o.Errors[a*stride+b]*c.gains[i]*c.gains[j], o.Errors[b*stride+a]*c.gains[i]*c.gains[j]
+			below := o.Errors[a*stride+b] * c.gains[i] * c.gains[j]
+			above := o.Errors[b*stride+a] * c.gains[i] * c.gains[j]
 			if !(math.Abs(below-above) <= symmetryTolerance) {
 				return false, fail(CodeBadErrors, "the covariance matrix is not symmetric, or not finite, between %s and %s",
 					describeBand(b, o.Filters[b]), describeBand(a, o.Filters[a]))

@@ -52,10 +52,12 @@ type point struct{ x, y float64 }
 func mergeRepeats(points []point) Curve {
 	c := Curve{make([]float64, 0, len(points)), make([]float64, 0, len(points))}
 	add := func(x, y float64) {
-		c.wavelength, c.value = append(c.wavelength, x), append(c.value, y)
+		c.wavelength = append(c.wavelength, x)
+		c.value = append(c.value, y)
 	}
 	for first := 0; first < len(points); {
-		p, next := points[first], first+1
+		p := points[first]
+		next := first + 1
 		for next < len(points) && points[next].x <= p.x*(1+stepWidth/2) {
 			next++
 		}
@@ -107,7 +109,8 @@ func (c Curve) withoutNegatives() (Curve, error) {
 	if c.Len() == 0 {
 		return Curve{}, errors.New("the curve is empty")
 	}
-	lowest, peak := slices.Min(c.value), slices.Max(c.value)
+	lowest := slices.Min(c.value)
+	peak := slices.Max(c.value)
 	switch {
 	case peak <= 0:
 		return Curve{}, errors.New("the curve has no value above zero")

@@ -77,7 +77,8 @@ func (l *extinctionLaw) factor(f *Filter) (float64, error) {
 	// The weight is spectrum x response for either kind of detector, as in the original.
 	band := synth.NewBand(f.curve.wavelength, f.curve.value, false)
 	first, weights, _ := band.Weights(nil, grid, 0)
-	clean, dusty := make([]float64, len(grid)), make([]float64, len(grid))
+	clean := make([]float64, len(grid))
+	dusty := make([]float64, len(grid))
 	for i, x := range grid {
 		clean[i] = reference.At(x)
 		dusty[i] = l.dusty(x, clean[i])

@@ -56,7 +56,8 @@ func newModelSet(m Models) (*modelSet, error) {
 		spectra[i] = synth.Spectrum{Wavelength: t.curve.wavelength, Value: t.curve.value}
 		content = append(content, t.key[:]...)
 	}
-	set.library, set.clearKey = synth.NewLibrary(spectra), sha256.Sum256(content)
+	set.library = synth.NewLibrary(spectra)
+	set.clearKey = sha256.Sum256(content)
 	return set, nil
 }
 
@@ -76,7 +77,8 @@ func (s *modelSet) checkTemplates() error {
 }
 
 func (s *modelSet) expandRedshifts() (err error) {
-	if s.redshifts, err = s.Redshifts.Points(); err != nil {
+	s.redshifts, err = s.Redshifts.Points()
+	if err != nil {
 		return fmt.Errorf("redshift grid: %w", err)
 	}
 	if s.Redshifts.From < 0 || s.Redshifts.To > maxRedshift {
@@ -98,7 +100,8 @@ func (s *modelSet) expandLuminosities() (err error) {
 	if s.LuminositySteps != 0 {
 		return errors.New("give either luminosity steps or a luminosity grid, not both")
 	}
-	if s.luminosities, err = s.Luminosities.Points(); err != nil {
+	s.luminosities, err = s.Luminosities.Points()
+	if err != nil {
 		return fmt.Errorf("luminosity grid: %w", err)
 	}
 	switch n := len(s.luminosities); {

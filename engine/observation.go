@@ -66,14 +66,16 @@ const tiniest, hugest = 1e-100, 1e50
 // drop missing bands, correct, convert to the fit's space, soften, scale errors.
 // The template error is that at the pilot redshift, which may be NaN.
 func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
-	f.warnings, f.pilot = f.warnings[:0], pilot
+	f.warnings = f.warnings[:0]
+	f.pilot = pilot
 	if err := f.bindFilters(o.Filters); err != nil {
 		return err
 	}
 	if err := o.check(); err != nil {
 		return err
 	}
-	if o, err = f.inFluxIfLimited(o); err != nil {
+	o, err = f.inFluxIfLimited(o)
+	if err != nil {
 		return err
 	}
 	f.coherence = f.config.coherence(o)
@@ -81,9 +83,13 @@ func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
 		f.warn(WarnNoExtinctionLaw, -1)
 	}
 	p := &f.problem
-	p.InFlux, p.Values, p.Errors, p.Whitener = o.Fit == Fluxes, p.Values[:0], p.Errors[:0], nil
+	p.InFlux = o.Fit == Fluxes
+	p.Values = p.Values[:0]
+	p.Errors = p.Errors[:0]
+	p.Whitener = nil
 	p.BreakTies = f.config.followsBestFit()
-	f.used, f.covariance.gains = f.used[:0], f.covariance.gains[:0]
+	f.used = f.used[:0]
+	f.covariance.gains = f.covariance.gains[:0]
 	for band := range o.Values {
 		if err := f.addBand(o, band); err != nil {
 			return err
@@ -136,7 +142,8 @@ func (f *Fitter) addBand(o *Observation, band int) error {
 		return fail(CodeBadErrors, "%s has an error of zero, or as good as zero, even after softening", describeBand(band, b.Filter))
 	}
 	f.used = append(f.used, band)
-	f.problem.Values, f.problem.Errors = append(f.problem.Values, value), append(f.problem.Errors, scaled)
+	f.problem.Values = append(f.problem.Values, value)
+	f.problem.Errors = append(f.problem.Errors, scaled)
 	f.covariance.gains = append(f.covariance.gains, slope/softened)
 	return nil
 }
@@ -161,7 +168,8 @@ func resolution(value float64, space Space) float64 {
 
 // inputError returns a band's standard deviation as given, unless it is missing.
 func (f *Fitter) inputError(o *Observation, band int) (sigma float64, usable bool, err error) {
-	value, spread := o.Values[band], o.Errors[band]
+	value := o.Values[band]
+	spread := o.Errors[band]
 	if o.hasCovariance() {
 		spread = o.Errors[band*(len(o.Values)+1)]
 	}
@@ -194,7 +202,8 @@ func isPlaceholder(value float64, input Space) bool {
 // as an AB magnitude or cgs flux, with the factor by which its error changes.
 func (b *boundFilter) convert(value, correction float64, from, to Space) (converted, slope float64, ok bool) {
 	if from == Fluxes {
-		value, slope = value*float64(b.FluxUnit), float64(b.FluxUnit)
+		value = value * float64(b.FluxUnit)
+		slope = float64(b.FluxUnit)
 	} else {
 		correction -= b.System.Offset
 		if to == Magnitudes && b.System.Softening == 0 {
@@ -207,7 +216,8 @@ func (b *boundFilter) convert(value, correction float64, from, to Space) (conver
 	}
 	if correction != 0 {
 		gain := math.Exp(physics.FluxPerMag * correction)
-		value, slope = value*gain, slope*gain
+		value *= gain
+		slope *= gain
 	}
 	return value, slope, true
 }

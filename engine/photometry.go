@@ -65,7 +65,8 @@ func (c *Config) Magnitudes(fit Fit, f *Filter, cosmology Cosmology) (apparent, 
 	if err != nil {
 		return 0, 0, err
 	}
-	spectrum, scale := c.models.Templates[fit.Template].curve, fit.Luminosity*c.models.FluxMultiplier
+	spectrum := c.models.Templates[fit.Template].curve
+	scale := fit.Luminosity * c.models.FluxMultiplier
 	magnitude := func(band *synth.Band, z, scale, modulus float64) float64 {
 		first, weights, ok := band.Weights(nil, spectrum.wavelength, z)
 		if m := ABMagnitude(synth.Dot(weights, spectrum.value[first:])*scale) - modulus; ok && finite(m) {

@@ -41,7 +41,8 @@ func (p PopulationPrior) bind(m *modelSet) (*boundPrior, error) {
 		return nil, err
 	}
 	p = p.clone()
-	function, content := &prior.Population{Magnitudes: p.Magnitudes, Cells: prior.NewCells(m.redshifts)}, []float64(nil)
+	function := &prior.Population{Magnitudes: p.Magnitudes, Cells: prior.NewCells(m.redshifts)}
+	content := []float64(nil)
 	for i, mag := range p.Magnitudes {
 		spreads, err := p.spreadsAt(i)
 		if err != nil {
@@ -90,7 +91,8 @@ func (p PopulationPrior) spreadsAt(i int) (spreads []prior.Spread, err error) {
 }
 
 func (p PopulationPrior) clone() PopulationPrior {
-	p.Magnitudes, p.Populations = slices.Clone(p.Magnitudes), slices.Clone(p.Populations)
+	p.Magnitudes = slices.Clone(p.Magnitudes)
+	p.Populations = slices.Clone(p.Populations)
 	for i, row := range p.Populations {
 		p.Populations[i] = slices.Clone(row)
 	}

@@ -100,7 +100,8 @@ func (c *Config) WithRefinements(r Refinements) (*Config, error) {
 		return nil, err
 	}
 	return c.with(func(c *Config) {
-		if c.refinements = r; c.models != nil {
+		c.refinements = r
+		if c.models != nil {
 			c.models = c.models.behind(r.IGM)
 		}
 	}), nil
@@ -118,7 +119,8 @@ func (c *Config) followsBestFit() bool {
 // behind returns the models as seen through a medium, in place of any other.
 func (s *modelSet) behind(m IGM) *modelSet {
 	next := *s
-	next.library, next.key = s.library.Behind(m.medium()), s.clearKey
+	next.library = s.library.Behind(m.medium())
+	next.key = s.clearKey
 	if m != NoIGM {
 		next.key = keyOf(string(s.clearKey[:]), []float64{float64(m)})
 	}

@@ -62,7 +62,8 @@ func (d distribution) summarise() Summary {
 			peak = i
 		}
 	}
-	s.Peak, s.AtEdge = d.z[peak], peak == 0 || peak == len(d.z)-1
+	s.Peak = d.z[peak]
+	s.AtEdge = peak == 0 || peak == len(d.z)-1
 	window := oddsWindow * (1 + s.Peak)
 	var variance float64
 	s.SecondPeak = math.NaN()
@@ -70,13 +71,18 @@ func (d distribution) summarise() Summary {
 		variance += d.p[i] * (d.z[i] - s.Mean) * (d.z[i] - s.Mean)
 		if d.p[i] > height && math.Abs(d.z[i]-s.Peak) > window && d.isLocalMaximum(i) {
 			height = d.p[i]
-			s.SecondPeak, s.SecondPeakRatio = d.z[i], height/d.p[peak]
+			s.SecondPeak = d.z[i]
+			s.SecondPeakRatio = height / d.p[peak]
 		}
 	}
 	s.StdDev = math.Sqrt(variance)
 	s.Odds = d.within(peak, s.Peak-window, s.Peak+window)
 	q := d.quantiles(from, to, [5]float64{0.025, 0.16, 0.5, 0.84, 0.975})
-	s.Low95, s.Low68, s.Median, s.High68, s.High95 = q[0], q[1], q[2], q[3], q[4]
+	s.Low95 = q[0]
+	s.Low68 = q[1]
+	s.Median = q[2]
+	s.High68 = q[3]
+	s.High95 = q[4]
 	return s
 }
 
@@ -121,7 +127,8 @@ func (d distribution) within(i int, from, to float64) float64 {
 
 // quantiles takes ascending levels.
 func (d distribution) quantiles(from, to int, levels [5]float64) (z [5]float64) {
-	i, below := from, 0.0
+	i := from
+	below := 0.0
 	for k, level := range levels {
 		for ; i < to-1 && below+d.p[i] < level; i++ {
 			below += d.p[i]
@@ -141,8 +148,10 @@ func (d distribution) interpolatePeak(z float64) float64 {
 	if i == 0 || i == len(d.z)-1 {
 		return z
 	}
-	left, right := -math.Log(max(d.p[i-1]/d.p[i], floor)), -math.Log(max(d.p[i+1]/d.p[i], floor))
-	before, after := z-d.z[i-1], d.z[i+1]-z
+	left := -math.Log(max(d.p[i-1]/d.p[i], floor))
+	right := -math.Log(max(d.p[i+1]/d.p[i], floor))
+	before := z - d.z[i-1]
+	after := d.z[i+1] - z
 	if left+right == 0 {
 		return z
 	}

@@ -22,7 +22,8 @@ func (f *Fitter) inFluxIfLimited(o *Observation) (*Observation, error) {
 
 // addLimit adds a band that is an upper limit, unless the limit itself is missing.
 func (f *Fitter) addLimit(o *Observation, band int) error {
-	b, limit := f.bands[band], o.Errors[band]
+	b := f.bands[band]
+	limit := o.Errors[band]
 	if f.config.isMissing(limit) || f.config.refinements.isLimit(limit) {
 		return nil
 	}

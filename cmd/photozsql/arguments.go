@@ -10,14 +10,16 @@ import (
 // flagsFirst moves a command's flags in front of its other arguments, where
 // urfave/cli wants them, so that `fit FILE -o OUT` works as users expect.
 func flagsFirst(app *cli.App, args []string) []string {
-	command, start := &cli.Command{Subcommands: app.Commands}, 1
+	command := &cli.Command{Subcommands: app.Commands}
+	start := 1
 	for ; start < len(args) && command.Command(args[start]) != nil; start++ {
 		command = command.Command(args[start])
 	}
 	if len(command.Subcommands) > 0 || slices.Contains(args, "--generate-bash-completion") {
 		return args
 	}
-	flags, operands := slices.Clone(args[:start]), []string{"--"}
+	flags := slices.Clone(args[:start])
+	operands := []string{"--"}
 	for i := start; i < len(args); i++ {
 		switch arg := args[i]; {
 		case arg == "--":
@@ -27,7 +29,8 @@ func flagsFirst(app *cli.App, args []string) []string {
 		case takesValue(command, arg) && i+1 == len(args):
 			return append(flags, arg) // for the parser to complain about
 		case takesValue(command, arg):
-			flags, i = append(flags, arg, args[i+1]), i+1
+			flags = append(flags, arg, args[i+1])
+			i++
 		default:
 			flags = append(flags, arg)
 		}

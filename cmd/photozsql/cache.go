@@ -49,7 +49,8 @@ func cacheRequest(name, arguments, usage string, batch func(*cli.Context) string
 			printer := admin.TextPrinter(c.App.Writer)
 			if name != "config" {
 				var err error
-				if printer, err = client.NewPrinter(c.String("format"), c.App.Writer); err != nil {
+				printer, err = client.NewPrinter(c.String("format"), c.App.Writer)
+				if err != nil {
 					return err
 				}
 			}

@@ -60,7 +60,8 @@ func runCalibrate(c *cli.Context) error {
 		}
 		options := specz.CalibrationOptions{ScaleErrors: c.Bool("scale-errors"), MinRedshift: c.Float64("min-spec")}
 		result, doubts, err := specz.Calibrate(c.Context, setup.Config, source, options)
-		if warn(c, doubts...); err != nil {
+		warn(c, doubts...)
+		if err != nil {
 			return err
 		}
 		fmt.Fprintf(c.App.ErrWriter, "calibrated on %d galaxies in %d iterations\n", result.Galaxies, result.Iterations)
@@ -105,7 +106,8 @@ func withCalibration(c *cli.Context, table *photometry.Table, cfg *engine.Config
 		return nil, fmt.Errorf("--calibration %s: %w", name, err)
 	}
 	filters, doubts, err := photometry.MatchCalibration(file, table)
-	if warn(c, doubts...); err != nil {
+	warn(c, doubts...)
+	if err != nil {
 		return nil, fmt.Errorf("--calibration %s: %w", name, err)
 	}
 	return cfg.WithCalibration(filters...)

@@ -117,7 +117,8 @@ func withPhotometry(c *cli.Context, use func(*photometry.Table, photometry.Setup
 			return err
 		}
 		fmt.Fprintf(c.App.ErrWriter, "%s\n%s\n", table.Describe(), setup.Describe())
-		if warn(c, table.Notes...); setup.StandIn {
+		warn(c, table.Notes...)
+		if setup.StandIn {
 			warn(c, library.StandInNotice)
 		}
 		return use(table, setup)

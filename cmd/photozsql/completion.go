@@ -54,9 +54,11 @@ func completionScript(shell string) (string, error) {
 
 // completionCases puts a command's case after those of its subcommands, which are more specific.
 func completionCases(path string, command *cli.Command) (cases string) {
-	names, flags := []string{}, []string{"--help"}
+	names := []string{}
+	flags := []string{"--help"}
 	for _, sub := range command.VisibleCommands() {
-		names, cases = append(names, sub.Name), cases+completionCases(path+sub.Name+" ", sub)
+		names = append(names, sub.Name)
+		cases = cases + completionCases(path+sub.Name+" ", sub)
 	}
 	for _, flag := range command.VisibleFlags() {
 		flags = append(flags, "--"+flag.Names()[0])

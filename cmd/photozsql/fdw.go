@@ -79,7 +79,8 @@ func foreignTables(c *cli.Context) (tables []fdw.Table, err error) {
 	}
 	for _, query := range c.StringSlice("query") {
 		name, text, _ := strings.Cut(query, "=")
-		if name = strings.TrimSpace(name); name == "" || strings.Contains(name, " ") || text == "" {
+		name = strings.TrimSpace(name)
+		if name == "" || strings.Contains(name, " ") || text == "" {
 			return nil, fmt.Errorf("--query must look like NAME=SELECT ..., not %q", query)
 		}
 		tables = append(tables, fdw.Table{Name: name, Query: text})

@@ -46,7 +46,8 @@ func withJob(c *cli.Context, use func(filefit.Job) error) error {
 		return err
 	}
 	return withPhotometry(c, func(table *photometry.Table, setup photometry.Setup) (err error) {
-		if setup.Config, err = withCalibration(c, table, setup.Config); err != nil {
+		setup.Config, err = withCalibration(c, table, setup.Config)
+		if err != nil {
 			return err
 		}
 		return use(filefit.Job{Table: table, Setup: setup, Cache: engine.NewCache(0), ID: c.String("id")})
@@ -63,15 +64,20 @@ func checkOutputIsNotInput(c *cli.Context) error {
 }
 
 func runFit(c *cli.Context, job filefit.Job) (err error) {
-	if job.Magnitudes, err = magnitudeFilters(c); err != nil {
+	job.Magnitudes, err = magnitudeFilters(c)
+	if err != nil {
 		return err
 	}
-	began, path := time.Now(), c.String("output")
+	began := time.Now()
+	path := c.String("output")
 	progress, finish := filefit.NewProgress(c.App.ErrWriter, job.Table.Rows())
-	job.Keep, job.Posteriors, job.Progress = c.StringSlice("keep"), c.Bool("posteriors"), progress
+	job.Keep = c.StringSlice("keep")
+	job.Posteriors = c.Bool("posteriors")
+	job.Progress = progress
 	err = writeOutput(c, path, func(w io.Writer) error {
 		report, err := job.Run(c.Context, w, path)
-		if finish(); err != nil {
+		finish()
+		if err != nil {
 			return err
 		}
 		warn(c, report.Causes()...)

@@ -49,7 +49,8 @@ func withLimits(c *cli.Context, cfg *engine.Config) (*engine.Config, error) {
 	case c.IsSet("upper-limit") && !(c.Float64("limit-sigmas") > 0):
 		return nil, errors.New("--limit-sigmas must be above 0")
 	case c.IsSet("upper-limit"):
-		r.LimitMarker, r.LimitSigmas = c.Float64("upper-limit"), c.Float64("limit-sigmas")
+		r.LimitMarker = c.Float64("upper-limit")
+		r.LimitSigmas = c.Float64("limit-sigmas")
 	case c.IsSet("limit-sigmas"):
 		return nil, errors.New("--limit-sigmas needs --upper-limit")
 	}
@@ -60,7 +61,8 @@ func withLimits(c *cli.Context, cfg *engine.Config) (*engine.Config, error) {
 func withSingleRefinements(c *cli.Context, cfg *engine.Config) (_ *engine.Config, err error) {
 	r := cfg.Refinements()
 	if c.IsSet("igm") {
-		if r.IGM, err = trained.ParseIGM(c.String("igm")); err != nil {
+		r.IGM, err = trained.ParseIGM(c.String("igm"))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -78,7 +80,8 @@ func withSingleRefinements(c *cli.Context, cfg *engine.Config) (_ *engine.Config
 		r.TemplateError = engine.Curve{}
 	}
 	if c.IsSet("error-scale") {
-		if r.ErrorScale = c.Float64("error-scale"); r.ErrorScale == 0 {
+		r.ErrorScale = c.Float64("error-scale")
+		if r.ErrorScale == 0 {
 			return nil, errors.New("--error-scale must be above 0")
 		}
 	}
@@ -93,7 +96,8 @@ func withSingleRefinements(c *cli.Context, cfg *engine.Config) (_ *engine.Config
 func newSetup(c *cli.Context, table *photometry.Table, lib *library.Library) (setup photometry.Setup, err error) {
 	switch {
 	case c.IsSet("model"):
-		if setup, err = trainedSetup(c, table, lib); err != nil {
+		setup, err = trainedSetup(c, table, lib)
+		if err != nil {
 			err = fmt.Errorf("--model %s: %w", c.String("model"), err)
 		}
 	case c.Bool("recommended") && c.IsSet("prior"):
@@ -106,7 +110,8 @@ func newSetup(c *cli.Context, table *photometry.Table, lib *library.Library) (se
 	if err != nil {
 		return setup, err
 	}
-	if setup.Config, err = withSingleRefinements(c, setup.Config); err != nil {
+	setup.Config, err = withSingleRefinements(c, setup.Config)
+	if err != nil {
 		return setup, err
 	}
 	setup.Config, err = withLimits(c, setup.Config)

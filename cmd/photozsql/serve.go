@@ -85,12 +85,14 @@ func serve(c *cli.Context) error {
 		}
 	}
 	if !c.Bool("no-intercept") {
-		if options.Functions, err = newFunctions(c, options.Log); err != nil {
+		options.Functions, err = newFunctions(c, options.Log)
+		if err != nil {
 			return err
 		}
 		fmt.Fprintln(c.App.ErrWriter, options.Functions.DescribeCurves())
 	}
-	if options.Backend, err = openBackend(c, options.Log); err != nil {
+	options.Backend, err = openBackend(c, options.Log)
+	if err != nil {
 		return err
 	}
 	server, err := bridge.NewServer(options)
@@ -117,7 +119,8 @@ func serverOptions(c *cli.Context) (options bridge.Options, err error) {
 		}
 		options.Certificate = &certificate
 	}
-	if options.Logins, err = configuredLogins(c); err != nil {
+	options.Logins, err = configuredLogins(c)
+	if err != nil {
 		return options, err
 	}
 	options.Limits, err = configuredLimits(c)
@@ -131,7 +134,8 @@ func configuredLimits(c *cli.Context) (bridge.Limits, error) {
 	}
 	request, requestErr := sizeFlag(c, "max-request-size", 1<<31-1)
 	spool, spoolErr := sizeFlag(c, "max-spool-size", 1<<50)
-	limits.RequestBytes, limits.SpoolBytes = int(request), spool
+	limits.RequestBytes = int(request)
+	limits.SpoolBytes = spool
 	return limits, errors.Join(requestErr, spoolErr)
 }
 

@@ -79,7 +79,8 @@ func openEmbedded(c *cli.Context, log *slog.Logger) (backend.Backend, error) {
 	}
 	if c.IsSet("memory-limit") {
 		var err error
-		if options.MemoryLimit, err = sizeFlag(c, "memory-limit", 1<<50); err != nil {
+		options.MemoryLimit, err = sizeFlag(c, "memory-limit", 1<<50)
+		if err != nil {
 			return nil, err
 		}
 	}

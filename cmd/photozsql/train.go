@@ -61,7 +61,8 @@ func runTrain(c *cli.Context) error {
 	}
 	return withPhotometry(c, func(table *photometry.Table, setup photometry.Setup) error {
 		result, err := trainOn(c, lib, table, setup.Config)
-		if warn(c, result.Doubts...); err != nil {
+		warn(c, result.Doubts...)
+		if err != nil {
 			return err
 		}
 		if path := c.String("output"); path != "" {
@@ -88,7 +89,8 @@ func trainOn(c *cli.Context, lib *library.Library, table *photometry.Table, cfg 
 		Reference: reference.Filter, Templates: c.Int("keep-templates"), Flexibility: c.Float64("flexibility"),
 		Balance: c.Float64("balance"), ZeroPoints: !c.Bool("no-zero-points"), Rounds: c.Int("rounds"),
 	}
-	if o.IGM, err = trained.ParseIGM(c.String("igm")); err != nil {
+	o.IGM, err = trained.ParseIGM(c.String("igm"))
+	if err != nil {
 		return r, err
 	}
 	galaxies, unknown, err := specz.ReadGalaxies(c.Context, source, c.Float64("min-spec"))

@@ -70,7 +70,8 @@ func inoueDepth(wavelength, z float64) (depth float64) {
 	}
 	seen := forestPowers(wavelength)
 	for i := range inoueLines {
-		line, rest := &inoueLines[i], &inouePowers[i]
+		line := &inoueLines[i]
+		rest := &inouePowers[i]
 		x := wavelength / line.wavelength
 		if x >= source {
 			break

@@ -44,7 +44,9 @@ func (p *Problem) Solve(ctx context.Context, tolerance float64, maxIterations in
 			return Result{}, err
 		}
 		if r.Converged || r.Iterations == maxIterations || total.galaxies == 0 {
-			r.Scatter, r.Counts, r.Galaxies = total.scatter(), total.counts, total.galaxies
+			r.Scatter = total.scatter()
+			r.Counts = total.counts
+			r.Galaxies = total.galaxies
 			return r, nil
 		}
 		step, err := total.step()
@@ -100,37 +102,46 @@ func (m *matcher) match(g *Galaxy, s *shell) bool {
 	for i, band := range g.Bands {
 		m.query.Attach(i, s.models[band], nil, nil)
 	}
-	least, best, scale := math.Inf(1), -1, 0.0
+	least := math.Inf(1)
+	best := -1
+	scale := 0.0
 	for block := range s.models[g.Bands[0]] {
 		for better := m.query.Fit(&m.leaf, block, least); better != 0; better &= better - 1 {
 			if lane := bits.TrailingZeros32(better); m.leaf.Chi2[lane] < least {
-				least, best, scale = m.leaf.Chi2[lane], block*kernel.Lanes+lane, m.leaf.Scale[lane]
+				least = m.leaf.Chi2[lane]
+				best = block*kernel.Lanes + lane
+				scale = m.leaf.Scale[lane]
 			}
 		}
 	}
 	if best < 0 {
 		return false
 	}
-	m.residuals, m.slopes = m.residuals[:0], m.slopes[:0]
+	m.residuals = m.residuals[:0]
+	m.slopes = m.slopes[:0]
 	for i, band := range g.Bands {
-		model, slope := s.models[band][best/kernel.Lanes][best%kernel.Lanes], 1.0
+		model := s.models[band][best/kernel.Lanes][best%kernel.Lanes]
+		slope := 1.0
 		if m.inFlux {
 			model *= scale * m.query.Pivot
 			slope = -physics.FluxPerMag * model
 		} else {
 			model += m.query.Pivot - scale
 		}
-		m.residuals, m.slopes = append(m.residuals, (m.values[i]-model)/m.errors[i]), append(m.slopes, slope/m.errors[i])
+		m.residuals = append(m.residuals, (m.values[i]-model)/m.errors[i])
+		m.slopes = append(m.slopes, slope/m.errors[i])
 	}
 	return true
 }
 
 func (m *matcher) correct(g *Galaxy) {
-	m.values, m.errors = append(m.values[:0], g.Values...), append(m.errors[:0], g.Errors...)
+	m.values = append(m.values[:0], g.Values...)
+	m.errors = append(m.errors[:0], g.Errors...)
 	for i, band := range g.Bands {
 		if m.inFlux {
 			gain := math.Exp(physics.FluxPerMag * m.zeroPoints[band])
-			m.values[i], m.errors[i] = gain*m.values[i], gain*m.errors[i]
+			m.values[i] = gain * m.values[i]
+			m.errors[i] = gain * m.errors[i]
 		} else {
 			m.values[i] -= m.zeroPoints[band]
 		}
@@ -150,7 +161,8 @@ func newEquations(n int) *equations {
 }
 
 func (e *equations) add(bands []int, residuals, slopes []float64) {
-	n, norm := len(e.counts), floats.Dot(slopes, slopes)
+	n := len(e.counts)
+	norm := floats.Dot(slopes, slopes)
 	if norm == 0 {
 		return
 	}

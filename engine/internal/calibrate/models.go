@@ -51,7 +51,8 @@ func (p *Problem) shells(ctx context.Context) ([]shell, error) {
 func group(galaxies []*Galaxy, width float64) (shells []shell, tables int) {
 	for len(galaxies) > 0 {
 		first := galaxies[0].Redshift
-		s, n := shell{models: map[int][]kernel.Block{}}, 0
+		s := shell{models: map[int][]kernel.Block{}}
+		n := 0
 		for ; n < len(galaxies) && galaxies[n].Redshift <= first+width*(1+first); n++ {
 			s.redshift += galaxies[n].Redshift - first
 			for _, band := range galaxies[n].Bands {
@@ -59,8 +60,10 @@ func group(galaxies []*Galaxy, width float64) (shells []shell, tables int) {
 			}
 		}
 		s.redshift = first + s.redshift/float64(n)
-		s.galaxies, galaxies = galaxies[:n], galaxies[n:]
-		shells, tables = append(shells, s), tables+len(s.models)
+		s.galaxies = galaxies[:n]
+		galaxies = galaxies[n:]
+		shells = append(shells, s)
+		tables = tables + len(s.models)
 	}
 	return shells, tables
 }
@@ -74,7 +77,8 @@ func (p *Problem) fill(ctx context.Context, shells []shell, band int) error {
 			for lane := range kernel.Lanes {
 				s.models[band][p.blocks()-1][lane] = math.NaN()
 			}
-			redshifts, tables = append(redshifts, s.redshift), append(tables, s.models[band])
+			redshifts = append(redshifts, s.redshift)
+			tables = append(tables, s.models[band])
 		}
 	}
 	return p.Library.Fluxes(ctx, p.Bands[band], redshifts, func(z int, templates []int, fluxes []float64) {

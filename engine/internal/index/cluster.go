@@ -64,10 +64,12 @@ func widestColour(points []point) int {
 		}
 		n++
 	}
-	widest, most := 0, float32(0)
+	widest := 0
+	most := float32(0)
 	for c := range colours {
 		if spread := squares[c] - sum[c]*sum[c]/n; spread > most {
-			widest, most = c, spread
+			widest = c
+			most = spread
 		}
 	}
 	return widest
@@ -76,9 +78,12 @@ func widestColour(points []point) int {
 // partition moves the cut lowest points along an axis to the front (quickselect).
 func partition(points []point, cut, axis int) {
 	for lo, hi := 0, len(points)-1; lo < hi; {
-		a, b, c := points[lo].colour[axis], points[(lo+hi)/2].colour[axis], points[hi].colour[axis]
+		a := points[lo].colour[axis]
+		b := points[(lo+hi)/2].colour[axis]
+		c := points[hi].colour[axis]
 		pivot := max(min(a, b), min(max(a, b), c))
-		i, j := lo, hi
+		i := lo
+		j := hi
 		for i <= j {
 			for points[i].colour[axis] < pivot {
 				i++
@@ -88,7 +93,8 @@ func partition(points []point, cut, axis int) {
 			}
 			if i <= j {
 				points[i], points[j] = points[j], points[i]
-				i, j = i+1, j-1
+				i++
+				j -= 1
 			}
 		}
 		switch {

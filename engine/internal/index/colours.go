@@ -80,7 +80,8 @@ type runningIntegral struct {
 }
 
 func (r *runningIntegral) reset(s synth.Spectrum, stretch float64) {
-	r.x, r.sum = s.Wavelength, append(r.sum[:0], 0)
+	r.x = s.Wavelength
+	r.sum = append(r.sum[:0], 0)
 	for k := 1; k < len(r.x); k++ {
 		r.sum = append(r.sum, r.sum[k-1]+(r.x[k]-r.x[k-1])*(s.Value[k]+s.Value[k-1])/2)
 	}
@@ -94,7 +95,8 @@ func (r *runningIntegral) bandFluxes(stretch float64) *[colours]float64 {
 	shrink := 1 / stretch
 	lower := r.upTo(0, bandEdges[0]*shrink)
 	for b := range r.fluxes {
-		from, to := bandEdges[b], bandEdges[b+1]
+		from := bandEdges[b]
+		to := bandEdges[b+1]
 		upper := r.upTo(b+1, to*shrink)
 		r.fluxes[b] = math.Abs(upper-lower) * stretch * from * to / (fluxScale * (to - from))
 		lower = upper

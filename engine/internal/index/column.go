@@ -102,7 +102,8 @@ func (s *span) include(v float64) {
 func normalise(values, brightness *kernel.Block, inFlux bool) span {
 	var fluxes kernel.Block
 	for lane := range values {
-		if values[lane] /= brightness[lane]; values[lane] < negligibleFlux {
+		values[lane] /= brightness[lane]
+		if values[lane] < negligibleFlux {
 			values[lane] = 0
 		}
 	}
@@ -110,7 +111,8 @@ func normalise(values, brightness *kernel.Block, inFlux bool) span {
 		fluxes = *values
 		kernel.Log(values, values)
 		for lane := range values {
-			if values[lane] *= -physics.MagPerFlux; !(fluxes[lane] > 0) {
+			values[lane] *= -physics.MagPerFlux
+			if !(fluxes[lane] > 0) {
 				values[lane] = 1 / fluxes[lane] // +Inf or NaN
 			}
 		}

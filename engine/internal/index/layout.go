@@ -57,7 +57,9 @@ func newTree(models int) Tree {
 			t.FirstChild = append(t.FirstChild, int32(first+child))
 			t.Children = append(t.Children, int32(min(Lanes, count-child)))
 		}
-		if first, count = t.FirstRoot, blocks(count); count <= MaxRoots {
+		first = t.FirstRoot
+		count = blocks(count)
+		if count <= MaxRoots {
 			return t
 		}
 	}
@@ -83,12 +85,18 @@ func NewLayout(ctx context.Context, library *synth.Library, redshifts []float64)
 		return nil, err
 	}
 	l.Tree = newTree(l.Models)
-	l.Template, l.Redshift = make([][Lanes]int32, l.Leaves), make([][Lanes]int32, l.Leaves)
-	l.Brightness, l.slots = make([]kernel.Block, l.Leaves), make([]int32, l.Models)
+	l.Template = make([][Lanes]int32, l.Leaves)
+	l.Redshift = make([][Lanes]int32, l.Leaves)
+	l.Brightness = make([]kernel.Block, l.Leaves)
+	l.slots = make([]int32, l.Models)
 	for slot := range points {
-		model, leaf, lane := int(points[slot].model), slot/Lanes, slot%Lanes
-		template, z := model/len(redshifts), model%len(redshifts)
-		l.Template[leaf][lane], l.Redshift[leaf][lane] = int32(template), int32(z)
+		model := int(points[slot].model)
+		leaf := slot / Lanes
+		lane := slot % Lanes
+		template := model / len(redshifts)
+		z := model % len(redshifts)
+		l.Template[leaf][lane] = int32(template)
+		l.Redshift[leaf][lane] = int32(z)
 		l.Brightness[leaf][lane] = brightness[model]
 		l.slots[z*templates+template] = int32(slot)
 	}

@@ -57,7 +57,8 @@ func triangularGo(dst, columns [][]Block, at int, matrix []float64) {
 }
 
 func fitMagnitudesGo(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32 {
-	dst.Scale, dst.Chi2 = Block{}, Block{}
+	dst.Scale = Block{}
+	dst.Chi2 = Block{}
 	for i, b := range bands {
 		accumulate(&dst.Scale, &columns[i][at], b.share)
 	}
@@ -75,7 +76,8 @@ func fitFluxesGo(dst *Leaf, bands []band, columns [][]Block, at int, limit float
 	for i, b := range bands {
 		for lane, model := range &columns[i][at] {
 			u := model * b.weight
-			dst.Scale[lane], dst.norm[lane] = math.FMA(u, b.data, dst.Scale[lane]), math.FMA(u, u, dst.norm[lane])
+			dst.Scale[lane] = math.FMA(u, b.data, dst.Scale[lane])
+			dst.norm[lane] = math.FMA(u, u, dst.norm[lane])
 		}
 	}
 	for lane := range Lanes {
@@ -121,7 +123,8 @@ func boundFluxesGo(dst *Block, centre *Leaf, bands []band, columns [][]Block, at
 	var reach, shrink Block
 	for i, b := range bands {
 		for lane, model := range &columns[i][at] {
-			along, radius := model*b.pullWeight, radii[i][branch][lane]
+			along := model * b.pullWeight
+			radius := radii[i][branch][lane]
 			pull := math.FMA(-centre.Scale[lane], along, b.pullData)
 			reach[lane] = math.FMA(math.Abs(pull), radius, reach[lane])
 			shrink[lane] = math.FMA(math.Abs(along), radius, shrink[lane])

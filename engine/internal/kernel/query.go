@@ -52,8 +52,12 @@ const (
 // the N x N lower triangle M, by rows, for which the inverse covariance is M'M.
 func (q *Query) Reset(values, errors, whitener []float64, inFlux bool) {
 	n := len(values)
-	q.inFlux, q.correlated = inFlux, whitener != nil
-	q.bands, q.leaves, q.centres, q.radii = resize(q.bands, n), resize(q.leaves, n), resize(q.centres, n), resize(q.radii, n)
+	q.inFlux = inFlux
+	q.correlated = whitener != nil
+	q.bands = resize(q.bands, n)
+	q.leaves = resize(q.leaves, n)
+	q.centres = resize(q.centres, n)
+	q.radii = resize(q.radii, n)
 	if q.centre == nil {
 		q.centre = new(Leaf)
 	}
@@ -65,15 +69,20 @@ func (q *Query) Reset(values, errors, whitener []float64, inFlux bool) {
 	}
 	// Fluxes are counted in units of the least error, and magnitudes from the best
 	// band, which keeps the numbers moderate.
-	origin, unit := values[best], 1.0
-	if q.Pivot = origin; inFlux {
-		origin, unit, q.Pivot = 0, errors[best], errors[best]
+	origin := values[best]
+	unit := 1.0
+	q.Pivot = origin
+	if inFlux {
+		origin = 0
+		unit = errors[best]
+		q.Pivot = errors[best]
 	}
 	var precision, inflation float64
 	if q.correlated {
 		precision, inflation = q.setCorrelated(values, errors, whitener, origin, unit)
 	} else {
-		precision, inflation = q.setIndependent(values, errors, origin, unit), 1
+		precision = q.setIndependent(values, errors, origin, unit)
+		inflation = 1
 	}
 	if inFlux {
 		q.Signal = 0
@@ -93,7 +102,8 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 func (q *Query) setIndependent(values, errors []float64, origin, unit float64) (precision float64) {
 	for i, sigma := range errors {
 		inverse := 1 / sigma
-		data, weight := (values[i]-origin)*inverse, unit*inverse
+		data := (values[i] - origin) * inverse
+		weight := unit * inverse
 		q.bands[i] = band{data, weight, weight, data * weight, weight * weight, weight * weight, weight * weight}
 		precision = atLeast(precision, inverse*inverse)
 	}
@@ -113,14 +123,18 @@ func (q *Query) removeMean() {
 	q.Pivot += mean
 	for i := range q.bands {
 		b := &q.bands[i]
-		b.data, b.pullData, b.share = b.data-mean*b.lift, b.pullData-mean*b.pullLift, b.share*inverse
+		b.data -= mean * b.lift
+		b.pullData -= mean * b.pullLift
+		b.share *= inverse
 	}
 }
 
 // Attach gives band i its models and, if Bounds is to be called, the centres and
 // radii of their boxes. Attach band 0 first; the others must be of its size.
 func (q *Query) Attach(i int, leaves, centres, radii []Block) {
-	q.leaves[i], q.centres[i], q.radii[i] = leaves, centres, radii
+	q.leaves[i] = leaves
+	q.centres[i] = centres
+	q.radii[i] = radii
 	if len(leaves) != len(q.leaves[0]) || len(centres) != len(q.centres[0]) || len(radii) != len(centres) {
 		panic("kernel: bands of unequal size")
 	}
@@ -135,7 +149,8 @@ func (q *Query) fit(dst *Leaf, columns [][]Block, at int, limit float64) uint32 
 	_ = &columns[0][at] // the assembly checks no index
 	if q.correlated {
 		active.triangular(q.white, columns, at, q.forward)
-		columns, at = q.white, 0
+		columns = q.white
+		at = 0
 	}
 	if q.inFlux {
 		return active.fitFluxes(dst, q.bands, columns, at, limit)
@@ -170,10 +185,12 @@ func (q *Query) Curvature(fit *Leaf, lane int) float64 {
 // zero, the same reach bounds the angle by which it can turn towards the galaxy.
 func (q *Query) Bounds(dst *Block, branch int) (centreChi2 *Block) {
 	q.fit(q.centre, q.centres, branch, 0)
-	columns, at := q.centres, branch
+	columns := q.centres
+	at := branch
 	if q.correlated {
 		active.triangular(q.pulledReversed, q.whiteReversed, 0, q.backward)
-		columns, at = q.pulled, 0
+		columns = q.pulled
+		at = 0
 	}
 	if q.inFlux {
 		active.boundFluxes(dst, q.centre, q.bands, columns, at, q.radii, branch)

@@ -50,11 +50,13 @@ func init() {
 		fraction: bits(fractionMask), base: bits(exponentBase), exponentBias: repeat(exponentBias),
 	}
 	for i := range expSeries {
-		c.expSeries[i], c.logSeries[i] = repeat(expSeries[i]), repeat(logSeries[i])
+		c.expSeries[i] = repeat(expSeries[i])
+		c.logSeries[i] = repeat(logSeries[i])
 	}
 	c.outside = bits(1 << 60)
 	for lane := range uint64(Lanes) {
-		c.laneKeys[lane], c.laneShifts[lane] = 1<<61|lane, 60-lane
+		c.laneKeys[lane] = 1<<61 | lane
+		c.laneShifts[lane] = 60 - lane
 	}
 	table = c
 }

@@ -15,13 +15,18 @@ func (w *whitening) reserve(n int) {
 	if len(w.white) == n {
 		return
 	}
-	w.forward, w.backward = resize(w.forward, n*(n+1)/2), resize(w.backward, n*(n+1)/2)
+	w.forward = resize(w.forward, n*(n+1)/2)
+	w.backward = resize(w.backward, n*(n+1)/2)
 	w.scratch = resize(w.scratch, 2*n)
-	w.white, w.pulled = resize(w.white, n), resize(w.pulled, n)
-	w.whiteReversed, w.pulledReversed = resize(w.whiteReversed, n), resize(w.pulledReversed, n)
+	w.white = resize(w.white, n)
+	w.pulled = resize(w.pulled, n)
+	w.whiteReversed = resize(w.whiteReversed, n)
+	w.pulledReversed = resize(w.pulledReversed, n)
 	for i := range n {
-		w.white[i], w.pulled[i] = w.scratch[i:i+1], w.scratch[n+i:n+i+1]
-		w.whiteReversed[n-1-i], w.pulledReversed[n-1-i] = w.white[i], w.pulled[i]
+		w.white[i] = w.scratch[i : i+1]
+		w.pulled[i] = w.scratch[n+i : n+i+1]
+		w.whiteReversed[n-1-i] = w.white[i]
+		w.pulledReversed[n-1-i] = w.pulled[i]
 	}
 }
 
@@ -42,14 +47,16 @@ func (q *Query) setCorrelated(values, errors, whitener []float64, origin, unit f
 		q.bands[i] = b
 	}
 	for j := range n {
-		b, diagonal := &q.bands[j], 0.0
+		b := &q.bands[j]
+		diagonal := 0.0
 		for i := j; i < n; i++ {
 			m := whitener[i*n+j]
 			b.pullData += m * unit * q.bands[i].data
 			b.pullLift += m * q.bands[i].lift
 			diagonal += m * m
 		}
-		precision, inflation = max(precision, diagonal), max(inflation, diagonal*errors[j]*errors[j])
+		precision = max(precision, diagonal)
+		inflation = max(inflation, diagonal*errors[j]*errors[j])
 	}
 	return precision, inflation
 }

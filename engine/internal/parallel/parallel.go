@@ -33,7 +33,8 @@ func For(ctx context.Context, workers, n int, do func(worker, piece int) error) 
 			}
 		}
 	}
-	if workers = min(workers, n); workers <= 1 {
+	workers = min(workers, n)
+	if workers <= 1 {
 		return work(0)
 	}
 	var group errgroup.Group

@@ -100,7 +100,8 @@ func (p *HDF) findCeilings() {
 
 // LogWeight implements Prior.
 func (p *HDF) LogWeight(template, z int, mag float64) float64 {
-	blend, depth := p.Blends[template], min(max(mag-BrightEnd, 0), MaxDepth)
+	blend := p.Blends[template]
+	depth := min(max(mag-BrightEnd, 0), MaxDepth)
 	shape := Shapes[blend.Type].log(p.Redshifts[z], depth)
 	if blend.Next > 0 && p.Redshifts[z] > 0 {
 		next := Shapes[blend.Type+1].log(p.Redshifts[z], depth)
@@ -133,7 +134,8 @@ type Term struct {
 func (p *HDF) Terms(template int) []Term {
 	blend := p.Blends[template]
 	var portions [Types + 1]float64
-	portions[blend.Type], portions[blend.Type+1] = 1-blend.Next, blend.Next
+	portions[blend.Type] = 1 - blend.Next
+	portions[blend.Type+1] = blend.Next
 	base := portions[Irregular] / p.Counts[Irregular]
 	var terms []Term
 	for kind, portion := range portions {

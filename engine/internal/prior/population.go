@@ -35,7 +35,8 @@ type Population struct {
 func NewCells(redshifts []float64) []Cell {
 	cells := make([]Cell, len(redshifts))
 	for i, z := range redshifts {
-		below, above := max(i-1, 0), min(i+1, len(redshifts)-1)
+		below := max(i-1, 0)
+		above := min(i+1, len(redshifts)-1)
 		switch {
 		case z == 0:
 		case below == above:
@@ -56,19 +57,24 @@ func (p *Population) Condition(c *Conditioned, mag float64) (interval int) {
 	above, _ := slices.BinarySearch(p.Magnitudes, mag)
 	interval = max(above-1, 0)
 	t := max(mag-p.Magnitudes[interval], 0) / (p.Magnitudes[interval+1] - p.Magnitudes[interval])
-	bright, faint := p.Spreads[interval], p.Spreads[interval+1]
+	bright := p.Spreads[interval]
+	faint := p.Spreads[interval+1]
 	spreads := slices.Grow(c.Spreads[:0], len(bright))[:len(bright)]
 	for i := range spreads {
-		a, b := &bright[i], &faint[i]
+		a := &bright[i]
+		b := &faint[i]
 		spreads[i] = Spread{(1-t)*a.Share + t*b.Share, (1-t)*a.Centre + t*b.Centre, (1-t)*a.InverseWidth + t*b.InverseWidth}
 	}
-	c.Cells, c.Spreads = p.Cells, spreads
+	c.Cells = p.Cells
+	c.Spreads = spreads
 	return interval
 }
 
 // Ceiling is at least the weight of a model at any magnitude in an interval.
 func (p *Population) Ceiling(interval, template, z int) float64 {
-	a, b, cell := &p.Spreads[interval][template], &p.Spreads[interval+1][template], p.Cells[z]
+	a := &p.Spreads[interval][template]
+	b := &p.Spreads[interval+1][template]
+	cell := p.Cells[z]
 	widest := Spread{
 		Share:        max(a.Share, b.Share),
 		Centre:       min(max(cell.LogZ, min(a.Centre, b.Centre)), max(a.Centre, b.Centre)),

@@ -20,7 +20,8 @@ type ByTemplate []float64
 
 // NewByTemplate takes weights on any scale, of which one must be positive.
 func NewByTemplate(weights []float64) ByTemplate {
-	logs, most := make(ByTemplate, len(weights)), math.Log(slices.Max(weights))
+	logs := make(ByTemplate, len(weights))
+	most := math.Log(slices.Max(weights))
 	for i, w := range weights {
 		logs[i] = math.Log(w) - most
 	}

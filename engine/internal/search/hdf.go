@@ -19,7 +19,8 @@ func newHDFTables(p *prior.HDF) *hdfTables {
 	for kind, shape := range prior.Shapes {
 		t.parameters[kind] = kernel.HDFParameters{Power: shape.Power, Scale: shape.Scale, Growth: shape.Growth, MaxDepth: prior.MaxDepth}
 		for k, share := range prior.Shares {
-			t.parameters[kind].Declines[k], t.parameters[kind].Floors[k] = share.Decline, math.Exp(-share.Decline*prior.MaxDepth)
+			t.parameters[kind].Declines[k] = share.Decline
+			t.parameters[kind].Floors[k] = math.Exp(-share.Decline * prior.MaxDepth)
 		}
 	}
 	for template := range p.Blends {
@@ -43,7 +44,8 @@ type hdfQueue struct {
 // queueFaint returns the models that are on the prior's plateau at all their
 // luminosities, and queues the others.
 func (s *Indexed) queueFaint(fit *kernel.Leaf, leaf int, models uint32) (bright uint32) {
-	mags, tables := s.referenceMagnitudes(fit, leaf), s.weighting.Prior.hdf
+	mags := s.referenceMagnitudes(fit, leaf)
+	tables := s.weighting.Prior.hdf
 	bright = models & kernel.Below(mags, prior.BrightEnd-s.steps.reach)
 	for lane := range eachLane(models &^ bright) {
 		z := s.layout.Redshift[leaf][lane]
@@ -52,12 +54,17 @@ func (s *Indexed) queueFaint(fit *kernel.Leaf, leaf int, models uint32) (bright 
 		}
 		for _, term := range tables.terms[s.layout.Template[leaf][lane]] {
 			q := &s.queues[term.Type]
-			b, at := &q.batch, uint(q.length)%lanes
-			b.Excess[at], b.Depth[at] = fit.Chi2[lane]-s.best.Chi2, mags[lane]-prior.BrightEnd
+			b := &q.batch
+			at := uint(q.length) % lanes
+			b.Excess[at] = fit.Chi2[lane] - s.best.Chi2
+			b.Depth[at] = mags[lane] - prior.BrightEnd
 			b.LogPower[at] = tables.parameters[term.Type].Power * tables.logZ[z]
-			b.Base[at], b.Shares[0][at], b.Shares[1][at] = term.Base, term.Factors[0], term.Factors[1]
+			b.Base[at] = term.Base
+			b.Shares[0][at] = term.Factors[0]
+			b.Shares[1][at] = term.Factors[1]
 			q.redshifts[at] = z
-			if q.length++; q.length == lanes {
+			q.length++
+			if q.length == lanes {
 				s.flushQueue(term.Type)
 			}
 		}

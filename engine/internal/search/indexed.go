@@ -63,14 +63,16 @@ func NewScan() *Indexed {
 
 // Reset implements Method.
 func (s *Indexed) Reset(p *Problem) {
-	s.problem, s.layout = p, p.Layout
+	s.problem = p
+	s.layout = p.Layout
 	s.query.Reset(p.Values, p.Errors, p.Whitener, p.InFlux)
 	for i, c := range p.Columns {
 		s.query.Attach(i, c.Leaves, c.Centres, c.Radii)
 	}
 	s.exhaustive = s.alwaysExhaustive || s.query.Sharp
 	s.outOfCache = s.layout.Leaves*len(p.Columns) > cachedBlocks
-	if s.mostKept = keptIfIndependent; p.Whitener != nil {
+	s.mostKept = keptIfIndependent
+	if p.Whitener != nil {
 		s.mostKept = keptIfCorrelated
 	}
 	if len(s.fits) <= s.mostKept {
@@ -85,7 +87,10 @@ func (s *Indexed) Reset(p *Problem) {
 func (s *Indexed) Best() Match { return s.findBest(false) }
 
 func (s *Indexed) findBest(keepFits bool) Match {
-	s.best, s.branches, s.leaves, s.keeping = noMatch(), s.branches[:0], s.leaves[:0], keepFits
+	s.best = noMatch()
+	s.branches = s.branches[:0]
+	s.leaves = s.leaves[:0]
+	s.keeping = keepFits
 	s.ties = s.ties[:0]
 	if s.exhaustive {
 		for leaf := range s.layout.Leaves {
@@ -122,7 +127,8 @@ func (s *Indexed) descendRoots() {
 // open bounds the children of a branch, and appends it to s.branches. It returns
 // the child whose centre fits best, with that chi2.
 func (s *Indexed) open(branch int) (nearest int, chi2 float64) {
-	bounds, children := &s.bounds[len(s.branches)], uint32(1<<s.layout.Children[branch]-1)
+	bounds := &s.bounds[len(s.branches)]
+	children := uint32(1<<s.layout.Children[branch] - 1)
 	s.branches = append(s.branches, openBranch{branch, children})
 	if s.exhaustive {
 		*bounds = kernel.Block{}
@@ -136,13 +142,15 @@ func (s *Indexed) open(branch int) (nearest int, chi2 float64) {
 // descend opens the children of s.branches[at] that could hold a better model: the
 // given lane first, and then in order of their bounds.
 func (s *Indexed) descend(at, lane int) {
-	bounds, limit := &s.bounds[at], s.problem.tieLimit(s.best.Chi2)+kernel.BoundSlack
+	bounds := &s.bounds[at]
+	limit := s.problem.tieLimit(s.best.Chi2) + kernel.BoundSlack
 	for todo := kernel.Below(bounds, limit); todo != 0; {
 		if todo>>lane&1 == 0 {
 			lane = kernel.Least(bounds, todo)
 		}
 		current := lane
-		if todo &^= 1 << lane; s.outOfCache && todo != 0 {
+		todo &^= 1 << lane
+		if s.outOfCache && todo != 0 {
 			lane = kernel.Least(bounds, todo)
 			s.prefetchChild(s.branches[at].branch, lane)
 		}

@@ -27,7 +27,8 @@ func (s *logSum) add(z int, logWeight float64) {
 		for i := range s.bins {
 			s.bins[i] *= factor
 		}
-		s.total, s.shift = s.total*factor, logWeight
+		s.total *= factor
+		s.shift = logWeight
 	}
 	if logWeight-s.shift > underflow {
 		weight := math.Exp(logWeight - s.shift)
@@ -38,7 +39,8 @@ func (s *logSum) add(z int, logWeight float64) {
 
 // addLanes adds weights that are already in units of exp(shift).
 func (s *logSum) addLanes(redshifts *[lanes]int32, weights *kernel.Block, set uint32) {
-	bins, total := s.bins, 0.0
+	bins := s.bins
+	total := 0.0
 	for lane := range eachLane(set) {
 		bins[redshifts[lane]] += weights[lane]
 		total += weights[lane]

@@ -45,7 +45,8 @@ func (p *Problem) logPrior(w *Weighting, slot int, scale float64) float64 {
 		if p.InFlux {
 			scale = abMagnitude(scale)
 		}
-		if mag = w.Reference.At(slot) + scale; math.IsNaN(mag) {
+		mag = w.Reference.At(slot) + scale
+		if math.IsNaN(mag) {
 			return math.Inf(-1)
 		}
 	}

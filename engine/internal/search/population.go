@@ -58,8 +58,11 @@ func (c *conditioner) given(w *Weighting, p *Problem, best Match) *Weighting {
 
 // addWithPopulation adds some models of a leaf to the sum, as likelihood x prior.
 func (s *Indexed) addWithPopulation(likelihoods *kernel.Block, leaf int, models uint32) {
-	c, templates, redshifts := *s.weighting.Prior.conditioned, &s.layout.Template[leaf], &s.layout.Redshift[leaf]
-	bins, total := s.sum.bins, 0.0
+	c := *s.weighting.Prior.conditioned
+	templates := &s.layout.Template[leaf]
+	redshifts := &s.layout.Redshift[leaf]
+	bins := s.sum.bins
+	total := 0.0
 	for ; models != 0; models &= models - 1 {
 		lane := bits.TrailingZeros32(models) & (lanes - 1)
 		z := redshifts[lane]
@@ -73,7 +76,8 @@ func (s *Indexed) addWithPopulation(likelihoods *kernel.Block, leaf int, models 
 
 // BestAt returns the model of least chi2 at one point of the redshift grid.
 func (r *Reference) BestAt(z int) Match {
-	best, layout := noMatch(), r.problem.Layout
+	best := noMatch()
+	layout := r.problem.Layout
 	for template := range layout.Library.Spectra {
 		slot := layout.Slot(template, z)
 		if f := r.fit(slot); f.chi2 < best.Chi2 {

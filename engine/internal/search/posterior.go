@@ -20,7 +20,8 @@ const farShare, nearShare, keptShare = 0.25, 0.5, 0.25
 
 // Posterior implements Method.
 func (s *Indexed) Posterior(w *Weighting, p []float64) (best Match, ok bool) {
-	if best = s.findBest(true); best.Slot < 0 {
+	best = s.findBest(true)
+	if best.Slot < 0 {
 		return best, false
 	}
 	if factor := w.Widening.apply(s.problem, best); factor != 1 {
@@ -87,7 +88,8 @@ func (s *Indexed) weighKept() {
 	for from := 0; from < len(s.leaves); from += batchSize {
 		leaves := s.leaves[from:min(from+batchSize, len(s.leaves))]
 		for i, leaf := range leaves {
-			if s.models[i] = 0; leaf != first {
+			s.models[i] = 0
+			if leaf != first {
 				s.models[i] = kernel.Below(&s.fits[from+i].Chi2, cut+2*s.logCeiling(leaf))
 			}
 		}
@@ -116,7 +118,8 @@ func (s *Indexed) cheapChildren(at int, cut float64) uint32 {
 // openBranches opens all that cost under cut, and counts the closed leaves that do.
 func (s *Indexed) openBranches(cut float64) (leaves int) {
 	for at := 0; at < len(s.branches); at++ {
-		cheap, branch := s.cheapChildren(at, cut), s.branches[at].branch
+		cheap := s.cheapChildren(at, cut)
+		branch := s.branches[at].branch
 		if branch < s.layout.Twigs {
 			leaves += bits.OnesCount32(cheap)
 			continue

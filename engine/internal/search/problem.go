@@ -99,7 +99,8 @@ func (p *Problem) appendSteps(steps []float64, n int) []float64 {
 	if u < 1 {
 		span = 1 / (1 - u)
 	}
-	ratio, factor := math.Exp(math.Log(span)/float64(max(side, 1))), 1.0
+	ratio := math.Exp(math.Log(span) / float64(max(side, 1)))
+	factor := 1.0
 	if side > 0 {
 		factor = 1 / span
 	}

@@ -19,13 +19,17 @@ type Reference struct {
 
 // Reset implements Method.
 func (r *Reference) Reset(p *Problem) {
-	r.problem, r.pivot = p, 0
+	r.problem = p
+	r.pivot = 0
 	if !p.InFlux {
 		r.pivot = p.Values[0]
 	}
-	r.data, r.ones, r.inverseErrors = r.data[:0], r.ones[:0], r.inverseErrors[:0]
+	r.data = r.data[:0]
+	r.ones = r.ones[:0]
+	r.inverseErrors = r.inverseErrors[:0]
 	for i, v := range p.Values {
-		r.data, r.ones = append(r.data, v-r.pivot), append(r.ones, 1)
+		r.data = append(r.data, v-r.pivot)
+		r.ones = append(r.ones, 1)
 		r.inverseErrors = append(r.inverseErrors, 1/p.Errors[i])
 	}
 	r.model = slices.Grow(r.model[:0], len(r.data))[:len(r.data)]
@@ -60,12 +64,14 @@ func (r *Reference) fit(slot int) modelFit {
 		r.model[i] = c.At(slot)
 	}
 	r.whiten(r.model)
-	target, direction := r.data, r.model
+	target := r.data
+	direction := r.model
 	if !r.problem.InFlux {
 		for i, v := range r.data {
 			r.model[i] = v - r.model[i]
 		}
-		target, direction = r.model, r.ones
+		target = r.model
+		direction = r.ones
 	}
 	f := modelFit{curvature: dot(direction, direction)}
 	f.scale = dot(target, direction) / f.curvature

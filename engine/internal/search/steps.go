@@ -25,7 +25,9 @@ type luminositySteps struct {
 
 func (s *luminositySteps) reset(p *Problem, w *Weighting, signal, bestChi2 float64) {
 	s.offsets = p.appendSteps(s.offsets[:0], w.Steps)
-	s.all, s.merged, s.hasShareGains = s.all[:0], s.merged[:0], false
+	s.all = s.all[:0]
+	s.merged = s.merged[:0]
+	s.hasShareGains = false
 	if p.InFlux {
 		s.resetFluxes(max(signal-bestChi2, 0), w.Prior == nil, p.Layout.Models)
 	} else {
@@ -34,7 +36,8 @@ func (s *luminositySteps) reset(p *Problem, w *Weighting, signal, bestChi2 float
 }
 
 func (s *luminositySteps) resetMagnitudes(curvature float64) {
-	s.reach, s.total = -s.offsets[0], 1
+	s.reach = -s.offsets[0]
+	s.total = 1
 	s.tooWide = s.reach > 100
 	for _, offset := range s.offsets {
 		s.all = append(s.all, kernel.Step{Slope: -0.5, Intercept: -curvature * offset * offset / 2, Fainter: offset})
@@ -43,7 +46,8 @@ func (s *luminositySteps) resetMagnitudes(curvature float64) {
 		// The likelihood of step k is first^(k^2).
 		first := math.Exp(s.all[side+1].Intercept)
 		for k, term, ratio := 0, 1.0, first; k < side && term > 1e-20; k++ {
-			term, ratio = term*ratio, ratio*first*first
+			term *= ratio
+			ratio = ratio * first * first
 			s.total += 2 * term
 		}
 	}
@@ -68,7 +72,8 @@ func (s *luminositySteps) resetFluxes(signal float64, flatPrior bool, models int
 	s.total = 0
 	for _, step := range s.all {
 		most := min(step.Intercept+excess*(step.Slope+0.5), 0)
-		if s.total += 1 / (1 - most + most*most/2); most > negligible { // at least exp(most)
+		s.total += 1 / (1 - most + most*most/2)
+		if most > negligible { // at least exp(most)
 			s.merged = append(s.merged, step)
 		}
 	}
@@ -82,8 +87,13 @@ func (s *luminositySteps) resetFluxes(signal float64, flatPrior bool, models int
 func (s *luminositySteps) mergeIntoTwo(excess float64) {
 	var m0, m1, m2, m3, m4, widest float64
 	for _, step := range s.merged {
-		weight, x := math.Exp(step.Intercept), step.Slope+0.5
-		m0, m1, m2, m3, m4 = m0+weight, m1+weight*x, m2+weight*x*x, m3+weight*x*x*x, m4+weight*x*x*x*x
+		weight := math.Exp(step.Intercept)
+		x := step.Slope + 0.5
+		m0 += weight
+		m1 += weight * x
+		m2 += weight * x * x
+		m3 += weight * x * x * x
+		m4 += weight * x * x * x * x
 		widest = max(widest, x)
 	}
 	mean := m1 / m0
@@ -110,7 +120,8 @@ func (s *luminositySteps) withShareGains() []kernel.Step {
 	s.hasShareGains = true
 	spacing := s.all[min(1, len(s.all)-1)].Fainter - s.all[0].Fainter
 	for k, share := range prior.Shares {
-		gain, ratio := math.Exp(-share.Decline*s.all[0].Fainter), math.Exp(-share.Decline*spacing)
+		gain := math.Exp(-share.Decline * s.all[0].Fainter)
+		ratio := math.Exp(-share.Decline * spacing)
 		for i := range s.all {
 			s.all[i].ShareGains[k] = gain
 			gain *= ratio

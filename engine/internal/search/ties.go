@@ -24,7 +24,8 @@ func (p *Problem) precedes(a, b Match) bool {
 
 // firstOfTies returns the first model that ties with the least.
 func (r *Reference) firstOfTies(least Match) Match {
-	first, limit := least, r.problem.tieLimit(least.Chi2)
+	first := least
+	limit := r.problem.tieLimit(least.Chi2)
 	for slot := range r.problem.Layout.Models {
 		f := r.fit(slot)
 		if m := (Match{slot, f.chi2, f.scale}); m.Chi2 < limit && r.problem.precedes(m, first) {
@@ -48,7 +49,8 @@ func (s *Indexed) noteTies(fit *kernel.Leaf, leaf int) {
 }
 
 func (s *Indexed) firstOfTies() Match {
-	first, limit := s.best, s.problem.tieLimit(s.best.Chi2)
+	first := s.best
+	limit := s.problem.tieLimit(s.best.Chi2)
 	for _, m := range s.ties {
 		if m.Chi2 < limit && s.problem.precedes(m, first) {
 			first = m

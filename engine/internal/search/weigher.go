@@ -33,7 +33,9 @@ func newWeigher() weigher {
 }
 
 func (s *Indexed) startWeighing(w *Weighting, p []float64, inLogs bool) {
-	s.weighting, s.sum, s.inLogs = w, newLogSum(p), true
+	s.weighting = w
+	s.sum = newLogSum(p)
+	s.inLogs = true
 	if w.Luminosities != nil {
 		s.steps.total = float64(len(w.Luminosities))
 		return
@@ -42,7 +44,8 @@ func (s *Indexed) startWeighing(w *Weighting, p []float64, inLogs bool) {
 	if inLogs || s.steps.tooWide {
 		return
 	}
-	s.inLogs, s.sum.shift = false, -s.best.Chi2/2
+	s.inLogs = false
+	s.sum.shift = -s.best.Chi2 / 2
 	if w.Prior != nil && w.Prior.hdf != nil && s.queues == nil {
 		s.queues = new([prior.Types]hdfQueue)
 	}
@@ -62,7 +65,8 @@ func (s *Indexed) weighBatch(fits []kernel.Leaf, leaves []int) {
 			logPrior = &s.weighting.Prior.plateau[leaves[i]]
 		}
 		if s.weighting.Prior != nil && !conditioned || s.inLogs {
-			if s.models[i] = s.weighOffPlateau(&fits[i], leaves[i], s.models[i]); s.models[i] == 0 {
+			s.models[i] = s.weighOffPlateau(&fits[i], leaves[i], s.models[i])
+			if s.models[i] == 0 {
 				continue
 			}
 		}
@@ -89,7 +93,8 @@ func (s *Indexed) weighOffPlateau(fit *kernel.Leaf, leaf int, models uint32) uin
 		models = s.queueFaint(fit, leaf, models)
 	}
 	if s.inLogs {
-		models, oneByOne = 0, models|oneByOne
+		oneByOne |= models
+		models = 0
 	}
 	for lane := range eachLane(oneByOne) {
 		s.weighModel(fit, leaf, lane)
@@ -100,7 +105,8 @@ func (s *Indexed) weighOffPlateau(fit *kernel.Leaf, leaf int, models uint32) uin
 // referenceMagnitudes returns the models' magnitudes in the prior's filter, at
 // their best luminosity.
 func (s *Indexed) referenceMagnitudes(fit *kernel.Leaf, leaf int) *kernel.Block {
-	mags, reference := s.temporary, &s.weighting.Reference.Leaves[leaf]
+	mags := s.temporary
+	reference := &s.weighting.Reference.Leaves[leaf]
 	if s.problem.InFlux {
 		kernel.Log(mags, &fit.Scale)
 		kernel.AddScaled(mags, reference, mags, -1/physics.FluxPerMag, abMagnitude(s.query.Pivot))
@@ -128,14 +134,17 @@ func (s *Indexed) applyLimits(fit *kernel.Leaf, leaf int, models uint32) (all, s
 // weighModel adds one model. It goes outwards from the best luminosity, and stops
 // where the rest is too little to change the sum.
 func (s *Indexed) weighModel(fit *kernel.Leaf, leaf, lane int) {
-	p, w, slot := s.problem, s.weighting, leaf*lanes+lane
+	p := s.problem
+	w := s.weighting
+	slot := leaf*lanes + lane
 	f := modelFit{chi2: fit.Chi2[lane], scale: s.trueScale(fit.Scale[lane]), curvature: s.query.Curvature(fit, lane)}
 	count := w.luminosityCount()
 	middle := count / 2
 	if w.Luminosities != nil {
 		middle = sort.SearchFloat64s(w.Luminosities, p.Luminosity(Match{Slot: slot, scale: f.scale}))
 	}
-	ceiling, z := s.logCeiling(leaf), int(s.layout.Redshift[leaf][lane])
+	ceiling := s.logCeiling(leaf)
+	z := int(s.layout.Redshift[leaf][lane])
 	for _, direction := range [2]int{-1, 1} {
 		for k := middle + min(direction, 0); k >= 0 && k < count; k += direction {
 			scale := p.scaleAt(w, s.steps.offsets, slot, f, k)

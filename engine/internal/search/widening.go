@@ -25,7 +25,8 @@ func (w Widening) apply(p *Problem, best Match) float64 {
 // factor, which spares a second search.
 func (s *Indexed) rescale(factor float64) {
 	wasExhaustive := s.exhaustive
-	if s.Reset(s.problem); s.exhaustive != wasExhaustive {
+	s.Reset(s.problem)
+	if s.exhaustive != wasExhaustive {
 		s.findBest(true)
 		return
 	}
@@ -35,7 +36,8 @@ func (s *Indexed) rescale(factor float64) {
 		floats.Scale(shrink, s.bounds[at][:])
 	}
 	for at := range s.leaves {
-		if floats.Scale(shrink, s.fits[at].Chi2[:]); s.problem.InFlux {
+		floats.Scale(shrink, s.fits[at].Chi2[:])
+		if s.problem.InFlux {
 			floats.Scale(1/factor, s.fits[at].Scale[:]) // its unit is an error
 		}
 	}

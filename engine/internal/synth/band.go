@@ -21,7 +21,8 @@ type Band struct {
 // NewBand takes ascending wavelengths, and responses that are not negative and
 // not all zero. It keeps the slices.
 func NewBand(wavelength, response []float64, photons bool) Band {
-	from, to := 0, len(response)
+	from := 0
+	to := len(response)
 	for response[from] == 0 && response[from+1] == 0 {
 		from++
 	}
@@ -97,21 +98,29 @@ func (b *Band) Weights(buf, grid []float64, z float64) (first int, w []float64, 
 	first = min(max(first-1, 0), len(grid)-2)
 	w = append(buf[:0], 0)
 	scale := 1 / (6 * b.norm)
-	segment, x, s0 := 0, from, b.sensitivity(0, from)
+	segment := 0
+	x := from
+	s0 := b.sensitivity(0, from)
 	for k := first; k < len(grid)-1 && x < to; k++ {
-		left, right := grid[k]*stretch, grid[k+1]*stretch
+		left := grid[k] * stretch
+		right := grid[k+1] * stretch
 		var total, moment float64 // of the sensitivity, about left
 		for x < right && x < to {
-			end, next := right, segment
+			end := right
+			next := segment
 			if b.x[segment+1] <= right {
-				end, next = b.x[segment+1], segment+1
+				end = b.x[segment+1]
+				next = segment + 1
 			}
 			mid := (x + end) / 2
 			// Simpson's rule is exact for the cubic integrand.
-			s1, s2 := 4*b.sensitivity(segment, mid), b.sensitivity(segment, end)
+			s1 := 4 * b.sensitivity(segment, mid)
+			s2 := b.sensitivity(segment, end)
 			total += (end - x) * (s0 + s1 + s2)
 			moment += (end - x) * (s0*(x-left) + s1*(mid-left) + s2*(end-left))
-			segment, x, s0 = next, end, s2
+			segment = next
+			x = end
+			s0 = s2
 		}
 		var upper float64
 		if total > 0 && moment > 0 {

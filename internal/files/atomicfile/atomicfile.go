@@ -61,7 +61,8 @@ func writeBeside(path string, write func(io.Writer) error, publish func(temp, pa
 		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
 	defer os.Remove(temp)
-	if err = buffered(f, write); err == nil {
+	err = buffered(f, write)
+	if err == nil {
 		err = f.Sync()
 	}
 	if err := errors.Join(err, f.Close()); err != nil {

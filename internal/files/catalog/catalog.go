@@ -71,7 +71,8 @@ func Open(path string, opts Options) (*Reader, error) {
 		return nil, err
 	}
 	r := &Reader{name: path, input: in}
-	if r.source, err = openSource(in, opts, &r.header); err == nil && len(r.header.columns) == 0 {
+	r.source, err = openSource(in, opts, &r.header)
+	if err == nil && len(r.header.columns) == 0 {
 		err = errors.New("the table has no column that can be read")
 	}
 	if err != nil {
@@ -103,7 +104,8 @@ func openSource(in *input, opts Options, h *header) (source, error) {
 	var enc encoding.Encoding
 	if opts.Encoding != "" {
 		var err error
-		if enc, err = htmlindex.Get(opts.Encoding); err != nil {
+		enc, err = htmlindex.Get(opts.Encoding)
+		if err != nil {
 			return nil, fmt.Errorf("unknown encoding %q", opts.Encoding)
 		}
 	}
@@ -119,7 +121,8 @@ func openSource(in *input, opts Options, h *header) (source, error) {
 		}
 	}
 	head, err := io.ReadAll(io.LimitReader(textfile.NewReader(in.fromStart(), enc), 4096))
-	switch head = bytes.TrimSpace(head); {
+	head = bytes.TrimSpace(head)
+	switch {
 	case err != nil:
 		return nil, err
 	case bytes.IndexByte(head, 0) >= 0:
@@ -143,7 +146,8 @@ var otherFormats = map[string]string{
 // nameColumns gives every column a name that differs from the others' in more
 // than letter case, as SQL needs.
 func (h *header) nameColumns() {
-	used, given := map[string]bool{}, map[string]bool{}
+	used := map[string]bool{}
+	given := map[string]bool{}
 	for _, c := range h.columns {
 		given[strings.ToLower(c.Name)] = true
 	}
@@ -159,7 +163,8 @@ func (h *header) nameColumns() {
 		if name != c.Name {
 			h.warn("two columns are named %q, so column %d is called %q", c.Name, i+1, name)
 		}
-		c.Name, used[strings.ToLower(name)] = name, true
+		c.Name = name
+		used[strings.ToLower(name)] = true
 	}
 }
 

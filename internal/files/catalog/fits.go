@@ -151,7 +151,8 @@ func openFITS(in *input, table *header) (source, error) {
 	if err != nil {
 		return nil, err
 	}
-	fields, size := make([]field, h.integer("TFIELDS", "", 1, 999)), int64(0)
+	fields := make([]field, h.integer("TFIELDS", "", 1, 999))
+	size := int64(0)
 	for i := range fields {
 		fields[i] = h.field(i + 1)
 		size += int64(fields[i].size(fields[i].count))

@@ -42,7 +42,8 @@ func (r *reading) observe(n notation, line int, cell string) {
 		r.refuted.note(line, cell)
 	case integer:
 		digits := cutSign(plain)
-		r.digits, r.wide = max(r.digits, len(digits)), r.wide || !fitsInt64(plain)
+		r.digits = max(r.digits, len(digits))
+		r.wide = r.wide || !fitsInt64(plain)
 		r.padded = r.padded || len(digits) > 1 && digits[0] == '0'
 	case decimal:
 		r.decimals = true
@@ -74,7 +75,8 @@ func (s *survey) observe(line int, cell string) {
 	}
 	if s.holds(decimalPoint) || s.holds(decimalComma) {
 		s.numbers++
-		s.notBool, s.notTime = true, true
+		s.notBool = true
+		s.notTime = true
 		if s.marked.line == 0 && strings.ContainsAny(cell, ".,") {
 			s.marked.note(line, cell)
 		}
@@ -92,7 +94,8 @@ func (s *survey) observe(line int, cell string) {
 	}
 	if !s.notTime {
 		_, ok := parseTime(cell)
-		s.notTime, s.clock = !ok, s.clock || len(cell) > len(time.DateOnly)
+		s.notTime = !ok
+		s.clock = s.clock || len(cell) > len(time.DateOnly)
 	}
 }
 
@@ -211,7 +214,8 @@ func (c *textColumn) convert(cell string) (v Value, ok bool) {
 	}
 	var err error
 	if c.Type == Float && c.notation == decimalPoint { // most cells: no need to look at them twice
-		if v.Float, err = strconv.ParseFloat(cell, 64); err == nil {
+		v.Float, err = strconv.ParseFloat(cell, 64)
+		if err == nil {
 			v.Text = cell
 			return v, true
 		}

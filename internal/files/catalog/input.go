@@ -59,7 +59,8 @@ func spool(r io.Reader) (*input, error) {
 	}
 	// Where an open file can be unlinked, not even a kill leaves it behind.
 	in := &input{file: file, temporary: os.Remove(file.Name()) != nil}
-	if in.size, err = io.Copy(file, r); err != nil {
+	in.size, err = io.Copy(file, r)
+	if err != nil {
 		return nil, errors.Join(err, in.close())
 	}
 	return in, nil

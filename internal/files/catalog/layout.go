@@ -46,7 +46,8 @@ func detectLayout(r io.Reader, delimiter string, h *header) (layout, error) {
 	}
 	text := string(data)
 	if hint := excelHint.FindStringSubmatch(text); hint != nil {
-		delimiter, text = hint[1], "\n"+text[len(hint[0]):]
+		delimiter = hint[1]
+		text = "\n" + text[len(hint[0]):]
 	}
 	candidates, err := delimiters(delimiter)
 	if err != nil {
@@ -80,15 +81,18 @@ func delimiters(option string) ([]byte, error) {
 
 func takeSample(text string, delimiter byte) sample {
 	s := sample{delimiter: delimiter}
-	widths, rows := map[int]int{}, 0
+	widths := map[int]int{}
+	rows := 0
 	for r := newRecords(strings.NewReader(text), delimiter); rows < sampleRecords; {
-		if s.err = r.next(); s.err != nil {
+		s.err = r.next()
+		if s.err != nil {
 			break
 		}
 		s.records = append(s.records, sampled{r.line, r.comment, slices.Clone(r.cells)})
 		if n := len(r.cells); !r.comment {
 			rows++
-			if widths[n]++; widths[n] > widths[s.width] || widths[n] == widths[s.width] && n > s.width {
+			widths[n]++
+			if widths[n] > widths[s.width] || widths[n] == widths[s.width] && n > s.width {
 				s.width = n
 			}
 		}
@@ -160,7 +164,8 @@ func (s sample) headerAt(first sampled, later, comments, titles []sampled, h *he
 		return layout{s.delimiter, first.cells, first.line}, nil
 	}
 	l := layout{delimiter: s.delimiter, headerLine: first.line - 1}
-	if l.names = commentedNames(comments, s.width, h); l.names != nil {
+	l.names = commentedNames(comments, s.width, h)
+	if l.names != nil {
 		return l, nil
 	}
 	if namesStandOverNumbers(first, later) {
@@ -193,7 +198,8 @@ func commentedNames(comments []sampled, width int, h *header) []string {
 		return names
 	}
 	var chosen sampled
-	found, previous := 0, -1
+	found := 0
+	previous := -1
 	for _, c := range comments {
 		if len(c.cells) == 1 {
 			c.cells = strings.Fields(c.cells[0])
@@ -204,7 +210,8 @@ func commentedNames(comments []sampled, width int, h *header) []string {
 		if c.line != previous+1 || strings.HasSuffix(chosen.cells[0], ":") {
 			chosen = c
 		}
-		found, previous = found+1, c.line
+		found++
+		previous = c.line
 	}
 	if found > 1 {
 		h.warn("%d comments could be the header; the names are taken from line %d", found, chosen.line)
@@ -220,7 +227,8 @@ func numberedNames(comments []sampled, width int) []string {
 	for _, c := range comments {
 		words := strings.Fields(strings.Join(c.cells, " "))
 		if n, err := strconv.Atoi(words[0]); err == nil && n >= 1 && n <= width && len(words) > 1 && !looksNumeric(words[1]) {
-			names[n-1], found = words[1], found+1
+			names[n-1] = words[1]
+			found++
 		}
 	}
 	if names[0] == "" || found < 2 {

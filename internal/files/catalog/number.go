@@ -125,7 +125,8 @@ func parseBool(cell string) (value, ok bool) {
 func parseTime(cell string) (t time.Time, ok bool) {
 	layout := time.DateOnly
 	if len(cell) > len(layout) {
-		layout, cell = timestampLayout, strings.Replace(cell, "T", " ", 1)
+		layout = timestampLayout
+		cell = strings.Replace(cell, "T", " ", 1)
 	}
 	t, err := time.Parse(layout, cell)
 	return t, err == nil && t.Nanosecond()%1000 == 0

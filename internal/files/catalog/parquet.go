@@ -82,7 +82,8 @@ func (g *groupRows) ReadRows(rows []parquet.Row) (int, error) {
 		if err := g.open.Close(); err != nil {
 			return 0, err
 		}
-		g.groups, g.open = g.groups[1:], nil
+		g.groups = g.groups[1:]
+		g.open = nil
 	}
 	return 0, io.EOF
 }
@@ -109,7 +110,8 @@ func (s *parquetSource) next(row []Value) (err error) {
 		}
 		seen++
 	}
-	if s.pending = s.pending[1:]; seen != len(row) {
+	s.pending = s.pending[1:]
+	if seen != len(row) {
 		return fmt.Errorf("the Parquet file is damaged: row %d has %d of %d values", s.row, seen, len(row))
 	}
 	return nil
@@ -117,7 +119,8 @@ func (s *parquetSource) next(row []Value) (err error) {
 
 func (s *parquetSource) readBatch() error {
 	n, err := s.rows.ReadRows(s.batch)
-	switch s.pending = s.batch[:n]; {
+	s.pending = s.batch[:n]
+	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return fmt.Errorf("the Parquet file is damaged after row %d: %w", s.row, err)
 	case n > 0:
@@ -190,7 +193,8 @@ func decimalConversion(d *format.DecimalType) (Type, func(parquet.Value) Value) 
 	if d.Scale == 0 && d.Precision <= 18 {
 		return Int, func(v parquet.Value) Value { return intValue(unscaled(v).Int64()) }
 	}
-	columnType, divisor := Float, math.Pow10(int(d.Scale))
+	columnType := Float
+	divisor := math.Pow10(int(d.Scale))
 	if d.Scale == 0 {
 		columnType = WideInt
 	}

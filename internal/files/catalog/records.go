@@ -57,7 +57,8 @@ func (r *records) next() error {
 		}
 		r.line = r.linesRead
 		line = strings.TrimPrefix(line, "\ufeff") // as in files that were joined
-		if r.comment = isComment(line); r.comment {
+		r.comment = isComment(line)
+		if r.comment {
 			r.splitPlain(strings.TrimLeft(strings.ReplaceAll(line, `"`, ""), "# \t"))
 		} else if strings.IndexByte(line, '"') < 0 {
 			r.splitPlain(line)
@@ -102,7 +103,8 @@ func (r *records) splitPlain(line string) {
 	start := 0
 	for i := range len(line) {
 		if line[i] == r.delimiter {
-			r.cells, start = append(r.cells, trim(line[start:i])), i+1
+			r.cells = append(r.cells, trim(line[start:i]))
+			start = i + 1
 		}
 	}
 	r.cells = append(r.cells, trim(line[start:]))
@@ -111,18 +113,22 @@ func (r *records) splitPlain(line string) {
 // splitQuoted splits a line with quotes, which count only at the start of a cell.
 func (r *records) splitQuoted(rest string) (err error) {
 	r.cells = r.cells[:0]
-	separators, padding := string(r.delimiter), " "
+	separators := string(r.delimiter)
+	padding := " "
 	if r.delimiter == whitespace {
-		separators, padding = " \t", " \t"
+		separators = " \t"
+		padding = " \t"
 	}
 	for {
-		if rest = strings.TrimLeft(rest, padding); rest == "" && r.delimiter == whitespace {
+		rest = strings.TrimLeft(rest, padding)
+		if rest == "" && r.delimiter == whitespace {
 			return nil
 		}
 		var cell string
 		quoted := strings.HasPrefix(rest, `"`)
 		if quoted {
-			if cell, rest, err = r.unquote(rest[1:]); err != nil {
+			cell, rest, err = r.unquote(rest[1:])
+			if err != nil {
 				return err
 			}
 		}
@@ -135,7 +141,8 @@ func (r *records) splitQuoted(rest string) (err error) {
 		} else if trim(rest[:end]) != "" {
 			return fmt.Errorf("line %d: text follows the closing quote of cell %d", r.line, len(r.cells)+1)
 		}
-		if r.cells = append(r.cells, trim(cell)); end == len(rest) {
+		r.cells = append(r.cells, trim(cell))
+		if end == len(rest) {
 			return nil
 		}
 		rest = rest[end+1:]
@@ -147,7 +154,8 @@ func (r *records) unquote(rest string) (cell, after string, err error) {
 	var text strings.Builder
 	for {
 		part, after, closed := strings.Cut(rest, `"`)
-		switch text.WriteString(part); {
+		text.WriteString(part)
+		switch {
 		case closed && !strings.HasPrefix(after, `"`):
 			return text.String(), after, nil
 		case closed:
@@ -155,7 +163,8 @@ func (r *records) unquote(rest string) (cell, after string, err error) {
 			rest = after[1:]
 		default:
 			text.WriteByte('\n')
-			if rest, err = r.readLine(); errors.Is(err, io.EOF) || text.Len() > maxRecordBytes {
+			rest, err = r.readLine()
+			if errors.Is(err, io.EOF) || text.Len() > maxRecordBytes {
 				return "", "", fmt.Errorf("line %d: a quote is never closed", r.line)
 			} else if err != nil {
 				return "", "", err

@@ -105,13 +105,16 @@ func openText(in *input, enc encoding.Encoding, opts Options, h *header) (source
 		if err != nil {
 			return nil, err
 		}
-		s.columns, s.cellOf, h.columns = append(s.columns, c), append(s.cellOf, i), append(h.columns, c.Column)
+		s.columns = append(s.columns, c)
+		s.cellOf = append(s.cellOf, i)
+		h.columns = append(h.columns, c.Column)
 	}
 	return s, nil
 }
 
 func surveyText(text *textfile.Reader, l layout, h *header) ([]survey, error) {
-	rows, surveys := newTextRows(text, l), make([]survey, len(l.names))
+	rows := newTextRows(text, l)
+	surveys := make([]survey, len(l.names))
 	for ; ; h.rows++ {
 		if err := rows.next(); errors.Is(err, io.EOF) {
 			break
@@ -142,9 +145,11 @@ func (s *textSource) next(row []Value) error {
 	}
 	s.expected--
 	for i := range s.columns {
-		c, cell := &s.columns[i], s.rows.cells[s.cellOf[i]]
+		c := &s.columns[i]
+		cell := s.rows.cells[s.cellOf[i]]
 		var ok bool
-		if row[i], ok = c.convert(cell); !ok {
+		row[i], ok = c.convert(cell)
+		if !ok {
 			return fmt.Errorf("line %d: %.40q in column %q is outside the range of %v", s.rows.line, cell, c.Name, c.Type)
 		}
 	}

@@ -41,7 +41,8 @@ func (v voField) field() (field, error) {
 		return f, fmt.Errorf("column %q has the unknown datatype %q", f.name, v.Datatype)
 	}
 	for dimension := range strings.SplitSeq(cmp.Or(v.Arraysize, "1"), "x") {
-		if f.variable = strings.HasSuffix(dimension, "*"); f.variable {
+		f.variable = strings.HasSuffix(dimension, "*")
+		if f.variable {
 			break
 		}
 		n, err := strconv.Atoi(dimension)
@@ -139,7 +140,8 @@ func (s *voSource) readHeader() error {
 	masked := false
 	for {
 		e, ok, err := s.element("TABLE")
-		if s.ended = !ok; err != nil || !ok && len(s.fields) > 0 {
+		s.ended = !ok
+		if err != nil || !ok && len(s.fields) > 0 {
 			return err
 		}
 		switch e.Name.Local {
@@ -190,7 +192,8 @@ func (t streamText) Read(p []byte) (n int, err error) {
 		case b == '<':
 			return n, cmp.Or(t.text.UnreadByte(), io.EOF)
 		case b > ' ':
-			p[n], n = b, n+1
+			p[n] = b
+			n++
 		}
 	}
 	return n, nil
@@ -198,7 +201,8 @@ func (t streamText) Read(p []byte) (n int, err error) {
 
 func (s *voSource) next(row []Value) error {
 	err := io.EOF
-	switch s.row++; {
+	s.row++
+	switch {
 	case s.ended:
 	case s.stream != nil:
 		err = s.stream.next(row)

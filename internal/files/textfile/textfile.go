@@ -44,7 +44,8 @@ func NewReader(r io.Reader, enc encoding.Encoding) *Reader {
 		_, _ = text.Discard(3)
 	}
 	out.Reader = text
-	if head, _ = text.Peek(sniffSize); bytes.Count(head, []byte("\r")) > 2*bytes.Count(head, []byte("\n")) {
+	head, _ = text.Peek(sniffSize)
+	if bytes.Count(head, []byte("\r")) > 2*bytes.Count(head, []byte("\n")) {
 		out.Reader = returnsToFeeds{text}
 	}
 	return out
@@ -95,7 +96,8 @@ func (l *legacyBytes) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, er
 		}
 		r, size := utf8.DecodeRune(src[nSrc:])
 		if r == utf8.RuneError && size == 1 {
-			r, l.seen = charmap.Windows1252.DecodeByte(src[nSrc]), true
+			r = charmap.Windows1252.DecodeByte(src[nSrc])
+			l.seen = true
 		}
 		if nDst+utf8.RuneLen(r) > len(dst) {
 			return nDst, nSrc, transform.ErrShortDst

@@ -70,7 +70,8 @@ func (f *File) Resolve(load func(Filter) (*engine.Filter, error)) (filters []eng
 
 // Write writes the file as JSON, in the current version.
 func (f File) Write(w io.Writer) error {
-	f.Format, f.Version = formatName, formatVersion
+	f.Format = formatName
+	f.Version = formatVersion
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)

@@ -25,7 +25,8 @@ var units = map[engine.FluxUnit][]string{
 
 // Parse reads a unit's name, or a zero point such as "zp25".
 func Parse(name string) (unit engine.FluxUnit, ok bool) {
-	if name = strings.TrimSpace(name); name == "MJy" { // a megajansky, which ignoring case would make a millijansky
+	name = strings.TrimSpace(name)
+	if name == "MJy" { // a megajansky, which ignoring case would make a millijansky
 		return 0, false
 	}
 	name = strings.ToLower(name)

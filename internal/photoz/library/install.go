@@ -85,7 +85,8 @@ func (f *publishedFile) obtain(ctx context.Context, opts InstallOptions) (err er
 	} else {
 		repository, path, _ := strings.Cut(f.name, "/")
 		origin = strings.TrimSuffix(cmp.Or(opts.Mirror, defaultMirror), "/") + "/" + repositories[repository] + "/" + path
-		if f.data, err = download(ctx, &http.Client{Timeout: downloadTimeout}, origin, DefaultMaxBytes); err != nil {
+		f.data, err = download(ctx, &http.Client{Timeout: downloadTimeout}, origin, DefaultMaxBytes)
+		if err != nil {
 			err = setting.Errorf("cannot download %s (without a network, use %v): %w", origin, setting.LocalSource.To("DIR"), err)
 		}
 	}

@@ -63,7 +63,8 @@ func DefaultDir() (string, error) {
 func Open(dir string, opts Options) (*Library, error) {
 	if dir == "" {
 		var err error
-		if dir, err = DefaultDir(); err != nil {
+		dir, err = DefaultDir()
+		if err != nil {
 			dir = Builtin
 		}
 	}
@@ -75,7 +76,8 @@ func Open(dir string, opts Options) (*Library, error) {
 			return nil, err
 		}
 		if _, err := os.Stat(l.store.path(archiveFile)); err == nil {
-			l.installed, published = true, newArchive(l.store.path(archiveFile))
+			l.installed = true
+			published = newArchive(l.store.path(archiveFile))
 		} else if !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
 		}
@@ -127,13 +129,15 @@ func (l *Library) Template(ctx context.Context, ref Ref) (Template, error) {
 // Templates loads templates on all cores. If any fails, it returns the error of
 // the first such in the list.
 func (l *Library) Templates(ctx context.Context, refs []Ref) ([]Template, error) {
-	templates, failures := make([]Template, len(refs)), make([]error, len(refs))
+	templates := make([]Template, len(refs))
+	failures := make([]error, len(refs))
 	var failed atomic.Bool
 	var group errgroup.Group
 	group.SetLimit(min(runtime.GOMAXPROCS(0), 8))
 	for i := 0; i < len(refs) && !failed.Load(); i++ {
 		group.Go(func() error {
-			if templates[i], failures[i] = l.Template(ctx, refs[i]); failures[i] != nil {
+			templates[i], failures[i] = l.Template(ctx, refs[i])
+			if failures[i] != nil {
 				failed.Store(true)
 			}
 			return failures[i]

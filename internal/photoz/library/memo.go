@@ -53,7 +53,8 @@ func (m *memo) get(ctx context.Context, k key, load func() (curve, error)) (curv
 func (m *memo) slot(k key) (s *slot, isNew bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if s = m.slots[k]; s != nil && !s.expired() {
+	s = m.slots[k]
+	if s != nil && !s.expired() {
 		return s, false
 	}
 	if m.slots == nil {
@@ -74,7 +75,8 @@ func (m *memo) expired(s *slot) bool {
 
 func (m *memo) fill(ctx context.Context, s *slot, load func() (curve, error)) {
 	defer close(s.done)
-	if s.curve, s.err = load(); s.err == nil {
+	s.curve, s.err = load()
+	if s.err == nil {
 		return
 	}
 	m.mu.Lock()
@@ -83,7 +85,8 @@ func (m *memo) fill(ctx context.Context, s *slot, load func() (curve, error)) {
 	if ctx.Err() == nil { // one caller's cancel is no failure for the others
 		s.expires = s.expires.Add(failureLife)
 	}
-	if m.failures++; m.failures > maxFailures {
+	m.failures++
+	if m.failures > maxFailures {
 		maps.DeleteFunc(m.slots, func(_ key, s *slot) bool { return !s.expires.IsZero() })
 		m.failures = 0
 	}

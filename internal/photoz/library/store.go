@@ -126,11 +126,13 @@ func (s store) write(name string, c curve, publish func(string, func(io.Writer) 
 	r := record{Entry: c.Entry}
 	var points engine.Curve
 	if c.Kind == KindFilter {
-		points, r.EnergyCounting = c.filter.Curve(), c.filter.Detector() == engine.EnergyCounting
+		points = c.filter.Curve()
+		r.EnergyCounting = c.filter.Detector() == engine.EnergyCounting
 	} else {
 		points = c.template.Curve()
 	}
-	r.Wavelength, r.Value = points.Wavelengths(), points.Values()
+	r.Wavelength = points.Wavelengths()
+	r.Value = points.Values()
 	return publish(s.path(name), asJSON(r))
 }
 

@@ -59,7 +59,8 @@ func (p *Preset) replaces(m engine.Models) bool {
 
 // withCorrected keeps the grid of models. Training takes each template at its best scale, and so must a fit.
 func (p *Preset) withCorrected(cfg *engine.Config, models engine.Models) (*engine.Config, error) {
-	models.Templates, models.LuminositySteps = nil, 1
+	models.Templates = nil
+	models.LuminositySteps = 1
 	for i, source := range p.general.Sources {
 		spectrum, err := p.general.Apply(i, p.standard[source].Template.Curve())
 		if err != nil {

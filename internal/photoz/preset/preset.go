@@ -28,7 +28,8 @@ func Load(ctx context.Context, lib *library.Library) (*Preset, error) {
 		return nil, err
 	}
 	p := &Preset{reference: reference.Filter}
-	if p.standard, err = lib.Templates(ctx, refs); err != nil {
+	p.standard, err = lib.Templates(ctx, refs)
+	if err != nil {
 		return nil, err
 	}
 	p.general, err = generalFor(lib)
@@ -71,7 +72,8 @@ const (
 // WithSmoothError sets one of some magnitudes, with the usual length. It takes over
 // from IndependentBands.
 func WithSmoothError(r engine.Refinements, magnitudes float64) engine.Refinements {
-	if r.Smooth = (engine.SmoothError{Magnitudes: magnitudes, Length: trained.SmoothLength}); magnitudes > 0 {
+	r.Smooth = (engine.SmoothError{Magnitudes: magnitudes, Length: trained.SmoothLength})
+	if magnitudes > 0 {
 		r.IndependentBands = 0
 	}
 	return r
@@ -86,7 +88,9 @@ func WithWidening(r engine.Refinements) engine.Refinements {
 // WithTemplateError sets the error of uncorrected templates. Without a smooth error,
 // it has to allow for what neighbouring bands have in common.
 func WithTemplateError(r engine.Refinements) engine.Refinements {
-	if r.TemplateError, r.IndependentBands = templateError(1), 0; r.Smooth.Magnitudes == 0 {
+	r.TemplateError = templateError(1)
+	r.IndependentBands = 0
+	if r.Smooth.Magnitudes == 0 {
 		r.IndependentBands = 4
 	}
 	return r

@@ -48,7 +48,8 @@ func GeneralPrior(templates []*engine.Template, reference *engine.Filter) (p eng
 	kinds := make([]int, len(templates))
 	var counts [Types]float64
 	for i, t := range templates {
-		if kinds[i], err = TypeOf(t); err != nil {
+		kinds[i], err = TypeOf(t)
+		if err != nil {
 			return p, err
 		}
 		counts[kinds[i]]++

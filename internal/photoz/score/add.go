@@ -8,7 +8,8 @@ func (s *Sample) Add(spec float64, fit *engine.Summary) {
 		s.Failed++
 		return
 	}
-	s.Spec, s.Phot = append(s.Spec, spec), append(s.Phot, fit.Peak)
+	s.Spec = append(s.Spec, spec)
+	s.Phot = append(s.Phot, fit.Peak)
 	s.within68.add(fit.Low68, spec, fit.High68)
 	s.within95.add(fit.Low95, spec, fit.High95)
 }

@@ -71,7 +71,8 @@ func (s Sample) Measure() (Measures, error) {
 	m.Outliers = float64(len(dz)-len(core)) / float64(len(dz))
 	if len(core) > 0 {
 		bias, scatter := stat.PopMeanStdDev(core, nil)
-		m.Bias, m.Scatter = &bias, &scatter
+		m.Bias = &bias
+		m.Scatter = &scatter
 	}
 	centre := median(dz)
 	for i, d := range dz {

@@ -104,11 +104,15 @@ func (x *mixture) newEquations() equations {
 //
 //	gradient = Σ d.gradient J,  curvature = Σ d.curvature J Jᵀ
 func (x *mixture) equationsOf(k int) equations {
-	e, t, gains := x.newEquations(), &x.components[k], x.gains()
-	matrix, gradient := e.curvature.RawSymBand(), e.gradient.RawVector().Data
+	e := x.newEquations()
+	t := &x.components[k]
+	gains := x.gains()
+	matrix := e.curvature.RawSymBand()
+	gradient := e.gradient.RawVector().Data
 	var slopes []float64 // of the flux, by knot
 	for i := range x.cells {
-		c, d := &x.cells[i], x.byFlux[i*len(x.components)+k]
+		c := &x.cells[i]
+		d := x.byFlux[i*len(x.components)+k]
 		if d.curvature == 0 {
 			continue
 		}
@@ -133,7 +137,8 @@ func (x *mixture) equationsOf(k int) equations {
 //	((c_j - c_i)² / s + s c_j² / memory²) / (2 flexibility²)
 func (e equations) addPrior(knots []knot, correction []float64, flexibility float64) {
 	const memory, lineFactor = 10, 10
-	matrix, gradient := e.curvature.RawSymBand(), e.gradient.RawVector().Data
+	matrix := e.curvature.RawSymBand()
+	gradient := e.gradient.RawVector().Data
 	link := func(a, b int, precision float64) {
 		matrix.Data[a*matrix.Stride] += precision
 		matrix.Data[b*matrix.Stride] += precision
@@ -141,7 +146,8 @@ func (e equations) addPrior(knots []knot, correction []float64, flexibility floa
 		gradient[a] += precision * (correction[b] - correction[a])
 		gradient[b] -= precision * (correction[b] - correction[a])
 	}
-	smooth, previous := 1/(flexibility*flexibility), 0
+	smooth := 1 / (flexibility * flexibility)
+	previous := 0
 	for j := 1; j < len(knots); j++ {
 		if knots[j].line {
 			link(previous, j, smooth/(lineFactor*lineFactor))

@@ -30,7 +30,8 @@ func newGrid(templates []*engine.Template) (grid, error) {
 	var first, last float64 = shortestWavelength, longestWavelength
 	for _, t := range templates {
 		from, to := t.Curve().Range()
-		first, last = max(first, from), min(last, to)
+		first = max(first, from)
+		last = min(last, to)
 	}
 	if last < 2*first {
 		return grid{}, errors.New("the templates have too few wavelengths in common")
@@ -69,7 +70,8 @@ func resample(c engine.Curve, edges []float64) []float64 {
 				continue
 			}
 			end := min(x1, edges[i+1])
-			values[i] += (end - x) * (y0 + (y1-y0)*((x+end)/2-x0)/(x1-x0))
+			middle := (x + end) / 2
+			values[i] += (end - x) * (y0 + (y1-y0)*(middle-x0)/(x1-x0))
 			x = end
 		}
 		values[i] = max(values[i], 0) / (edges[i+1] - edges[i])
@@ -86,13 +88,16 @@ func resample(c engine.Curve, edges []float64) []float64 {
 // colour is near U - V at rest, in AB magnitudes, or zero if the spectrum has none.
 func (g *grid) colour(spectrum []float64) float64 {
 	mean := func(from, to float64) (fnu float64) {
-		first, last := max(int(g.point(from)), 0), min(int(g.point(to)), g.points-1)
+		first := max(int(g.point(from)), 0)
+		last := min(int(g.point(to)), g.points-1)
 		for i := first; i <= last; i++ {
 			fnu += spectrum[i] * math.Exp(2*logStep*float64(i)) / float64(last+1-first)
 		}
 		return fnu
 	}
-	if u, v := mean(3200, 3900), mean(5000, 5900); u > 0 && v > 0 {
+	u := mean(3200, 3900)
+	v := mean(5000, 5900)
+	if u > 0 && v > 0 {
 		return physics.MagPerFlux * math.Log(v/u)
 	}
 	return 0
@@ -117,7 +122,8 @@ func (g *grid) window(f *engine.Filter) window {
 			response /= wavelength
 		}
 		norm += response
-		below, part := i/subsamples, at-math.Floor(at)
+		below := i / subsamples
+		part := at - math.Floor(at)
 		w.weights[below] += response * wavelength * wavelength * (1 - part)
 		w.weights[below+1] += response * wavelength * wavelength * part
 	}

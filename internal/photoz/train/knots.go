@@ -38,7 +38,8 @@ func (g *grid) placeKnots() {
 	g.knots = append(g.knots, knot{point: 0}, knot{point: last})
 	slices.SortFunc(g.knots, func(a, b knot) int { return a.point - b.point })
 	for j, k := range g.knots[1:] {
-		for from, at := g.knots[j].point, g.knots[j].point; at < k.point; at++ {
+		from := g.knots[j].point
+		for at := from; at < k.point; at++ {
 			g.places = append(g.places, place{j, float64(at-from) / float64(k.point-from)})
 		}
 	}
@@ -65,7 +66,8 @@ func (g *grid) knotRange(w window) (first, count int) {
 func (g *grid) addMoments(moments []float32, w window, spectrum []float64) {
 	first := g.places[w.first].below
 	for i, weight := range w.weights {
-		at, flux := g.places[w.first+i], weight*spectrum[w.first+i]
+		at := g.places[w.first+i]
+		flux := weight * spectrum[w.first+i]
 		moments[at.below-first] += float32(flux * (1 - at.part))
 		moments[at.below-first+1] += float32(flux * at.part)
 	}

@@ -68,9 +68,11 @@ func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mix
 		fluxes:     make([]float64, len(s.cells)*len(components)),
 		claims:     make([][]claim, len(s.members)),
 	}
-	x.byFlux, x.layers = make([]derivatives, len(x.fluxes)), x.newLayers()
+	x.byFlux = make([]derivatives, len(x.fluxes))
+	x.layers = x.newLayers()
 	for k := range x.components {
-		x.components[k].own, x.components[k].factors = make([]float64, len(s.grid.knots)), make([]float64, len(s.grid.knots))
+		x.components[k].own = make([]float64, len(s.grid.knots))
+		x.components[k].factors = make([]float64, len(s.grid.knots))
 	}
 	for round := 0; ; round++ {
 		if err := x.expect(ctx); err != nil {
@@ -98,9 +100,11 @@ func (x *mixture) expect(ctx context.Context) error {
 	}
 	const run = 64
 	return each(ctx, (len(x.members)+run-1)/run, func(piece int) {
-		scratch, c := make([]float64, 4*len(x.components)), new(covariance)
+		scratch := make([]float64, 4*len(x.components))
+		c := new(covariance)
 		for i := piece * run; i < min((piece+1)*run, len(x.members)); i++ {
-			if x.claims[i] = x.claims[i][:0]; x.setCovariance(c, x.members[i]) {
+			x.claims[i] = x.claims[i][:0]
+			if x.setCovariance(c, x.members[i]) {
 				x.claims[i] = x.appendClaims(x.claims[i], x.members[i], c, scratch)
 			}
 		}
@@ -152,7 +156,10 @@ func (x *mixture) appendClaims(claims []claim, m *member, c *covariance, scratch
 	const negligible, leastProbability = 12, 0.003 // the first in log likelihood
 	n := len(x.components)
 	clear(scratch)
-	products, curvatures, logs, weighted := scratch[:n], scratch[n:2*n], scratch[2*n:3*n], scratch[3*n:]
+	products := scratch[:n]
+	curvatures := scratch[n : 2*n]
+	logs := scratch[2*n : 3*n]
+	weighted := scratch[3*n:]
 	for i, a := range m.bands {
 		clear(weighted)
 		for j, b := range m.bands {
@@ -178,7 +185,8 @@ func (x *mixture) appendClaims(claims []claim, m *member, c *covariance, scratch
 	for k, log := range logs {
 		if log > 0 && log > logs[best]-negligible {
 			p := math.Exp(log-logs[best]) * x.prior.density(k, magnitude, logZ)
-			claims, total = append(claims, claim{k, p, products[k] / curvatures[k], magnitude}), total+p
+			claims = append(claims, claim{k, p, products[k] / curvatures[k], magnitude})
+			total += p
 		}
 	}
 	for i := range claims {

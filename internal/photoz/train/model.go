@@ -68,7 +68,8 @@ func (x *mixture) corrections() (c trained.Corrections) {
 		for j, factor := range t.factors {
 			factors[j] = math.Round(factor*1000) / 1000
 		}
-		c.Sources, c.Factors = append(c.Sources, t.source), append(c.Factors, factors)
+		c.Sources = append(c.Sources, t.source)
+		c.Factors = append(c.Factors, factors)
 	}
 	return c
 }

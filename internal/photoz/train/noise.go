@@ -43,7 +43,8 @@ func (n *noise) variance(b band, c *cell) (variance, templatePart float64) {
 type ratio struct{ found, expected float64 }
 
 func (r *ratio) add(weight, found, expected float64) {
-	r.found, r.expected = r.found+weight*found, r.expected+weight*expected
+	r.found += weight * found
+	r.expected += weight * expected
 }
 
 // factor is what a standard deviation should be multiplied by. A few imagined

@@ -44,13 +44,22 @@ func magnitudeOf(flux float64) float64 {
 type regression struct{ n, x, y, xx, xy, yy float64 }
 
 func (l *regression) add(w, x, y float64) {
-	l.n, l.x, l.y, l.xx, l.xy, l.yy = l.n+w, l.x+w*x, l.y+w*y, l.xx+w*x*x, l.xy+w*x*y, l.yy+w*y*y
+	l.n += w
+	l.x += w * x
+	l.y += w * y
+	l.xx += w * x * x
+	l.xy += w * x * y
+	l.yy += w * y * y
 }
 
 // pool adds another's points, with their x moved by dx.
 func (l *regression) pool(w, dx float64, o regression) {
-	l.n, l.x, l.y, l.yy = l.n+w*o.n, l.x+w*(o.x+dx*o.n), l.y+w*o.y, l.yy+w*o.yy
-	l.xx, l.xy = l.xx+w*(o.xx+2*dx*o.x+dx*dx*o.n), l.xy+w*(o.xy+dx*o.y)
+	l.n += w * o.n
+	l.x += w * (o.x + dx*o.n)
+	l.y += w * o.y
+	l.yy += w * o.yy
+	l.xx += w * (o.xx + 2*dx*o.x + dx*dx*o.n)
+	l.xy += w * (o.xy + dx*o.y)
 }
 
 // imagine adds points about y = level, with a deviation.
@@ -62,9 +71,12 @@ func (l *regression) imagine(n, x, level, deviation float64) {
 
 // solve returns the line of slope cov(x, y)/var(x) through the means, and the scatter about it.
 func (l regression) solve() (atZero, slope, deviation float64) {
-	x, y := l.x/l.n, l.y/l.n
-	slope = (l.xy/l.n - x*y) / (l.xx/l.n - x*x)
-	return y - slope*x, slope, math.Sqrt(max(l.yy/l.n-y*y-slope*(l.xy/l.n-x*y), 1e-4))
+	x := l.x / l.n
+	y := l.y / l.n
+	covariance := l.xy/l.n - x*y
+	slope = covariance / (l.xx/l.n - x*x)
+	unexplained := l.yy/l.n - y*y - slope*covariance
+	return y - slope*x, slope, math.Sqrt(max(unexplained, 1e-4))
 }
 
 // FitPrior fits a smooth trend of ln z with magnitude, and for each group a share
@@ -76,7 +88,8 @@ func FitPrior(tallies []Tally, groups int) *PriorFit {
 	p := &PriorFit{}
 	p.placeKnots(tallies)
 	trend, deviation := p.fitTrend(tallies)
-	departures, counts := make([]regression, groups), make([][priorKnots]float64, groups)
+	departures := make([]regression, groups)
+	counts := make([][priorKnots]float64, groups)
 	var totals [priorKnots]float64
 	var total float64
 	for _, t := range tallies {
@@ -87,7 +100,9 @@ func FitPrior(tallies []Tally, groups int) *PriorFit {
 		departures[t.Group].add(t.Count, magnitude, departure)
 		counts[t.Group][below] += t.Count * (1 - part)
 		counts[t.Group][below+1] += t.Count * part
-		totals[below], totals[below+1], total = totals[below]+t.Count*(1-part), totals[below+1]+t.Count*part, total+t.Count
+		totals[below] += t.Count * (1 - part)
+		totals[below+1] += t.Count * part
+		total += t.Count
 	}
 	for g, d := range departures {
 		overall := (d.n + 0.5) / (total + 0.5*float64(groups))
@@ -113,7 +128,8 @@ func FitPrior(tallies []Tally, groups int) *PriorFit {
 // of freedom, a tally x widths from the centre has the weight (7 + 1) / (7 + x²).
 func FitPriorRobustly(tallies []Tally, groups int) *PriorFit {
 	const rounds = 8
-	p, weighted := FitPrior(tallies, groups), slices.Clone(tallies)
+	p := FitPrior(tallies, groups)
+	weighted := slices.Clone(tallies)
 	for range rounds {
 		for i, t := range tallies {
 			x, _ := p.standardise(t.Group, t.Magnitude, t.LogZ)
@@ -169,7 +185,8 @@ func (p *PriorFit) fitTrend(tallies []Tally) (trend, deviation []float64) {
 		}
 		local.imagine(imagined, 0, atFirst+slope*float64(j)*p.spacing, scatter)
 		centre, _, spread := local.solve()
-		trend, deviation = append(trend, centre), append(deviation, spread)
+		trend = append(trend, centre)
+		deviation = append(deviation, spread)
 	}
 	return trend, deviation
 }
@@ -190,7 +207,8 @@ func (p *PriorFit) density(group int, magnitude, logZ float64) float64 {
 // standardise returns the distance from the group's centre in widths, and its share over its width.
 func (p *PriorFit) standardise(group int, magnitude, logZ float64) (x, height float64) {
 	below, part := locate(priorKnots, p.position(magnitude))
-	a, b := p.groups[group][below], p.groups[group][below+1]
+	a := p.groups[group][below]
+	b := p.groups[group][below+1]
 	inverseWidth := (1-part)/a.width + part/b.width
 	return (logZ - (1-part)*a.centre - part*b.centre) * inverseWidth, ((1-part)*a.share + part*b.share) * inverseWidth
 }

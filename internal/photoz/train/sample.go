@@ -65,14 +65,20 @@ func newSample(cfg *engine.Config, g grid, galaxies []Galaxy, o Options) (s *sam
 		indices: map[engine.Key]int{},
 		known:   map[[2]int]int{},
 	}
-	fitter, leftOut := engine.NewFitter(cfg, nil), map[string]int{}
+	fitter := engine.NewFitter(cfg, nil)
+	leftOut = map[string]int{}
 	for i := range galaxies {
 		galaxy := &galaxies[i]
 		if !(galaxy.Redshift > 0 && galaxy.Redshift < mostRedshift) {
 			leftOut["the known redshift is not plausible"]++
-		} else if measured, err := fitter.Measurements(&galaxy.Observation, galaxy.Redshift); err != nil {
+			continue
+		}
+		measured, err := fitter.Measurements(&galaxy.Observation, galaxy.Redshift)
+		if err != nil {
 			leftOut[err.Error()]++
-		} else if cause := b.add(galaxy, measured); cause != "" {
+			continue
+		}
+		if cause := b.add(galaxy, measured); cause != "" {
 			leftOut[cause]++
 		}
 	}
@@ -116,7 +122,10 @@ func (b *sampleBuilder) indexOf(f *engine.Filter) int {
 	i, ok := b.indices[f.Key()]
 	if !ok {
 		i = len(b.filters)
-		b.indices[f.Key()], b.windows[i], b.pivots[i], b.filters = i, b.grid.window(f), f.Pivot(), append(b.filters, f)
+		b.indices[f.Key()] = i
+		b.windows[i] = b.grid.window(f)
+		b.pivots[i] = f.Pivot()
+		b.filters = append(b.filters, f)
 	}
 	return i
 }
@@ -133,7 +142,9 @@ func (b *sampleBuilder) cellOf(filter, shift int) int {
 		if filter >= 0 {
 			c.errorKnot = errorKnotOf(b.pivots[filter] * math.Exp(-float64(shift)*logStep))
 		}
-		i, b.cells, b.moments = len(b.cells), append(b.cells, c), b.moments+c.knots
+		i = len(b.cells)
+		b.cells = append(b.cells, c)
+		b.moments += c.knots
 	}
 	b.known[[2]int{filter, shift}] = i
 	return i
@@ -143,7 +154,8 @@ func (b *sampleBuilder) cellOf(filter, shift int) int {
 func (s *sample) balance(strength float64) {
 	const binWidth, leastCount = 0.05, 10 // in ln(1+z); the count keeps strays from ruling
 	bin := func(m *member) int { return int(math.Log1p(m.Redshift) / binWidth) }
-	counts, total := map[int]float64{}, 0.0
+	counts := map[int]float64{}
+	total := 0.0
 	for _, m := range s.members {
 		counts[bin(m)]++
 	}
@@ -170,10 +182,12 @@ func (s *sample) choose(ctx context.Context, spectra [][]float64, count int) ([]
 	}
 	// A spectrum's gain only falls as others are chosen, so only the leader's need be current.
 	const worst = 20
-	least, gains := slices.Repeat([]float64{worst}, len(judges)), slices.Repeat([]float64{math.Inf(1)}, len(spectra))
+	least := slices.Repeat([]float64{worst}, len(judges))
+	gains := slices.Repeat([]float64{math.Inf(1)}, len(spectra))
 	var chosen []int
 	for len(chosen) < min(count, len(spectra)) {
-		k, gain := floats.MaxIdx(gains), 0.0
+		k := floats.MaxIdx(gains)
+		gain := 0.0
 		for i, cost := range costs[k] {
 			gain += max(least[i]-cost, 0)
 		}
@@ -184,7 +198,8 @@ func (s *sample) choose(ctx context.Context, spectra [][]float64, count int) ([]
 		for i, cost := range costs[k] {
 			least[i] = min(cost, least[i])
 		}
-		chosen, gains[k] = append(chosen, k), -1
+		chosen = append(chosen, k)
+		gains[k] = -1
 	}
 	return chosen, nil
 }
@@ -194,15 +209,19 @@ func (s *sample) choose(ctx context.Context, spectra [][]float64, count int) ([]
 //
 //	chi2 = Σ w f² - (Σ w f m)² / Σ w m²
 func (s *sample) costs(spectrum []float64, judges []*member) []float64 {
-	fluxes, costs := make([]float64, len(s.cells)), make([]float64, len(judges))
+	fluxes := make([]float64, len(s.cells))
+	costs := make([]float64, len(judges))
 	for i, m := range judges {
 		var signal, product, curvature float64
 		for _, b := range m.bands {
 			if c := &s.cells[b.cell]; fluxes[b.cell] == 0 {
 				fluxes[b.cell] = floats.Dot(c.weights, spectrum[c.first:][:len(c.weights)])
 			}
-			weight, model := 1/(b.sigma*b.sigma+firstTemplateError*firstTemplateError*b.flux*b.flux), fluxes[b.cell]
-			signal, product, curvature = signal+weight*b.flux*b.flux, product+weight*b.flux*model, curvature+weight*model*model
+			weight := 1 / (b.sigma*b.sigma + firstTemplateError*firstTemplateError*b.flux*b.flux)
+			model := fluxes[b.cell]
+			signal += weight * b.flux * b.flux
+			product += weight * b.flux * model
+			curvature += weight * model * model
 		}
 		if product > 0 {
 			signal -= product * product / curvature

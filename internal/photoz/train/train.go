@@ -90,14 +90,16 @@ func (r Result) Describe() string {
 // Train starts from the templates of cfg, and reads galaxies as cfg does. The
 // model gets its redshift grid. The same input always gives the same model.
 func Train(ctx context.Context, cfg *engine.Config, galaxies []Galaxy, o Options) (r Result, err error) {
-	models, ok := cfg.Models()
 	if err := o.check(); err != nil {
 		return r, err
-	} else if !ok {
+	}
+	models, ok := cfg.Models()
+	if !ok {
 		return r, errors.New("no templates are set up")
 	}
 	limits := cfg.Refinements()
-	if cfg, err = cfg.WithoutCalibration().WithRefinements(engine.Refinements{LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas}); err != nil {
+	cfg, err = cfg.WithoutCalibration().WithRefinements(engine.Refinements{LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas})
+	if err != nil {
 		return r, err
 	}
 	g, err := newGrid(models.Templates)
@@ -120,7 +122,9 @@ func Train(ctx context.Context, cfg *engine.Config, galaxies []Galaxy, o Options
 	if err != nil {
 		return r, err
 	}
-	r.HeldOut, r.Filters, r.Corrections = heldOut, x.calibration(), x.corrections()
+	r.HeldOut = heldOut
+	r.Filters = x.calibration()
+	r.Corrections = x.corrections()
 	r.Model, err = x.model(models.Redshifts, scale)
 	return r, err
 }
@@ -133,6 +137,7 @@ func (s *sample) spectraOf(ctx context.Context, templates []*engine.Template, ke
 	if min(keep, len(templates))*s.moments > maxMoments {
 		return nil, fmt.Errorf("%d templates in %d filters need too much memory; keep fewer", keep, len(s.filters))
 	}
-	spectra, edges := make([][]float64, len(templates)), s.grid.edges()
+	spectra := make([][]float64, len(templates))
+	edges := s.grid.edges()
 	return spectra, each(ctx, len(templates), func(k int) { spectra[k] = resample(templates[k].Curve(), edges) })
 }

@@ -58,7 +58,8 @@ func (s *sample) tuneErrors(ctx context.Context, cfg *engine.Config, spectra [][
 	var low, high float64 = leastScale, mostScale
 	for range halvings {
 		scale = math.Sqrt(low * high)
-		if heldOut, err = runTrials(ctx, trials, cache, scale); err != nil {
+		heldOut, err = runTrials(ctx, trials, cache, scale)
+		if err != nil {
 			return 0, nil, err
 		}
 		m, err := Sample(heldOut).Measure()
@@ -99,7 +100,8 @@ func (s *sample) trials(ctx context.Context, cfg *engine.Config, spectra [][]flo
 	models, _ := cfg.Models()
 	size := min(len(shuffled)/folds, mostInFold)
 	for fold := 0; fold < folds && fold*size < enough; fold++ {
-		rest, t := *s, trial{}
+		rest := *s
+		t := trial{}
 		rest.members = slices.Concat(shuffled[:fold*size], shuffled[(fold+1)*size:])
 		for _, m := range shuffled[fold*size:][:size] {
 			t.galaxies = append(t.galaxies, *m.Galaxy)
@@ -112,7 +114,8 @@ func (s *sample) trials(ctx context.Context, cfg *engine.Config, spectra [][]flo
 		if err != nil {
 			return nil, err
 		}
-		if t.config, err = model.Apply(cfg, "trial", o.Reference, x.calibration()); err != nil {
+		t.config, err = model.Apply(cfg, "trial", o.Reference, x.calibration())
+		if err != nil {
 			return nil, err
 		}
 		trials = append(trials, t)

@@ -22,10 +22,12 @@ func (c Corrections) Apply(i int, spectrum engine.Curve) (engine.Curve, error) {
 	}
 	first, last := factor.Range()
 	from, to := spectrum.Range()
-	wavelengths, values := spectrum.Wavelengths(), spectrum.Values()
+	wavelengths := spectrum.Wavelengths()
+	values := spectrum.Values()
 	for _, knot := range c.Knots {
 		if at, present := slices.BinarySearch(wavelengths, knot); !present && knot > from && knot < to {
-			wavelengths, values = slices.Insert(wavelengths, at, knot), slices.Insert(values, at, spectrum.At(knot))
+			wavelengths = slices.Insert(wavelengths, at, knot)
+			values = slices.Insert(values, at, spectrum.At(knot))
 		}
 	}
 	for j, wavelength := range wavelengths {

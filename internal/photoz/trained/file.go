@@ -22,7 +22,8 @@ const (
 
 // Write writes the model as JSON, in the current version.
 func (m Model) Write(w io.Writer) error {
-	m.Format, m.Version = formatName, formatVersion
+	m.Format = formatName
+	m.Version = formatVersion
 	return json.NewEncoder(w).Encode(m)
 }
 
@@ -51,12 +52,14 @@ func Read(r io.Reader) (*Model, error) {
 	m := new(Model)
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
-	switch err := decoder.Decode(m); {
+	err = decoder.Decode(m)
+	incomplete := func(f calibration.Filter) bool { return f.Curve == "" || !(f.ErrorScale > 0) }
+	switch {
 	case err != nil:
 		return nil, fmt.Errorf("the model cannot be read: %w", err)
 	case len(m.Spectra) == 0 || len(m.Spectra) > MaxTemplates:
 		return nil, fmt.Errorf("a model has 1 to %d spectra, not %d", MaxTemplates, len(m.Spectra))
-	case !(m.ErrorScale > 0) || slices.ContainsFunc(m.Filters, func(f calibration.Filter) bool { return f.Curve == "" || !(f.ErrorScale > 0) }):
+	case !(m.ErrorScale > 0) || slices.ContainsFunc(m.Filters, incomplete):
 		return nil, errors.New("the model needs an errorScale above 0, and so does each of its filters, with a curve")
 	}
 	return m, nil

@@ -110,7 +110,8 @@ func ParseIGM(name string) (engine.IGM, error) {
 func NewCurve(points [][2]float64) (engine.Curve, error) {
 	var wavelengths, values []float64
 	for _, p := range points {
-		wavelengths, values = append(wavelengths, p[0]), append(values, p[1])
+		wavelengths = append(wavelengths, p[0])
+		values = append(values, p[1])
 	}
 	return engine.NewCurve(wavelengths, values)
 }
@@ -124,21 +125,30 @@ func (m *Model) Apply(cfg *engine.Config, name string, reference *engine.Filter,
 		return nil, err
 	}
 	r := cfg.Refinements()
-	r.ErrorScale, r.IndependentBands, r.InterpolatePeak = m.ErrorScale, 0, true
-	r.UncalibratedError, r.Smooth, r.Widening = m.UncalibratedError, engine.SmoothError(m.Smooth), engine.Widening(m.Widening)
-	if r.IGM, err = ParseIGM(m.IGM); err != nil {
+	r.ErrorScale = m.ErrorScale
+	r.IndependentBands = 0
+	r.InterpolatePeak = true
+	r.UncalibratedError = m.UncalibratedError
+	r.Smooth = engine.SmoothError(m.Smooth)
+	r.Widening = engine.Widening(m.Widening)
+	r.IGM, err = ParseIGM(m.IGM)
+	if err != nil {
 		return nil, err
 	}
-	if r.TemplateError, err = NewCurve(m.TemplateError); err != nil {
+	r.TemplateError, err = NewCurve(m.TemplateError)
+	if err != nil {
 		return nil, fmt.Errorf("the template error: %w", err)
 	}
-	if cfg, err = cfg.WithRefinements(r); err != nil {
+	cfg, err = cfg.WithRefinements(r)
+	if err != nil {
 		return nil, err
 	}
-	if cfg, err = cfg.WithModels(models); err != nil {
+	cfg, err = cfg.WithModels(models)
+	if err != nil {
 		return nil, err
 	}
-	if cfg, err = cfg.WithPrior(m.Prior.In(reference)); err != nil {
+	cfg, err = cfg.WithPrior(m.Prior.In(reference))
+	if err != nil {
 		return nil, err
 	}
 	return cfg.WithoutCalibration().WithCalibration(filters...)

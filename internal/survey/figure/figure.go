@@ -37,15 +37,23 @@ type Figure struct {
 
 func newFigure(title, x, y string, width, height vg.Length) *Figure {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
+	p.Title.Text = title
+	p.X.Label.Text = x
+	p.Y.Label.Text = y
 	for _, f := range []*font.Font{
 		&p.Title.TextStyle.Font, &p.Legend.TextStyle.Font,
 		&p.X.Label.TextStyle.Font, &p.Y.Label.TextStyle.Font, &p.X.Tick.Label.Font, &p.Y.Tick.Label.Font,
 	} {
-		f.Variant, f.Size = "Sans", 10
+		f.Variant = "Sans"
+		f.Size = 10
 	}
-	p.Title.Padding, p.X.Padding, p.Y.Padding, p.X.Label.Padding, p.Y.Label.Padding = 8, 0, 0, 4, 4
-	p.Legend.Top, p.Legend.Padding = true, 2
+	p.Title.Padding = 8
+	p.X.Padding = 0
+	p.Y.Padding = 0
+	p.X.Label.Padding = 4
+	p.Y.Label.Padding = 4
+	p.Legend.Top = true
+	p.Legend.Padding = 2
 	return &Figure{Plot: p, width: width, height: height}
 }
 
@@ -56,7 +64,8 @@ func (f *Figure) line(label string, points plotter.XYs, colour color.Color, dash
 		f.err = err
 		return &plotter.Line{}
 	}
-	line.Color, line.Dashes = colour, dash
+	line.Color = colour
+	line.Dashes = dash
 	f.Add(line)
 	if label != "" {
 		f.Legend.Add(label, line)

@@ -24,21 +24,30 @@ func Posterior(d filefit.Detail) *Figure {
 	s := d.Summary
 	title := fmt.Sprintf("%s: z = %.3f, 68%% within %.3f to %.3f", d.Label, s.Peak, s.Low68, s.High68)
 	f := newFigure(title, "redshift", "probability of each grid point", 6*vg.Inch, 3.6*vg.Inch)
-	peak, from, to := slices.Max(d.Posterior), s.Peak, s.Peak
+	peak := slices.Max(d.Posterior)
+	from := s.Peak
+	to := s.Peak
 	points := make(plotter.XYs, len(d.Redshifts))
 	for i, z := range d.Redshifts {
-		if points[i] = (plotter.XY{X: z, Y: d.Posterior[i]}); d.Posterior[i] > peak/1000 {
-			from, to = min(from, z), max(to, z)
+		points[i] = (plotter.XY{X: z, Y: d.Posterior[i]})
+		if d.Posterior[i] > peak/1000 {
+			from = min(from, z)
+			to = max(to, z)
 		}
 	}
 	curve := f.line("posterior", points, blue, nil)
-	curve.FillColor, curve.StepStyle = paleBlue, plotter.MidStep
+	curve.FillColor = paleBlue
+	curve.StepStyle = plotter.MidStep
 	if d.Known >= 0 && !math.IsInf(d.Known, 0) {
 		f.line(fmt.Sprintf("known redshift %.3f", d.Known), plotter.XYs{{X: d.Known}, {X: d.Known, Y: 1.05 * peak}}, orange, dashes)
-		from, to = min(from, d.Known), max(to, d.Known)
+		from = min(from, d.Known)
+		to = max(to, d.Known)
 	}
 	room := 0.05*(1+to) + 0.1*(to-from)
-	f.X.Min, f.X.Max, f.Y.Min, f.Y.Max = max(from-room, 0), to+room, 0, 1.25*peak
+	f.X.Min = max(from-room, 0)
+	f.X.Max = to + room
+	f.Y.Min = 0
+	f.Y.Max = 1.25 * peak
 	return f
 }
 
@@ -55,13 +64,21 @@ func Spectrum(d filefit.Detail) *Figure {
 	f := newFigure(title, "observed wavelength (µm)", "flux density (µJy)", 6*vg.Inch, 3.9*vg.Inch)
 	var measured errorPoints
 	var model plotter.XYs
-	from, to, bottom, top := math.Inf(1), 0.0, 0.0, 0.0
+	from := math.Inf(1)
+	to := 0.0
+	bottom := 0.0
+	top := 0.0
 	for _, band := range d.Bands {
-		w, flux, sigma := band.Filter.Pivot(), band.Flux/microjansky, band.Error/microjansky
+		w := band.Filter.Pivot()
+		flux := band.Flux / microjansky
+		sigma := band.Error / microjansky
 		measured.XYs = append(measured.XYs, plotter.XY{X: w / micron, Y: flux})
 		measured.YErrors = append(measured.YErrors, struct{ Low, High float64 }{sigma, sigma})
 		model = append(model, plotter.XY{X: w / micron, Y: band.Model / microjansky})
-		from, to, bottom, top = min(from, w/1.25), max(to, w*1.25), min(bottom, 1.2*flux), max(top, flux, band.Model/microjansky)
+		from = min(from, w/1.25)
+		to = max(to, w*1.25)
+		bottom = min(bottom, 1.2*flux)
+		top = max(top, flux, band.Model/microjansky)
 	}
 	spectrum := observedSpectrum(d.Template.Template.Curve(), best, from, to)
 	for i, p := range spectrum {
@@ -71,9 +88,14 @@ func Spectrum(d filefit.Detail) *Figure {
 	f.dots("its photometry", model, draw.GlyphStyle{Color: orange, Radius: 4, Shape: draw.SquareGlyph{}})
 	f.errorBars(measured, blue)
 	f.dots("measured", measured.XYs, draw.GlyphStyle{Color: blue, Radius: 2.2, Shape: draw.CircleGlyph{}})
-	f.Legend.Left, f.Legend.XOffs = true, 8
-	f.X.Scale, f.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(wavelengthTicks)
-	f.X.Min, f.X.Max, f.Y.Min, f.Y.Max = from/micron, to/micron, bottom, 1.4*top
+	f.Legend.Left = true
+	f.Legend.XOffs = 8
+	f.X.Scale = plot.LogScale{}
+	f.X.Tick.Marker = plot.TickerFunc(wavelengthTicks)
+	f.X.Min = from / micron
+	f.X.Max = to / micron
+	f.Y.Min = bottom
+	f.Y.Max = 1.4 * top
 	return f
 }
 
@@ -83,7 +105,8 @@ func observedSpectrum(template engine.Curve, fit engine.Fit, from, to float64) (
 		points = append(points, plotter.XY{X: w, Y: fit.Luminosity * template.At(w/(1+fit.Redshift)) * w * w / physics.LightSpeed})
 	}
 	for _, w := range template.Wavelengths() {
-		if w *= 1 + fit.Redshift; w > from && w < to {
+		w *= 1 + fit.Redshift
+		if w > from && w < to {
 			add(w)
 		}
 	}
@@ -101,7 +124,8 @@ func (f *Figure) errorBars(points errorPoints, colour color.Color) {
 		f.err = err
 		return
 	}
-	bars.Color, bars.CapWidth = colour, 0
+	bars.Color = colour
+	bars.CapWidth = 0
 	f.Add(bars)
 }
 

@@ -39,15 +39,20 @@ func Redshifts(s score.Sample, limit float64) (*Figure, error) {
 	if len(points) > 1500 {
 		faint := blue
 		faint.A = 0x50
-		style.Color, style.Radius = faint, 0.9
+		style.Color = faint
+		style.Radius = 0.9
 	}
 	f.dots("", points, style)
 	for _, dz := range []float64{0, -score.OutlierLimit, score.OutlierLimit} {
 		if line := f.line("", plotter.XYs{{X: 0, Y: dz}, {X: limit, Y: limit + dz*(1+limit)}}, orange, nil); dz != 0 {
-			line.Color, line.Dashes = grey, dashes
+			line.Color = grey
+			line.Dashes = dashes
 		}
 	}
-	f.X.Min, f.Y.Min, f.X.Max, f.Y.Max = 0, 0, limit, limit
+	f.X.Min = 0
+	f.Y.Min = 0
+	f.X.Max = limit
+	f.Y.Max = limit
 	return f, nil
 }
 

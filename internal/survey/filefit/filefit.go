@@ -115,7 +115,9 @@ func (j Job) Run(ctx context.Context, w io.Writer, name string) (*Report, error)
 	if j.Posteriors {
 		size = min(size, 1+maxBatchPoints/len(out.redshifts))
 	}
-	empty, read, fitted := make(chan []galaxy, batchesInFlight), make(chan []galaxy, batchesInFlight), make(chan []galaxy, batchesInFlight)
+	empty := make(chan []galaxy, batchesInFlight)
+	read := make(chan []galaxy, batchesInFlight)
+	fitted := make(chan []galaxy, batchesInFlight)
 	for range batchesInFlight {
 		empty <- make([]galaxy, size)
 	}
@@ -152,7 +154,9 @@ func (j Job) readBatches(ctx context.Context, copied []int, empty <-chan []galax
 			} else if err != nil {
 				return err
 			}
-			g.number, g.copied, number = number, g.copied[:0], number+1
+			g.number = number
+			g.copied = g.copied[:0]
+			number++
 			for _, column := range copied {
 				if column < 0 {
 					g.copied = append(g.copied, catalog.Value{Int: g.number})
@@ -188,7 +192,8 @@ func (j Job) fit(ctx context.Context, f *engine.Fitter, g *galaxy) (err error) {
 	if err == nil && !j.Posteriors && len(j.Magnitudes) > 0 {
 		err = j.findMagnitudes(ctx, f, g)
 	}
-	if g.failure = nil; err == nil || errors.As(err, &g.failure) {
+	g.failure = nil
+	if err == nil || errors.As(err, &g.failure) {
 		return nil
 	}
 	return fmt.Errorf("row %d: %w", g.number, err)

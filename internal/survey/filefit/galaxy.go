@@ -41,13 +41,16 @@ func (j Job) Detail(ctx context.Context, id string) (Detail, error) {
 		return d, err
 	}
 	fitter := engine.NewFitter(j.Setup.Config, j.Cache)
-	if d.Summary, err = fitter.Summary(ctx, &o); err == nil {
+	d.Summary, err = fitter.Summary(ctx, &o)
+	if err == nil {
 		d.Posterior, err = fitter.Posterior(ctx, &o)
 	}
 	if err != nil {
 		return d, fmt.Errorf("%s has no fit: %w", d.Label, err)
 	}
-	d.Redshifts, d.Posterior, d.Template = j.Setup.Config.Redshifts(), slices.Clone(d.Posterior), j.Setup.Templates[d.Summary.Best.Template]
+	d.Redshifts = j.Setup.Config.Redshifts()
+	d.Posterior = slices.Clone(d.Posterior)
+	d.Template = j.Setup.Templates[d.Summary.Best.Template]
 	d.IGM = j.Setup.Config.Refinements().IGM
 	for i, filter := range o.Filters {
 		band, err := measure(j.Setup.Config, &o, i)
@@ -72,12 +75,15 @@ func (j Job) find(id string, o *engine.Observation) (Detail, error) {
 	column, err := IDColumn(j.Table.Reader, j.ID)
 	for number := int64(1); err == nil; number++ {
 		var row []catalog.Value
-		if row, err = j.Table.Read(o); err != nil {
+		row, err = j.Table.Read(o)
+		if err != nil {
 			break
 		}
-		idColumn, value := catalog.Column{Name: "row", Type: catalog.Int}, catalog.Value{Int: number}
+		idColumn := catalog.Column{Name: "row", Type: catalog.Int}
+		value := catalog.Value{Int: number}
 		if column >= 0 {
-			idColumn, value = j.Table.Columns()[column], row[column]
+			idColumn = j.Table.Columns()[column]
+			value = row[column]
 		}
 		if id != "" && !idColumn.Type.Is(value, id) {
 			continue
@@ -95,18 +101,26 @@ func (j Job) find(id string, o *engine.Observation) (Detail, error) {
 }
 
 func measure(cfg *engine.Config, o *engine.Observation, i int) (MeasuredBand, error) {
-	band, settings := MeasuredBand{Filter: o.Filters[i], Flux: o.Values[i], Error: o.Errors[i]}, cfg.Band(o.Filters[i])
-	correction, unit := settings.ZeroPoint, float64(cfg.FluxUnit())
+	band := MeasuredBand{Filter: o.Filters[i], Flux: o.Values[i], Error: o.Errors[i]}
+	settings := cfg.Band(o.Filters[i])
+	correction := settings.ZeroPoint
+	unit := float64(cfg.FluxUnit())
 	if r := cfg.Refinements(); r.LimitSigmas > 0 && band.Flux == r.LimitMarker {
-		if band.Flux = 0; o.Input == engine.Magnitudes {
-			band.Error, correction, unit = engine.ABFlux(band.Error), correction-settings.System.Offset, 1
+		band.Flux = 0
+		if o.Input == engine.Magnitudes {
+			band.Error = engine.ABFlux(band.Error)
+			correction -= settings.System.Offset
+			unit = 1
 		}
 		band.Error /= r.LimitSigmas
 	} else if o.Input == engine.Magnitudes {
 		// With b = 0 this is the logarithmic magnitude.
-		maggies, b := math.Exp(-physics.FluxPerMag*band.Flux), settings.System.Softening
-		band.Flux, band.Error = maggies-b*b/maggies, band.Error*physics.FluxPerMag*(maggies+b*b/maggies)
-		correction, unit = correction-settings.System.Offset, float64(engine.Maggy)
+		maggies := math.Exp(-physics.FluxPerMag * band.Flux)
+		b := settings.System.Softening
+		band.Flux = maggies - b*b/maggies
+		band.Error = band.Error * physics.FluxPerMag * (maggies + b*b/maggies)
+		correction -= settings.System.Offset
+		unit = float64(engine.Maggy)
 	}
 	if dust, ok := cfg.Extinction(); ok {
 		factor, err := dust.Factor(band.Filter)
@@ -116,6 +130,7 @@ func measure(cfg *engine.Config, o *engine.Observation, i int) (MeasuredBand, er
 		correction += factor * o.Extinction
 	}
 	gain := unit * math.Exp(physics.FluxPerMag*correction)
-	band.Flux, band.Error = band.Flux*gain, band.Error*gain
+	band.Flux *= gain
+	band.Error *= gain
 	return band, nil
 }

@@ -100,7 +100,8 @@ func newOutput(j Job, copied []int, w io.Writer, name string) (out *output, err 
 func (o *output) write(g *galaxy) error {
 	o.report.add(g)
 	o.row = append(o.row[:0], g.copied...)
-	null, fitted := catalog.Value{Null: true}, catalog.Value{}
+	null := catalog.Value{Null: true}
+	fitted := catalog.Value{}
 	if g.failure != nil {
 		o.row = append(o.row, slices.Repeat([]catalog.Value{null}, o.results)...)
 		return o.Write(append(o.row, catalog.Value{Int: int64(g.failure.Code)}, catalog.Value{Text: g.failure.Cause}))

@@ -73,11 +73,18 @@ func (r *Report) Causes() []string {
 // NewProgress returns a Job.Progress that rewrites one line on a terminal, and
 // elsewhere prints a line now and then. The total is -1 if unknown. Call finish at the end.
 func NewProgress(w io.Writer, total int64) (progress func(rows int64), finish func()) {
-	period, start, end, clearLine := 5*time.Second, "", "\n", ""
+	period := 5 * time.Second
+	start := ""
+	end := "\n"
+	clearLine := ""
 	if file, ok := w.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		period, start, end, clearLine = 200*time.Millisecond, "\r\x1b[K", "", "\r\x1b[K"
+		period = 200 * time.Millisecond
+		start = "\r\x1b[K"
+		end = ""
+		clearLine = "\r\x1b[K"
 	}
-	began, shown := time.Now(), time.Now()
+	began := time.Now()
+	shown := time.Now()
 	progress = func(rows int64) {
 		if time.Since(shown) < period {
 			return

@@ -81,7 +81,8 @@ func (b *binder) bind(m Mapping) (bands []Band, err error) {
 		bands = append(bands, band)
 	}
 	for _, set := range m.FilterSets {
-		if bands, err = b.appendSet(bands, set); err != nil {
+		bands, err = b.appendSet(bands, set)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -96,13 +97,16 @@ func (b *binder) explicit(text string) (band Band, err error) {
 	if err != nil {
 		return Band{}, err
 	}
-	if band.Value, err = b.file.Find(spec.Value); err != nil {
+	band.Value, err = b.file.Find(spec.Value)
+	if err != nil {
 		return Band{}, err
 	}
-	if band.Error, err = b.findOr(spec.Error, b.errorColumn(spec.Value)); err != nil {
+	band.Error, err = b.findOr(spec.Error, b.errorColumn(spec.Value))
+	if err != nil {
 		return Band{}, err
 	}
-	if band.Extinction, err = b.findOr(spec.Extinction, -1); err != nil {
+	band.Extinction, err = b.findOr(spec.Extinction, -1)
+	if err != nil {
 		return Band{}, err
 	}
 	band.Filter, err = b.loadFilter(spec.Filter)

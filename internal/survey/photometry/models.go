@@ -37,18 +37,22 @@ func NewSetup(ctx context.Context, t *Table, lib *library.Library, m Models) (s 
 	if err != nil {
 		return s, err
 	}
-	if s.Templates, err = lib.Templates(ctx, refs); err != nil {
+	s.Templates, err = lib.Templates(ctx, refs)
+	if err != nil {
 		return s, err
 	}
 	s.StandIn = t.StandIn()
 	models := engine.Models{FluxMultiplier: 1, Redshifts: m.Redshifts, LuminositySteps: luminositySteps}
 	for _, template := range s.Templates {
-		models.Templates, s.StandIn = append(models.Templates, template.Template), s.StandIn || template.StandIn()
+		models.Templates = append(models.Templates, template.Template)
+		s.StandIn = s.StandIn || template.StandIn()
 	}
-	if s.Config, err = engine.NewConfig().WithModels(models); err != nil {
+	s.Config, err = engine.NewConfig().WithModels(models)
+	if err != nil {
 		return s, err
 	}
-	if s.Config, err = withPrior(ctx, s.Config, lib, m.Prior, refs); err != nil {
+	s.Config, err = withPrior(ctx, s.Config, lib, m.Prior, refs)
+	if err != nil {
 		return s, err
 	}
 	s.Config, err = t.Configure(ctx, s.Config, lib)

@@ -34,7 +34,8 @@ type Table struct {
 func Bind(ctx context.Context, file *catalog.Reader, lib *library.Library, m Mapping) (t *Table, err error) {
 	t = &Table{Reader: file, mapping: m, dust: -1}
 	b := binder{ctx: ctx, file: file, lib: lib}
-	if t.Bands, err = b.bind(m); err != nil {
+	t.Bands, err = b.bind(m)
+	if err != nil {
 		return nil, err
 	}
 	t.Notes = b.notes
@@ -42,7 +43,8 @@ func Bind(ctx context.Context, file *catalog.Reader, lib *library.Library, m Map
 		return nil, err
 	}
 	if m.DustColumn != "" {
-		if t.dust, err = file.FindNumeric(m.DustColumn); err != nil {
+		t.dust, err = file.FindNumeric(m.DustColumn)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -57,11 +59,14 @@ func Bind(ctx context.Context, file *catalog.Reader, lib *library.Library, m Map
 
 func (t *Table) chooseSpaces() (err error) {
 	m := t.mapping
-	if t.input, t.unit, err = ParseUnit(m.Unit); err != nil {
+	t.input, t.unit, err = ParseUnit(m.Unit)
+	if err != nil {
 		return err
 	}
-	var known bool
-	if t.fit, known = map[string]engine.Space{"": t.input, "mag": engine.Magnitudes, "flux": engine.Fluxes}[m.FitSpace]; !known {
+	spaces := map[string]engine.Space{"": t.input, "mag": engine.Magnitudes, "flux": engine.Fluxes}
+	fit, known := spaces[m.FitSpace]
+	t.fit = fit
+	if !known {
 		return fmt.Errorf("the space of the fit is mag or flux, not %q", m.FitSpace)
 	}
 	if !(m.Softening >= 0 && m.AssumeError >= 0 && m.Softening+m.AssumeError < math.Inf(1)) {
@@ -143,11 +148,13 @@ const dustReference = 511
 // Configure adds to a configuration what the mapping says of units and dust.
 func (t *Table) Configure(ctx context.Context, cfg *engine.Config, lib *library.Library) (_ *engine.Config, err error) {
 	if t.mapping.SDSSAsinh {
-		if cfg, err = t.withAsinh(cfg); err != nil {
+		cfg, err = t.withAsinh(cfg)
+		if err != nil {
 			return nil, err
 		}
 	}
-	if cfg, err = cfg.WithFluxUnit(t.unit); err != nil || t.dust < 0 {
+	cfg, err = cfg.WithFluxUnit(t.unit)
+	if err != nil || t.dust < 0 {
 		return cfg, err
 	}
 	reference, err := lib.Template(ctx, library.ByID(dustReference))
@@ -163,8 +170,10 @@ func (t *Table) withAsinh(cfg *engine.Config) (_ *engine.Config, err error) {
 		name, isSDSS := strings.CutPrefix(band.Name, "SDSS/")
 		settings := cfg.Band(band.Filter.Filter)
 		if system, ok := engine.SDSSMagnitudes(name); isSDSS && ok {
-			settings.System, found = system, true
-			if cfg, err = cfg.WithBand(settings); err != nil {
+			settings.System = system
+			found = true
+			cfg, err = cfg.WithBand(settings)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -205,23 +214,30 @@ func (t *Table) Read(o *engine.Observation) ([]catalog.Value, error) {
 	}
 	for _, band := range t.Bands {
 		value, sigma := t.measurement(row, band)
-		o.Values, o.Errors = append(o.Values, value), append(o.Errors, sigma)
+		o.Values = append(o.Values, value)
+		o.Errors = append(o.Errors, sigma)
 	}
 	return row, nil
 }
 
+// isMarker compares in single precision, as a file may store it. Only zero itself is zero.
+func isMarker(value, marker float64) bool {
+	return float32(value) == float32(marker) && (marker != 0 || value == 0)
+}
+
 func (t *Table) number(v catalog.Value) float64 {
-	if slices.ContainsFunc(t.mapping.Missing, func(m float64) bool { return float32(m) == float32(v.Float) && (m != 0 || v.Float == 0) }) {
+	if slices.ContainsFunc(t.mapping.Missing, func(marker float64) bool { return isMarker(v.Float, marker) }) {
 		return math.NaN()
 	}
 	return v.Number()
 }
 
 func (t *Table) measurement(row []catalog.Value, band Band) (value, sigma float64) {
-	if m := &t.mapping; m.HasLimits && float32(row[band.Value].Number()) == float32(m.LimitMarker) && (m.LimitMarker != 0 || row[band.Value].Number() == 0) {
+	if m := &t.mapping; m.HasLimits && isMarker(row[band.Value].Number(), m.LimitMarker) {
 		return m.LimitMarker, t.limit(row, band)
 	}
-	value, sigma = t.number(row[band.Value]), t.mapping.AssumeError
+	value = t.number(row[band.Value])
+	sigma = t.mapping.AssumeError
 	if band.Error >= 0 {
 		sigma = t.number(row[band.Error])
 	} else if t.input == engine.Fluxes {

@@ -24,10 +24,12 @@ func NewTrainedSetup(ctx context.Context, t *Table, lib *library.Library, name s
 	for _, f := range unseen {
 		t.Notes = append(t.Notes, "the model was not trained with this curve of filter "+f.Name()+", which therefore gets no zero point, and a wider error")
 	}
-	if s.Config, err = model.Apply(engine.NewConfig(), name, reference.Filter, seen); err != nil {
+	s.Config, err = model.Apply(engine.NewConfig(), name, reference.Filter, seen)
+	if err != nil {
 		return s, err
 	}
-	s.Templates, s.StandIn = trainedTemplates(s.Config), t.StandIn()
+	s.Templates = trainedTemplates(s.Config)
+	s.StandIn = t.StandIn()
 	s.Config, err = t.Configure(ctx, s.Config, lib)
 	return s, err
 }
@@ -42,7 +44,8 @@ func NewRecommendedSetup(ctx context.Context, t *Table, lib *library.Library, m 
 	if err != nil {
 		return s, err
 	}
-	if s.Config, err = recommended.Apply(s.Config); err == nil && preset.HasCorrectedTemplates(s.Config) {
+	s.Config, err = recommended.Apply(s.Config)
+	if err == nil && preset.HasCorrectedTemplates(s.Config) {
 		s.Templates = trainedTemplates(s.Config)
 	}
 	return s, err

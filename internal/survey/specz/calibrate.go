@@ -33,7 +33,8 @@ func Calibrate(ctx context.Context, cfg *engine.Config, next Source, opts Calibr
 	if err != nil {
 		return result, doubts, err
 	}
-	if result, err = calibrator.Solve(ctx, engine.CalibrationOptions{ScaleErrors: opts.ScaleErrors}); err != nil {
+	result, err = calibrator.Solve(ctx, engine.CalibrationOptions{ScaleErrors: opts.ScaleErrors})
+	if err != nil {
 		return result, doubts, err
 	}
 	return result, append(doubts, calibration.Doubts(result, calibrator.Len())...), nil

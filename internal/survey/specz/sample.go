@@ -73,9 +73,12 @@ func (c Columns) find(file *catalog.Reader) (spec, phot int, err error) {
 	if phot < 0 && file.Index("RedshiftML") >= 0 { // the columns of PhotoZSummary
 		phot = first(file, "Redshift")
 	}
-	// Beside the other bands, z is a magnitude.
-	spec = photometry.FindRedshift(file, func(column int) bool { return column == phot || column == file.Index("z") && file.Index("i") >= 0 })
-	if spec, err = choose(file, c.Spec, spec, "known redshifts", setting.KnownColumn); err != nil {
+	spec = photometry.FindRedshift(file, func(column int) bool {
+		isMagnitude := column == file.Index("z") && file.Index("i") >= 0 // as z is, beside the other bands
+		return column == phot || isMagnitude
+	})
+	spec, err = choose(file, c.Spec, spec, "known redshifts", setting.KnownColumn)
+	if err != nil {
 		return 0, 0, err
 	}
 	phot, err = choose(file, c.Phot, phot, "estimates", setting.EstimateColumn)

@@ -44,7 +44,8 @@ func (b bench) read(ctx context.Context, name, only string, m photometry.Mapping
 		return s, err
 	}
 	defer file.Close()
-	m.Softening, m.Missing = softening, []float64{-99}
+	m.Softening = softening
+	m.Missing = []float64{-99}
 	table, err := photometry.Bind(ctx, file, b.library, m)
 	if err != nil {
 		return s, err
@@ -189,7 +190,8 @@ func withoutBand(galaxies []train.Galaxy, band int) []train.Galaxy {
 	for i := range galaxies {
 		g := &galaxies[i]
 		g.Filters = slices.Delete(slices.Clone(g.Filters), band, band+1)
-		g.Values, g.Errors = slices.Delete(slices.Clone(g.Values), band, band+1), slices.Delete(slices.Clone(g.Errors), band, band+1)
+		g.Values = slices.Delete(slices.Clone(g.Values), band, band+1)
+		g.Errors = slices.Delete(slices.Clone(g.Errors), band, band+1)
 	}
 	return galaxies
 }

@@ -62,7 +62,8 @@ func newBench(ctx context.Context, data, dir string) (bench, error) {
 }
 
 func (b bench) withLibrary(ctx context.Context, dir string) (_ bench, err error) {
-	if b.library, err = library.Open(dir, library.Options{Offline: true}); err != nil {
+	b.library, err = library.Open(dir, library.Options{Offline: true})
+	if err != nil {
 		return b, err
 	}
 	reference, err := b.library.Filter(ctx, library.ByID(trained.ReferenceFilter))

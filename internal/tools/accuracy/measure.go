@@ -71,7 +71,8 @@ func (b bench) measure(ctx context.Context) (r report, err error) {
 	crenshaw.Training = []Row{crenshaw.trainedRow(ctx, "trained on DEEP2 and 3D-HST, which lack 12 of the 19 filters", deep2.galaxies, func(*train.Options) {})}
 	r.Power = crossValidatePower(ctx, fourteen, all)
 	for _, s := range studies {
-		r.Catalogues, err = append(r.Catalogues, s.Catalogue), errors.Join(err, s.err)
+		r.Catalogues = append(r.Catalogues, s.Catalogue)
+		err = errors.Join(err, s.err)
 	}
 	return r, err
 }
@@ -109,14 +110,16 @@ func (s *study) compareOptions(ctx context.Context) {
 // compareLibraries adds the preset with the 71 templates, and with nothing downloaded.
 func (s *study) compareLibraries(ctx context.Context, builtin bench) {
 	other, err := s.read(builtin)
-	if s.err = errors.Join(s.err, err); s.err != nil {
+	s.err = errors.Join(s.err, err)
+	if s.err != nil {
 		return
 	}
 	few := s.keep(s.withTemplates(ctx, s.scored.config, "BPZ"))
 	if s.err != nil {
 		return
 	}
-	if few = s.keep(s.preset.Apply(few)); s.err != nil {
+	few = s.keep(s.preset.Apply(few))
+	if s.err != nil {
 		return
 	}
 	smoothed := s.keep(few.WithRefinements(preset.WithWidening(preset.WithSmoothError(few.Refinements(), 0.1))))
@@ -184,7 +187,8 @@ func (s *study) score(name string, estimates []train.Estimate) Row {
 			byMedian.Phot = append(byMedian.Phot, e.Summary.Median)
 		}
 	}
-	if r.Peak, s.err = r.sample.Measure(); s.err == nil {
+	r.Peak, s.err = r.sample.Measure()
+	if s.err == nil {
 		r.Median, s.err = byMedian.Measure()
 	}
 	log.Printf("%s, %s: sigma_NMAD %.4f, outliers %.1f%%", s.Name, name, r.Peak.SigmaNMAD, 100*r.Peak.Outliers)

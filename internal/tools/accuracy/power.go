@@ -20,7 +20,8 @@ type powerTrial [][]train.Estimate
 func crossValidatePower(ctx context.Context, studies ...*study) float64 {
 	var trials []powerTrial
 	for _, s := range studies {
-		if trials = append(trials, s.tryPowers(ctx)); s.err != nil {
+		trials = append(trials, s.tryPowers(ctx))
+		if s.err != nil {
 			return math.NaN()
 		}
 	}

@@ -72,13 +72,17 @@ func newGalaxy(o *engine.Observation, redshift float64) galaxy {
 	for i, mag := range o.Values {
 		sigma := o.Errors[i]
 		if o.Input == engine.Fluxes {
-			mag, sigma = 22.5-2.5*math.Log10(mag), physics.MagPerFlux*sigma/mag
+			flux := o.Values[i]
+			mag = 22.5 - 2.5*math.Log10(flux)
+			sigma = physics.MagPerFlux * sigma / flux
 		}
 		weight := 1 / (sigma*sigma + modelError*modelError)
 		if !(sigma > 0 && sigma < 0.5 && mag < 40) {
-			mag, weight = 0, 0
+			mag = 0
+			weight = 0
 		}
-		g.mags, g.weights = append(g.mags, mag), append(g.weights, weight)
+		g.mags = append(g.mags, mag)
+		g.weights = append(g.weights, weight)
 	}
 	return g
 }
@@ -103,10 +107,21 @@ func readSurveys(ctx context.Context, dir string, wavelengths []float64) (survey
 		batch           int
 		weight          float64
 	}{
-		{source{file: "sdss_galaxy.csv", only: "split=train", rColumn: "dered_r"}, sdssTest, 1e-6, 0.5, 0.01, 800, 1},
-		{source{"sdss_kcorrect_train.csv", "", photometry.Mapping{FilterSets: []string{"SDSS", "2MASS"}, Unit: "nanomaggy"}, "r"}, sdssTest, 3e-4, 0.8, 0.015, 400, 0.5},
-		// Further away the intergalactic medium, which the model lacks, would matter.
-		{source{"crenshaw_deep2_3dhst.csv", "", filtersOf("crenshaw_deep2_3dhst"), "r"}, source{"crenshaw_test.csv", "", filtersOf("crenshaw_test"), "r"}, 6e-4, 1.8, 0.025, 400, 0.5},
+		{
+			train:     source{file: "sdss_galaxy.csv", only: "split=train", rColumn: "dered_r"},
+			scored:    sdssTest,
+			tolerance: 1e-6, lastZ: 0.5, logZStep: 0.01, batch: 800, weight: 1,
+		},
+		{
+			train:     source{"sdss_kcorrect_train.csv", "", photometry.Mapping{FilterSets: []string{"SDSS", "2MASS"}, Unit: "nanomaggy"}, "r"},
+			scored:    sdssTest,
+			tolerance: 3e-4, lastZ: 0.8, logZStep: 0.015, batch: 400, weight: 0.5,
+		},
+		{ // Further away the intergalactic medium, which the model lacks, would matter.
+			train:     source{"crenshaw_deep2_3dhst.csv", "", filtersOf("crenshaw_deep2_3dhst"), "r"},
+			scored:    source{"crenshaw_test.csv", "", filtersOf("crenshaw_test"), "r"},
+			tolerance: 6e-4, lastZ: 1.8, logZStep: 0.025, batch: 400, weight: 0.5,
+		},
 	} {
 		galaxies, filters, errTrain := c.train.read(ctx, dir)
 		scored, _, errScored := c.scored.read(ctx, dir)
@@ -117,7 +132,8 @@ func readSurveys(ctx context.Context, dir string, wavelengths []float64) (survey
 		galaxies = slices.DeleteFunc(galaxies, func(g galaxy) bool {
 			return !(g.redshift > 0.002 && g.redshift < c.lastZ) || g.rMag == 0
 		})
-		if log.Printf("%s: %d galaxies", c.train.file, len(galaxies)); len(galaxies) == 0 {
+		log.Printf("%s: %d galaxies", c.train.file, len(galaxies))
+		if len(galaxies) == 0 {
 			return nil, errors.New(c.train.file + " has no galaxy to train on")
 		}
 		s := &survey{galaxies: galaxies, batch: c.batch, weight: c.weight, logZStep: c.logZStep}

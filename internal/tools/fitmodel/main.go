@@ -89,8 +89,10 @@ func descend(p model.Parameters, surveys []*survey, steps int) error {
 		rate := learningRate * (1 - float64(step-1)/float64(steps))
 		for i, q := range parameters {
 			g := gradient[i]*q.latitude + 2*pull*(*q.value-q.start)/q.latitude
-			q.mean, q.square = 0.8*q.mean+0.2*g, 0.98*q.square+0.02*g*g
-			mean, square := q.mean/(1-math.Pow(0.8, float64(step))), q.square/(1-math.Pow(0.98, float64(step)))
+			q.mean = 0.8*q.mean + 0.2*g
+			q.square = 0.98*q.square + 0.02*g*g
+			mean := q.mean / (1 - math.Pow(0.8, float64(step)))
+			square := q.square / (1 - math.Pow(0.98, float64(step)))
 			*q.value -= rate * q.latitude * mean / (math.Sqrt(square) + 1e-9)
 		}
 		log.Printf("step %d: loss %.3f", step, loss)
@@ -116,11 +118,14 @@ func lossAndGradient(p model.Parameters, parameters []*parameter, surveys []*sur
 		loss += s.addSlopes(slopes, spectra, random)
 	}
 	for _, q := range parameters {
-		nudge, before := 1e-4*q.latitude, *q.value
+		nudge := 1e-4 * q.latitude
+		before := *q.value
 		*q.value += nudge
-		from, to := p.Anchors[max(q.anchor-1, 0)].Position, p.Anchors[min(q.anchor+1, len(p.Anchors)-1)].Position
+		from := p.Anchors[max(q.anchor-1, 0)].Position
+		to := p.Anchors[min(q.anchor+1, len(p.Anchors)-1)].Position
 		moved, err := spectraBetween(p, from, to)
-		if *q.value = before; err != nil {
+		*q.value = before
+		if err != nil {
 			return 0, nil, err
 		}
 		change := 0.0

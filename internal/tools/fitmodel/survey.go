@@ -49,13 +49,16 @@ func (s *survey) layOut(filters []*engine.Filter, wavelengths []float64, lastZ f
 
 // newResponse gives the engine's photon-counting flux, but for the factor 1/c.
 func newResponse(filter *engine.Filter, wavelengths []float64, stretch float64) response {
-	weights, norm := make([]float64, len(wavelengths)), 0.0
+	weights := make([]float64, len(wavelengths))
+	norm := 0.0
 	from, to := filter.Range()
 	for _, w := range floats.Span(make([]float64, 2000), from, to) {
 		r := filter.Curve().At(w)
 		i, _ := slices.BinarySearch(wavelengths, w/stretch)
 		share := (w/stretch - wavelengths[i-1]) / (wavelengths[i] - wavelengths[i-1])
-		weights[i-1], weights[i], norm = weights[i-1]+r*w*(1-share), weights[i]+r*w*share, norm+r/w
+		weights[i-1] += r * w * (1 - share)
+		weights[i] += r * w * share
+		norm += r / w
 	}
 	floats.Scale(1/norm, weights)
 	first, _ := slices.BinarySearch(wavelengths, from/stretch)
@@ -72,11 +75,13 @@ func (s *survey) addSlopes(slopes, spectra [][]float64, random *rand.Rand) (loss
 		for _, spectrum := range spectra {
 			for _, r := range row {
 				flux := floats.Dot(r.weights, r.part(spectrum))
-				fluxes, mags = append(fluxes, flux), append(mags, -2.5*math.Log10(flux))
+				fluxes = append(fluxes, flux)
+				mags = append(mags, -2.5*math.Log10(flux))
 			}
 		}
 	}
-	magSlopes, share := make([]float64, len(mags)), s.weight/float64(s.batch)
+	magSlopes := make([]float64, len(mags))
+	share := s.weight / float64(s.batch)
 	for range s.batch {
 		loss += share * s.addGalaxy(magSlopes, mags, s.galaxies[random.IntN(len(s.galaxies))])
 	}
@@ -100,8 +105,10 @@ func (s *survey) addGalaxy(magSlopes, mags []float64, g galaxy) (loss float64) {
 		likelihood, nearness, offset float64
 	}
 	var matches []match
-	near, all := outlierLikelihood, 10*outlierLikelihood
-	perRedshift, totalWeight := len(mags)/len(s.responses), floats.Sum(g.weights)
+	near := outlierLikelihood
+	all := 10 * outlierLikelihood
+	perRedshift := len(mags) / len(s.responses)
+	totalWeight := floats.Sum(g.weights)
 	for z := range s.responses {
 		distance := float64(z) - math.Log1p(g.redshift)/s.logZStep
 		nearness := math.Exp(-distance * distance / 2)
@@ -109,11 +116,14 @@ func (s *survey) addGalaxy(magSlopes, mags []float64, g galaxy) (loss float64) {
 			var sum, squares float64
 			for b, mag := range mags[at : at+s.bands] {
 				r := g.mags[b] - mag
-				sum, squares = sum+g.weights[b]*r, squares+g.weights[b]*r*r
+				sum += g.weights[b] * r
+				squares += g.weights[b] * r * r
 			}
 			if chi2 := squares - sum*sum/totalWeight; chi2 < negligibleChi2 {
 				m := match{at, math.Exp(-chi2 / 2), nearness, sum / totalWeight}
-				matches, near, all = append(matches, m), near+m.likelihood*nearness, all+m.likelihood
+				matches = append(matches, m)
+				near += m.likelihood * nearness
+				all += m.likelihood
 			}
 		}
 	}

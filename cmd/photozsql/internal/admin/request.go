@@ -38,7 +38,8 @@ func CacheClear() string { return counting("CacheClear()", "Evicted") }
 func filterList(filters []string) string {
 	items := make([]string, len(filters))
 	for i, item := range filters {
-		if items[i] = item; !strings.Contains(item, ":") {
+		items[i] = item
+		if !strings.Contains(item, ":") {
 			items[i] = strings.ReplaceAll(item, ",", "|")
 		}
 	}

@@ -51,7 +51,8 @@ func (c Catalogue) Tables() ([]Table, error) {
 	for _, name := range c.Keep {
 		kept += column(name) + ", "
 	}
-	prefix, from := strings.ToLower(table.Name.Last()), " FROM "+table.Text(c.Table)+" AS g"
+	prefix := strings.ToLower(table.Name.Last())
+	from := " FROM " + table.Text(c.Table) + " AS g"
 	call := func(function string) string { return "PhotoZSQL.[Compute]." + function + "_URL(" + arguments + ")" }
 	return []Table{
 		{prefix + "_redshift", "SELECT " + kept + call("PhotoZMinChiSqr") + " AS Redshift" + from},
@@ -74,7 +75,8 @@ func (c Catalogue) arguments() (string, error) {
 			return "", err
 		}
 		if band.Error == "" {
-			if band.Error, err = c.errorColumn(band); err != nil {
+			band.Error, err = c.errorColumn(band)
+			if err != nil {
 				return "", err
 			}
 		}
@@ -86,7 +88,8 @@ func (c Catalogue) arguments() (string, error) {
 	vector := func(items []string) string {
 		return fmt.Sprintf("SqlArray.FloatArrayMax.Vector_%d(%s)", len(items), strings.Join(items, ", "))
 	}
-	inMagnitudes, dust := 1, "0.0"
+	inMagnitudes := 1
+	dust := "0.0"
 	if c.Fluxes {
 		inMagnitudes = 0
 	}

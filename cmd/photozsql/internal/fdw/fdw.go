@@ -152,14 +152,17 @@ func describe(ctx context.Context, db *sql.DB, source string) (columns []string,
 	}
 	defer rows.Close()
 	types, err := rows.ColumnTypes()
-	items, wrapped := make([]string, len(types)), false
+	items := make([]string, len(types))
+	wrapped := false
 	for i, column := range types {
 		local, known := localTypes[column.DatabaseTypeName()]
-		if items[i] = tsql.QuoteName(column.Name()); !known {
+		items[i] = tsql.QuoteName(column.Name())
+		if !known {
 			local = "text"
 		}
 		if slices.Contains(unreadableTypes, column.DatabaseTypeName()) {
-			items[i], wrapped = fmt.Sprintf("CONVERT(varchar(34), %s, 121) AS %[1]s", items[i]), true
+			items[i] = fmt.Sprintf("CONVERT(varchar(34), %s, 121) AS %[1]s", items[i])
+			wrapped = true
 		}
 		columns = append(columns, fmt.Sprintf("%s %s OPTIONS (column_name %s)", identifier(strings.ToLower(column.Name())), local, literal(column.Name())))
 	}

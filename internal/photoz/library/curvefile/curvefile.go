@@ -62,10 +62,12 @@ func Parse(data []byte) (File, error) {
 // some spectra are padded, is left out.
 func (f File) Curve() (engine.Curve, error) {
 	unit := float64(cmp.Or(f.Unit, Angstrom))
-	wavelength, value := make([]float64, 0, len(f.Value)), make([]float64, 0, len(f.Value))
+	wavelength := make([]float64, 0, len(f.Value))
+	value := make([]float64, 0, len(f.Value))
 	for i, w := range f.Wavelength {
 		if w != 0 || f.Value[i] != 0 {
-			wavelength, value = append(wavelength, w*unit), append(value, f.Value[i])
+			wavelength = append(wavelength, w*unit)
+			value = append(value, f.Value[i])
 		}
 	}
 	return engine.NewCurve(wavelength, value)

@@ -26,7 +26,8 @@ func parseText(text string) (File, error) {
 			if sum := row[0] + row[1]; math.IsNaN(sum) || math.IsInf(sum, 0) {
 				return File{}, fmt.Errorf("line %d holds a value that is not finite", number)
 			}
-			file.Wavelength, file.Value = append(file.Wavelength, row[0]), append(file.Value, row[1])
+			file.Wavelength = append(file.Wavelength, row[0])
+			file.Value = append(file.Value, row[1])
 			third = append(third, row[2:min(3, len(row))]...)
 		case len(file.Value) == 0:
 			if m := headerUnit.FindStringSubmatch(line); m != nil {
@@ -42,10 +43,12 @@ func parseText(text string) (File, error) {
 		return File{}, errors.New("found no curve: expected lines of two numbers, a wavelength and a value")
 	}
 	if startsWithCount(file.Wavelength) {
-		file.Wavelength, file.Value = file.Wavelength[1:], file.Value[1:]
+		file.Wavelength = file.Wavelength[1:]
+		file.Value = file.Value[1:]
 	}
 	if len(third) == len(file.Value) && isRowNumber(file.Wavelength) {
-		file.Wavelength, file.Value = file.Value, third
+		file.Wavelength = file.Value
+		file.Value = third
 	}
 	return file, nil
 }

@@ -60,7 +60,8 @@ func (t voTable) file() (File, error) {
 		}
 	}
 	var err error
-	if file.Unit, err = ParseUnit(unit); err != nil {
+	file.Unit, err = ParseUnit(unit)
+	if err != nil {
 		return File{}, err
 	}
 	for i, row := range t.Rows {
@@ -72,7 +73,8 @@ func (t voTable) file() (File, error) {
 		if errW != nil || errV != nil {
 			return File{}, fmt.Errorf("row %d of the VOTable is not two numbers", i+1)
 		}
-		file.Wavelength, file.Value = append(file.Wavelength, w), append(file.Value, v)
+		file.Wavelength = append(file.Wavelength, w)
+		file.Value = append(file.Value, v)
 	}
 	return file, nil
 }

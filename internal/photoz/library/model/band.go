@@ -23,15 +23,19 @@ const siliconLimit = 10_000
 // wavelength is the nominal one.
 func (b Band) Curve() (engine.Curve, error) {
 	const points = 121
-	from, to := b.Blue-b.BlueWidth/2, b.Red+b.RedWidth/2
-	wavelengths, response := make([]float64, points), make([]float64, points)
+	from := b.Blue - b.BlueWidth/2
+	to := b.Red + b.RedWidth/2
+	wavelengths := make([]float64, points)
+	response := make([]float64, points)
 	draw := func(tilt float64) (pivot float64) {
 		var above, below float64
 		for i := range wavelengths {
 			w := from + (to-from)*float64(i)/(points-1)
 			r := rise((w-from)/b.BlueWidth) * rise((to-w)/b.RedWidth) * math.Exp(tilt*(w-b.Centre)/(b.Red-b.Blue))
-			wavelengths[i], response[i] = w, r
-			above, below = above+r*w, below+r/w
+			wavelengths[i] = w
+			response[i] = r
+			above += r * w
+			below += r / w
 		}
 		return math.Sqrt(above / below)
 	}
@@ -45,7 +49,8 @@ func (b Band) Curve() (engine.Curve, error) {
 	if b.Leak > 0 {
 		level := b.Leak * slices.Max(response)
 		response[points-1] = level
-		wavelengths, response = append(wavelengths, siliconLimit), append(response, level)
+		wavelengths = append(wavelengths, siliconLimit)
+		response = append(response, level)
 	}
 	return engine.NewCurve(wavelengths, response)
 }

@@ -43,7 +43,8 @@ func tabulate(f func(wavelength float64) float64) (engine.Curve, error) {
 
 // Continuum returns f_lambda without emission lines, equal to 1 at 5500 Angstrom.
 func (g Galaxy) Continuum() (engine.Curve, error) {
-	oldScale, youngScale := 1/g.oldStars(visual), math.Exp(g.LogYoung)/g.youngStars(visual)
+	oldScale := 1 / g.oldStars(visual)
+	youngScale := math.Exp(g.LogYoung) / g.youngStars(visual)
 	return tabulate(func(w float64) float64 {
 		if w < lymanLimit {
 			return 0

@@ -59,7 +59,8 @@ func (p Parameters) At(position float64) Galaxy {
 	for next < len(p.Anchors)-1 && p.Anchors[next].Position < position {
 		next++
 	}
-	g, to := p.Anchors[next-1], p.Anchors[next]
+	g := p.Anchors[next-1]
+	to := p.Anchors[next]
 	share := (position - g.Position) / (to.Position - g.Position)
 	targets := to.Free()
 	for i, value := range g.Free() {

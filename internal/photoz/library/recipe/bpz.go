@@ -24,7 +24,9 @@ func BPZ(bases [BPZBases]Named) []Member {
 	members := make([]Member, BPZCount)
 	for i := range members {
 		first := min(i/bpzSteps, BPZBases-2)
-		a, b, step := bases[first], bases[first+1], i-first*bpzSteps
+		a := bases[first]
+		b := bases[first+1]
+		step := i - first*bpzSteps
 		description := fmt.Sprintf("%d%% %s, %d%% %s", 100-10*step, a.Name, 10*step, b.Name)
 		if i%bpzSteps == 0 {
 			description = bases[i/bpzSteps].Name
@@ -45,7 +47,8 @@ func mixture(a, b engine.Curve, share float64) (engine.Curve, error) {
 	wavelengths = slices.Compact(wavelengths)
 
 	flux := func(_, value float64) float64 { return value }
-	scaleA, scaleB := (1-share)/mean(a, 5000, 6000, flux), share/mean(b, 5000, 6000, flux)
+	scaleA := (1 - share) / mean(a, 5000, 6000, flux)
+	scaleB := share / mean(b, 5000, 6000, flux)
 	values := sample(a, wavelengths)
 	for i, v := range sample(b, wavelengths) {
 		values[i] = scaleA*values[i] + scaleB*v

@@ -54,13 +54,15 @@ func COSMOS(bases [COSMOSBases]Named, dust DustLaws) []Member {
 }
 
 func starForming(base Named, laws []Named) []Member {
-	wavelengths, continuum := base.Curve.Wavelengths(), base.Curve.Values()
+	wavelengths := base.Curve.Wavelengths()
+	continuum := base.Curve.Values()
 	lines := sync.OnceValue(func() []float64 { return EmissionLines(base.Curve) })
 	var members []Member
 	add := func(description string, transmission func() []float64) {
 		for _, strength := range []float64{0.5, 1, 2} {
 			members = append(members, Member{Description: fmt.Sprintf("%s, lines x %g", description, strength), Curve: func() (engine.Curve, error) {
-				values, passed := make([]float64, len(continuum)), transmission()
+				values := make([]float64, len(continuum))
+				passed := transmission()
 				for i, line := range lines() {
 					values[i] = continuum[i] + strength*line
 					if passed != nil {
