@@ -19,7 +19,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// wantTargets checks that a row has not fallen far below its figures in docs/accuracy.md.
+// wantTargets checks a row's z_phot, as docs/accuracy.md states it, against the worst that we accept.
 func wantTargets(t *testing.T, s *study, r Row, scatter, outliers float64) {
 	t.Helper()
 	if s.err != nil {
