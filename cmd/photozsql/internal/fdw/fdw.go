@@ -72,7 +72,7 @@ func Script(ctx context.Context, options Options) (string, error) {
 		statements = append(statements, "CREATE SCHEMA IF NOT EXISTS "+local,
 			fmt.Sprintf("IMPORT FOREIGN SCHEMA %s FROM SERVER %s INTO %s", identifier(schema), identifier(options.Name), local))
 	}
-	return "BEGIN;\n" + strings.Join(statements, ";\n") + ";\nCOMMIT;\n", nil
+	return stopLogging() + "BEGIN;\n" + strings.Join(statements, ";\n") + ";\nCOMMIT;\n" + resumeLogging(), nil
 }
 
 // Columns asks a server for the names of a table's columns.
@@ -189,7 +189,11 @@ func Apply(ctx context.Context, url, script string) error {
 		return err
 	}
 	defer conn.Close(ctx)
-	_, err = conn.Exec(ctx, script).ReadAll()
+	// PostgreSQL logs a query's whole text under the settings that held when it arrived.
+	if _, err := conn.Exec(ctx, stopLogging()).ReadAll(); err != nil {
+		return fmt.Errorf("only a superuser can keep the server's password out of PostgreSQL's log, so nothing was sent: %w", err)
+	}
+	_, err = conn.Exec(ctx, strings.TrimSuffix(script, resumeLogging())).ReadAll()
 	var refusal *pgconn.PgError
 	if errors.As(err, &refusal) && refusal.Hint+refusal.Detail != "" {
 		return fmt.Errorf("%w. %s", err, strings.TrimSpace(refusal.Detail+" "+refusal.Hint))
