@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -46,7 +45,7 @@ func knownRedshiftFlags() []cli.Flag {
 
 func runCalibrate(c *cli.Context) error {
 	printer, err := client.NewPrinter(c.String("format"), c.App.Writer)
-	if err := errors.Join(err, checkOutputIsNotInput(c)); err != nil {
+	if err != nil {
 		return err
 	}
 	lib, err := openLibrary(c)

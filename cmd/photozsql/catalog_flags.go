@@ -37,6 +37,9 @@ func withCatalog(c *cli.Context, use func(*catalog.Reader) error) error {
 	if c.NArg() != 1 {
 		return fmt.Errorf("give one file, not %d (see `%s --help`)", c.NArg(), c.Command.HelpName)
 	}
+	if err := checkOutputIsNotInput(c, inputFiles(c)); err != nil {
+		return err
+	}
 	opts := textOptions(c)
 	opts.Only = c.String("only")
 	file, err := catalog.Open(c.Args().First(), opts)
@@ -110,6 +113,9 @@ func withPhotometry(c *cli.Context, use func(*photometry.Table, photometry.Setup
 	return withCatalog(c, func(file *catalog.Reader) error {
 		table, err := photometry.Bind(c.Context, file, lib, mappingFromFlags(c))
 		if err != nil {
+			return err
+		}
+		if err := checkOutputIsNotInput(c, filterFiles(table)); err != nil {
 			return err
 		}
 		setup, err := newSetup(c, table, lib)

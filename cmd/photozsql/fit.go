@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -42,9 +41,6 @@ func jobFlags() []cli.Flag {
 }
 
 func withJob(c *cli.Context, use func(filefit.Job) error) error {
-	if err := checkOutputIsNotInput(c); err != nil {
-		return err
-	}
 	return withPhotometry(c, func(table *photometry.Table, setup photometry.Setup) (err error) {
 		setup.Config, err = withCalibration(c, table, setup.Config)
 		if err != nil {
@@ -52,15 +48,6 @@ func withJob(c *cli.Context, use func(filefit.Job) error) error {
 		}
 		return use(filefit.Job{Table: table, Setup: setup, Cache: engine.NewCache(0), ID: c.String("id")})
 	})
-}
-
-func checkOutputIsNotInput(c *cli.Context) error {
-	in, errIn := os.Stat(c.Args().First())
-	out, errOut := os.Stat(c.String("output"))
-	if errIn == nil && errOut == nil && os.SameFile(in, out) {
-		return fmt.Errorf("the output would replace the catalogue %s", c.Args().First())
-	}
-	return nil
 }
 
 func runFit(c *cli.Context, job filefit.Job) (err error) {

@@ -46,7 +46,7 @@ func trainCommand() *cli.Command {
 
 func runTrain(c *cli.Context) error {
 	printer, err := client.NewPrinter(c.String("format"), c.App.Writer)
-	if err := errors.Join(err, checkOutputIsNotInput(c)); err != nil {
+	if err != nil {
 		return err
 	}
 	lib, err := openLibrary(c)
