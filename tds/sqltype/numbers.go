@@ -145,6 +145,7 @@ const (
 	NumberImplicitConversionNotAllowed = 257
 	NumberIncompatibleOperands         = 402
 	NumberInvalidCollateType           = 447
+	NumberCollationConflict            = 468
 	NumberConversionNotAllowed         = 529
 	NumberInvalidLengthOrPrecision     = 1001
 	NumberInvalidScale                 = 1002
@@ -183,6 +184,7 @@ const (
 	NumberValueTooLarge          = 7119
 	NumberArithmeticOverflow     = 8115
 	NumberDivideByZero           = 8134
+	NumberAggregatedTextTooLong  = 9829
 	NumberUnsupportedDatePart    = 9810
 )
 
@@ -258,6 +260,7 @@ const (
 	NumberColumnPermissionDenied   = 230
 	NumberDatabasePermissionDenied = 262
 	NumberOutOfMemory              = 701
+	NumberDiskFull                 = 1105
 	NumberReadOnlyDatabase         = 3906
 	NumberProtocolError            = 4002
 	NumberCannotOpenDatabase       = 4060

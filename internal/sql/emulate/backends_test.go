@@ -42,6 +42,7 @@ func TestBackends(t *testing.T) {
 			t.Parallel()
 			db := open(t)
 			t.Run("scripts", db.scripts)
+			t.Run("collation metadata", db.collationMetadata)
 			t.Run("variables", db.variables)
 			t.Run("error lines", db.errorLines)
 			t.Run("notifications", db.notifications)

@@ -15,7 +15,7 @@ import (
 const (
 	productVersion = "13.0.0.0"
 	serverName     = "photozsql"
-	collation      = "SQL_Latin1_General_CP1_CI_AS"
+	collation      = translate.DefaultCollation
 )
 
 var (

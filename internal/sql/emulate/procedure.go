@@ -1,6 +1,7 @@
 package emulate
 
 import (
+	"encoding/binary"
 	"regexp"
 	"slices"
 	"strings"
@@ -115,7 +116,7 @@ func (r *request) describeFirstResult(batch, parameters string) error {
 	}
 	rows := make([][]sqltype.Value, len(columns))
 	for i, column := range wireColumns(columns) {
-		rows[i] = describeColumn(i+1, &column)
+		rows[i] = describeColumn(i+1, &column, columns[i].Collation)
 	}
 	return r.sendRows(describedColumns, rows)
 }
@@ -151,7 +152,7 @@ func (r *request) firstResult(batch, parameters string) ([]translate.Column, err
 	return nil, nil
 }
 
-func describeColumn(ordinal int, column *tds.Column) []sqltype.Value {
+func describeColumn(ordinal int, column *tds.Column, collation translate.Collation) []sqltype.Value {
 	t := column.Type()
 	facts := factsOf(column.Type())
 	known := map[string]sqltype.Value{
@@ -163,9 +164,10 @@ func describeColumn(ordinal int, column *tds.Column) []sqltype.Value {
 		known["name"] = text(column.Name)
 	}
 	if t.Kind.IsString() {
-		known["collation_name"] = text(collation)
-		known["tds_collation_id"] = number(13632521)
-		known["tds_collation_sort_id"] = number(52)
+		known["collation_name"] = text(collation.Name())
+		known["is_case_sensitive"] = sqltype.NewBit(collation.CaseSensitive())
+		known["tds_collation_id"] = number(int32(binary.LittleEndian.Uint32(column.Collation[:])))
+		known["tds_collation_sort_id"] = number(column.Collation[4])
 	}
 	row := make([]sqltype.Value, len(describedColumns))
 	for i, c := range describedColumns {

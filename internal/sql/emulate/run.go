@@ -24,6 +24,9 @@ func wireColumns(columns []translate.Column) []tds.Column {
 	wire := make([]tds.Column, len(columns))
 	for i, c := range columns {
 		wire[i] = tds.NewColumn(c.Name, c.Type)
+		if c.Collation != "" {
+			wire[i].Collation = wireCollation(c.Collation)
+		}
 	}
 	return wire
 }

@@ -53,7 +53,7 @@ var baseTables = map[string]baseTable{
 	"sys.base_types":   {declareColumns("name sysname, family varchar(7), type_id int, odbc smallint, bytes smallint, digits tinyint, scale tinyint"), typeRows},
 	"sys.base_objects": {declareColumns("object_id int, schema_id int, schema_name sysname, name sysname, type char(2)"), perTable(objectRows)},
 	"sys.base_columns": {
-		declareColumns("object_id int, column_id int, name sysname, type_id int, length int, bytes smallint, digits tinyint, scale tinyint, is_nullable bit, seed bigint, increment bigint"),
+		declareColumns("object_id int, column_id int, name sysname, type_id int, length int, bytes smallint, digits tinyint, scale tinyint, is_nullable bit, seed bigint, increment bigint, collation sysname"),
 		perTable(columnRows),
 	},
 	"sys.base_keys": {declareColumns("object_id int, index_id int, name sysname, is_primary bit, position int, column_id int, column_name sysname"), perTable(keyRows)},
@@ -167,6 +167,7 @@ func columnRows(t *translate.Table) (rows [][]sqltype.Value) {
 		rows = append(rows, []sqltype.Value{
 			number(tableID(t)), number(i + 1), text(c.Name), number(facts.id), number(c.Type.Length),
 			number(facts.bytes), number(facts.precision), number(facts.scale), sqltype.NewBit(!c.NotNull), seed, increment,
+			text(c.Collation.Name()),
 		})
 	}
 	return rows

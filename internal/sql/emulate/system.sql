@@ -34,7 +34,7 @@ SELECT name, object_id AS id, type AS xtype, type, schema_id AS uid FROM sys.bas
 CREATE VIEW sys.columns AS
 SELECT object_id, c.name, column_id, CAST(c.type_id AS tinyint) AS system_type_id, c.type_id AS user_type_id,
        c.bytes AS max_length, c.digits AS [precision], c.scale,
-       IIF(family IN ('text', 'unicode'), SERVERPROPERTY('Collation'), NULL) AS collation_name, is_nullable,
+       IIF(family IN ('text', 'unicode'), collation, NULL) AS collation_name, is_nullable,
        CAST(IIF(seed IS NULL, 0, 1) AS bit) AS is_identity, CAST(0 AS bit) AS is_computed, CAST(0 AS bit) AS is_sparse,
        CAST(0 AS bit) AS is_column_set, CAST(0 AS bit) AS is_hidden, 0 AS default_object_id, CAST(NULL AS int) AS graph_type
 FROM sys.base_columns c JOIN sys.base_types t ON t.type_id = c.type_id;
@@ -94,7 +94,7 @@ SELECT DB_NAME() AS TABLE_CATALOG, schema_name AS TABLE_SCHEMA, o.name AS TABLE_
        IIF(family = 'exact' AND t.name <> 'bit', CAST(c.scale AS int), NULL) AS NUMERIC_SCALE,
        IIF(family = 'time', CAST(c.scale AS smallint), NULL) AS DATETIME_PRECISION,
        CASE family WHEN 'text' THEN N'iso_1' WHEN 'unicode' THEN N'UNICODE' END AS CHARACTER_SET_NAME,
-       IIF(family IN ('text', 'unicode'), SERVERPROPERTY('Collation'), NULL) AS COLLATION_NAME
+       IIF(family IN ('text', 'unicode'), collation, NULL) AS COLLATION_NAME
 FROM sys.base_columns c JOIN sys.base_objects o ON o.object_id = c.object_id JOIN sys.base_types t ON t.type_id = c.type_id;
 
 CREATE VIEW INFORMATION_SCHEMA.TABLE_CONSTRAINTS AS

@@ -53,7 +53,7 @@ func (b *binder) aggregate(name string, call *tsql.Call, s *scope, place func(st
 	case k == sqltype.Bit || k == sqltype.Unknown:
 	case (name == "MIN" || name == "MAX") && k.IsString():
 		extreme := place(fill("$1(ARRAY[$2, $3]) FILTER (WHERE $3 IS NOT NULL)", name, b.key(e), e.sql))
-		return typed(e.typ, "($1)[2]", extreme)
+		return typed(e.typ, "($1)[2]", extreme).collatedAs(e)
 	case (name == "MIN" || name == "MAX") && k.IsBinary():
 		return typed(e.typ, b.unhex, apply(name, fill(b.exact, fill(b.hex, e.sql))))
 	case name == "MIN" || name == "MAX":
@@ -132,7 +132,7 @@ func (b *binder) stringAggregate(call *tsql.Call, s *scope, place func(string) s
 		panic(errorf(sqltype.NumberInvalidSeparator, "Separator parameter for STRING_AGG must be a string literal or variable."))
 	}
 	sql := fill("string_agg($1, $2$3)", e.sql, b.text(separator.value.Text), b.orderBy(b.windowKeys(call.WithinGroup, s)))
-	return expr{sql: place(sql), typ: openEnded(e.typ)}
+	return expr{sql: place(sql), typ: openEnded(e.typ)}.collatedAs(e)
 }
 
 func (b *binder) windowKeys(order []*tsql.OrderItem, s *scope) []sortKey {
@@ -193,7 +193,7 @@ func (b *binder) rankingFunction(name string, args []expr, place func(string) st
 		panic(errorf(sqltype.NumberNotWindowFunction,
 			"The function '%s' is not a valid windowing function, and cannot be used with the OVER clause.", name))
 	}
-	return expr{sql: place(name + "(" + list(sqlOf(args)) + ")"), typ: args[0].typ}
+	return expr{sql: place(name + "(" + list(sqlOf(args)) + ")"), typ: args[0].typ}.collatedAs(args[0])
 }
 
 func (b *binder) percentile(name string, call *tsql.Call, s *scope, place func(string) string) expr {

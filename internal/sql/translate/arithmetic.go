@@ -197,8 +197,7 @@ func (b *binder) concatenate(t sqltype.Type, left, right expr) expr {
 		joined = b.implicit(joined, t)
 	}
 	joined.typ = t
-	joined.caseSensitive = left.caseSensitive || right.caseSensitive
-	return joined
+	return joined.collatedAs(left, right)
 }
 
 // addDays adds or subtracts datetimes, which count days from 1900.

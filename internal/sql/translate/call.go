@@ -84,7 +84,7 @@ func (b *binder) call(call *tsql.Call, s *scope) expr {
 	}
 	if f, ok := functions[name]; ok {
 		checkArgumentCount(name, len(args), f.fewest, f.most)
-		return f.translate(b, args)
+		return f.translate(b, args).collatedAs(args...)
 	}
 	if definition, ok := catalogueFunctions[name]; ok && len(args) > 0 {
 		return b.expandDefinition(definition, args)

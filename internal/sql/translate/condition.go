@@ -152,14 +152,14 @@ func (b *binder) compare(op string, left, right expr) string {
 // comparable returns keys by which the expressions can be compared with each other.
 func (b *binder) comparable(exprs ...expr) []string {
 	common := commonType(exprs)
-	caseSensitive := slices.ContainsFunc(exprs, func(e expr) bool { return e.caseSensitive })
+	collation := commonCollation(exprs...)
 	return mapped(exprs, func(e expr) string {
 		// Widening would change nothing, and would keep an index from serving.
 		lossless := common.Kind.IsInteger() && e.typ.Kind.IsInteger() || common.Kind.IsString() && e.typ.Kind.IsString()
 		if !lossless {
 			e = b.implicit(e, common)
 		}
-		e.caseSensitive = caseSensitive
+		e.collation = collation
 		return b.key(e)
 	})
 }
@@ -185,7 +185,7 @@ func (b *binder) like(n *tsql.Like, s *scope) string {
 			panic(errorf(sqltype.NumberInvalidEscape, "The invalid escape character \"%s\" was specified in a LIKE predicate.", escape))
 		}
 	}
-	caseSensitive := subject.caseSensitive || pattern.caseSensitive
+	caseSensitive := commonCollation(subject, pattern).CaseSensitive()
 	// Only LIKE on Unicode counts the subject's trailing blanks.
 	padded := !subject.typ.Kind.IsUnicode() && !pattern.typ.Kind.IsUnicode()
 	if pattern.value == nil || pattern.isNull() {

@@ -46,10 +46,14 @@ func (b *binder) explicit(e expr, to sqltype.Type) expr {
 }
 
 func (b *binder) convert(e expr, to sqltype.Type, how conversion) expr {
-	from := e.typ.Kind
 	if e.typ == to {
 		return e
 	}
+	return b.changeType(e, to, how).collatedAs(e)
+}
+
+func (b *binder) changeType(e expr, to sqltype.Type, how conversion) expr {
+	from := e.typ.Kind
 	if from == sqltype.Unknown {
 		return b.null(to)
 	}
@@ -59,9 +63,7 @@ func (b *binder) convert(e expr, to sqltype.Type, how conversion) expr {
 		var message *sqltype.Message
 		switch {
 		case err == nil:
-			folded := b.constant(v)
-			folded.caseSensitive = e.caseSensitive
-			return folded
+			return b.constant(v)
 		case how.try:
 			return b.null(to)
 		case errors.As(err, &message): // it is an error only if it is reached

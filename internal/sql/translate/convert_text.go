@@ -38,7 +38,7 @@ func (b *binder) asString(e expr) expr {
 }
 
 func (b *binder) toString(e expr, to sqltype.Type, how conversion) expr {
-	text := expr{sql: e.sql, typ: to, caseSensitive: e.caseSensitive}
+	text := expr{sql: e.sql, typ: to}
 	switch from := e.typ.Kind; {
 	case from.IsNumber():
 		text.sql = b.numberText(e, how)

@@ -64,6 +64,9 @@ func (b *binder) addColumns(table *Table, definition *tsql.TableDefinition) map[
 	defaults := map[string]string{}
 	for _, c := range definition.Columns {
 		column := Column{Name: c.Name.Name, Type: b.typeOf(c.Type), NotNull: c.NotNull || c.Identity != nil}
+		if c.Collation != "" {
+			column.Collation = b.collationNamed(c.Collation, column.Type)
+		}
 		if c.Identity != nil {
 			column.Identity = b.identity(table, column, c.Identity)
 		}

@@ -16,8 +16,8 @@ type expr struct {
 	// literal marks a constant written in the statement, as opposed to a variable.
 	literal bool
 	// notNull marks a column that cannot be NULL.
-	notNull       bool
-	caseSensitive bool
+	notNull   bool
+	collation label
 }
 
 func typed(t sqltype.Type, template string, args ...string) expr {
@@ -85,6 +85,9 @@ func (b *binder) scalarNode(node tsql.Expr, s *scope) expr {
 	case *tsql.Collate:
 		return b.collate(b.scalar(n.Operand, s), n.Collation)
 	case *tsql.RawExpr:
+		if e, ok := b.xmlValue(n, s); ok {
+			return e
+		}
 		panic(b.unsupported("The expression " + b.excerpt(n)))
 	}
 	panic(errorf(sqltype.NumberIncorrectSyntax, "Incorrect syntax near %s: a value is expected.", b.excerpt(node)))
@@ -142,7 +145,7 @@ func (b *binder) choose(conditions []string, results []expr) expr {
 			out.WriteString(" ELSE " + result.sql)
 		}
 	}
-	return expr{sql: out.String() + " END", typ: results[0].typ}
+	return expr{sql: out.String() + " END", typ: results[0].typ, collation: results[0].collation}
 }
 
 // commonType applies data type precedence. A bare NULL has no say.
@@ -174,18 +177,21 @@ func (e expr) typeBeside(other sqltype.Type) sqltype.Type {
 	return e.typ
 }
 
-// unify converts expressions to their common type.
+// unify converts expressions to their common type and collation.
 func (b *binder) unify(exprs []expr) []expr {
 	common := commonType(exprs)
-	return mapped(exprs, func(e expr) expr { return b.implicit(e, common) })
+	collated := expr{typ: common}.collatedAs(exprs...)
+	return mapped(exprs, func(e expr) expr { return b.implicit(e, common).collatedAs(collated) })
 }
 
 func (b *binder) subquery(query *tsql.Query, s *scope) expr {
 	r := b.singleColumn(query, s)
+	e := expr{sql: "(" + r.sql + ")", typ: r.columns[0].Type}
 	if r.constant != nil {
-		return b.constant(*r.constant)
+		e = b.constant(*r.constant)
 	}
-	return expr{sql: "(" + r.sql + ")", typ: r.columns[0].Type}
+	e.collation = label{Collation: r.columns[0].Collation}
+	return e
 }
 
 func (b *binder) singleColumn(query *tsql.Query, s *scope) relation {
@@ -195,32 +201,4 @@ func (b *binder) singleColumn(query *tsql.Query, s *scope) relation {
 			"Only one expression can be specified in the select list when the subquery is not introduced with EXISTS."))
 	}
 	return r
-}
-
-func (b *binder) collate(e expr, collation string) expr {
-	name := strings.ToUpper(collation)
-	switch {
-	case !e.typ.Kind.IsString():
-		panic(errorf(sqltype.NumberInvalidCollateType, "Expression type %s is invalid for COLLATE clause.", e.typ.Kind))
-	case name == "DATABASE_DEFAULT" || name == "CATALOG_DEFAULT":
-	case !strings.Contains(name, "LATIN1_GENERAL"):
-		panic(b.unsupported("The collation " + collation))
-	case strings.Contains(name, "_BIN") || strings.Contains(name, "_CS_AS"):
-		e.caseSensitive = true
-	case !strings.Contains(name, "_CI_AS"):
-		panic(b.unsupported("The collation " + collation))
-	}
-	return e
-}
-
-// key returns what an expression is compared, grouped and sorted by. SQL Server's
-// default collation ignores case and trailing blanks.
-func (b *binder) key(e expr) string {
-	switch {
-	case !e.typ.Kind.IsString():
-		return e.sql
-	case e.caseSensitive:
-		return fill(b.exact, "rtrim("+e.sql+", ' ')")
-	}
-	return fill(b.fold, "rtrim("+e.sql+", ' ')")
 }

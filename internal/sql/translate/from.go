@@ -142,7 +142,7 @@ func (b *binder) namedTable(n *tsql.NamedTable) tables {
 
 func tableOutputs(table *Table, prefix string) []output {
 	return mapped(table.Columns, func(c Column) output {
-		e := expr{sql: prefix + QuoteName(c.Name), typ: c.Type, notNull: c.NotNull}
+		e := expr{sql: prefix + QuoteName(c.Name), typ: c.Type, notNull: c.NotNull, collation: label{Collation: c.Collation}}
 		if c.Read != "" {
 			e.sql = fill(c.Read, e.sql)
 			e.notNull = false
@@ -196,6 +196,7 @@ func (b *binder) values(rows [][]expr) relation {
 		for j, e := range b.unify(mapped(rows, func(row []expr) expr { return row[i] })) {
 			rows[j][i] = e
 			columns[i].Type = e.typ
+			columns[i].Collation = e.collation.Collation
 		}
 	}
 	return relation{sql: b.valuesList(mapped(rows, sqlOf)), columns: columns}
@@ -217,6 +218,7 @@ func (b *binder) tableFunction(call *tsql.Call, s *scope) relation {
 	name := strings.ToUpper(Dotted(call.Name))
 	var rows string
 	var t sqltype.Type
+	var collation label
 	switch name {
 	case "STRING_SPLIT":
 		checkArgumentCount(name, len(call.Args), 2, 2)
@@ -224,6 +226,7 @@ func (b *binder) tableFunction(call *tsql.Call, s *scope) relation {
 		separator := b.asString(b.scalar(call.Args[1], s))
 		rows = fill(b.split, text.sql, separator.sql)
 		t = varyingType(text.typ)
+		collation = text.collation
 	case "GENERATE_SERIES":
 		checkArgumentCount(name, len(call.Args), 2, 3)
 		args := b.unify(b.scalars(call.Args, s))
@@ -240,6 +243,6 @@ func (b *binder) tableFunction(call *tsql.Call, s *scope) relation {
 		panic(invalidObject(call.Name))
 	}
 	alias := b.alias()
-	value := output{"value", expr{sql: cast(alias+".v", t), typ: t}}
+	value := output{"value", expr{sql: cast(alias+".v", t), typ: t, collation: collation}}
 	return block{[]output{value}, " FROM " + rows + " AS " + alias + "(v)"}.relation()
 }

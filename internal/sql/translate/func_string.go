@@ -82,7 +82,7 @@ func position(sql string, within sqltype.Type) expr {
 func ofString(template string) function {
 	return function{1, 1, func(b *binder, args []expr) expr {
 		e := b.asString(args[0])
-		return expr{sql: fill(template, e.sql), typ: varyingType(e.typ), caseSensitive: e.caseSensitive}
+		return expr{sql: fill(template, e.sql), typ: varyingType(e.typ)}
 	}}
 }
 
@@ -163,7 +163,7 @@ func (b *binder) substring(args []expr) expr {
 func (b *binder) charIndex(args []expr) expr {
 	sought := b.asString(args[0])
 	within := b.asString(args[1])
-	if !sought.caseSensitive && !within.caseSensitive {
+	if !commonCollation(sought, within).CaseSensitive() {
 		sought.sql = "lower(" + sought.sql + ")"
 		within.sql = "lower(" + within.sql + ")"
 	}
@@ -186,7 +186,7 @@ func (b *binder) patIndex(args []expr) expr {
 	if text == pattern.value.Text {
 		anchor = "^"
 	}
-	expression := b.text(regexpFlags(pattern.caseSensitive || within.caseSensitive) + anchor + likeExpression(text, "") + "$")
+	expression := b.text(regexpFlags(commonCollation(pattern, within).CaseSensitive()) + anchor + likeExpression(text, "") + "$")
 	return position(fill("CASE WHEN $1 THEN length(regexp_replace($2, $3, '')) + 1 ELSE 0 * length($2) END",
 		fill(b.matches, within.sql, expression), within.sql, expression), within.typ)
 }
@@ -197,7 +197,7 @@ func (b *binder) replace(args []expr) expr {
 	old := args[1]
 	replacement := args[2]
 	caseless := old.value != nil && strings.ToLower(old.value.Text) == strings.ToUpper(old.value.Text)
-	if caseless || e.caseSensitive || old.caseSensitive {
+	if caseless || commonCollation(args...).CaseSensitive() {
 		return b.grown(fill("replace($1, $2, $3)", sqlOf(args)...), args...)
 	}
 	pattern := fill("regexp_replace($1, $2, $3, 'g')", old.sql, b.text(`([\]\[\\.^$*+?(){}|])`), b.text(`\\\1`))

@@ -68,7 +68,7 @@ func (b *binder) addKey(g *grouping, node tsql.Expr, subtotals bool) string {
 	if subtotals && shown != input.sql {
 		shown = fill("CASE WHEN GROUPING($1) = 0 THEN $2 END", b.key(input), shown)
 	}
-	g.keys = append(g.keys, groupKey{input, expr{sql: g.column(shown), typ: input.typ, caseSensitive: input.caseSensitive}})
+	g.keys = append(g.keys, groupKey{input, expr{sql: g.column(shown), typ: input.typ}})
 	return b.key(input)
 }
 
@@ -85,7 +85,7 @@ func (g *grouping) column(sql string) string {
 func (g *grouping) key(input expr) (expr, bool) {
 	for _, key := range g.keys {
 		if key.input.sql == input.sql {
-			return key.output, true
+			return key.output.collatedAs(input), true
 		}
 	}
 	return expr{}, false

@@ -40,7 +40,7 @@ func (k block) relation() relation {
 			item.sql = cast(item.sql, item.typ)
 		}
 		items[i] = item.sql + " AS " + columnAlias(i)
-		r.columns[i] = Column{Name: item.name, Type: item.typ, caseSensitive: item.caseSensitive}
+		r.columns[i] = Column{Name: item.name, Type: item.typ, Collation: item.collation.Collation, collated: item.collation.explicit}
 	}
 	r.sql = "SELECT " + list(items) + k.from
 	return r
@@ -50,7 +50,7 @@ func (k block) relation() relation {
 func (r relation) outputs(alias string) []output {
 	items := make([]output, len(r.columns))
 	for i, c := range r.columns {
-		items[i] = output{c.Name, expr{sql: alias + "." + columnAlias(i), typ: c.Type, caseSensitive: c.caseSensitive}}
+		items[i] = output{c.Name, expr{sql: alias + "." + columnAlias(i), typ: c.Type, collation: label{Collation: c.Collation}}}
 	}
 	return items
 }
@@ -58,7 +58,11 @@ func (r relation) outputs(alias string) []output {
 // wrap selects all the columns of a relation.
 func (b *binder) wrap(r relation) block {
 	alias := b.alias()
-	return block{items: r.outputs(alias), from: " FROM (" + r.sql + ") AS " + alias}
+	items := r.outputs(alias)
+	for i, c := range r.columns { // unlike a derived table of the user's, it does not weaken a COLLATE
+		items[i].collation.explicit = c.collated
+	}
+	return block{items: items, from: " FROM (" + r.sql + ") AS " + alias}
 }
 
 // settled types the columns that are a bare NULL as int.
@@ -110,8 +114,13 @@ func (b *binder) nestedQuery(q *tsql.Query, parent *scope) relation {
 
 func (b *binder) query(q *tsql.Query, parent *scope) relation {
 	if present(q.For) {
-		panic(b.unsupported(b.excerpt(q.For)))
+		return b.forXML(q, parent, true)
 	}
+	return b.queryRows(q, parent)
+}
+
+// queryRows translates a query up to its FOR clause. If it has one, the sort keys follow the columns.
+func (b *binder) queryRows(q *tsql.Query, parent *scope) relation {
 	if n, ok := q.Body.(*tsql.Select); ok {
 		return b.apart(func() relation { return b.selectQuery(n, q, parent) })
 	}
@@ -254,6 +263,11 @@ func (b *binder) limit(k block, keys []sortKey, top *tsql.Top, q *tsql.Query, pa
 	outer := &scope{parent: parent}
 	if top != nil && q.Offset != nil {
 		panic(errorf(sqltype.NumberTopWithOffset, "A TOP can not be used in the same query or sub-query as a OFFSET."))
+	}
+	if present(q.For) {
+		for _, key := range keys {
+			k.items = append(k.items, output{expr: key.expr})
+		}
 	}
 	if top != nil && (top.Percent || top.WithTies) {
 		return b.topByRank(k, keys, top, outer)

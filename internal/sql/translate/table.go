@@ -30,14 +30,15 @@ type Table struct {
 
 // Column is a column of a table or of a result.
 type Column struct {
-	Name     string
-	Type     sqltype.Type
-	NotNull  bool
-	Identity *Identity
+	Name      string
+	Type      sqltype.Type
+	NotNull   bool
+	Identity  *Identity
+	Collation Collation
 	// Read and Write convert $1 from and to a column whose own type is not Storage(Type).
 	Read, Write string
 
-	caseSensitive bool // by a COLLATE in the query that gives it
+	collated bool // by a COLLATE in the query that gives it
 }
 
 // Identity describes a column that numbers its rows.
@@ -131,15 +132,23 @@ type declaredColumn struct {
 	Precision uint8     `json:"precision,omitempty"`
 	Scale     uint8     `json:"scale,omitempty"`
 	Identity  *Identity `json:"identity,omitempty"`
+	Collation Collation `json:"collation,omitempty"`
 }
 
-const declarationVersion = 1
+// A declaration has the earliest version that can hold it, so that earlier releases open what they can read rightly.
+const (
+	firstDeclaration   = 1
+	declarationVersion = 2 // adds collations
+)
 
 // Remember returns the statement that records a table's declared types.
 func (d *Dialect) Remember(t *Table) string {
-	declared := declaration{Version: declarationVersion, Columns: map[string]declaredColumn{}, Keys: t.Keys, Origin: t.Origin}
+	declared := declaration{Version: firstDeclaration, Columns: map[string]declaredColumn{}, Keys: t.Keys, Origin: t.Origin}
 	for _, c := range t.Columns {
-		declared.Columns[c.Name] = declaredColumn{c.Type.Kind.String(), c.Type.Length, c.Type.Precision, c.Type.Scale, c.Identity}
+		declared.Columns[c.Name] = declaredColumn{c.Type.Kind.String(), c.Type.Length, c.Type.Precision, c.Type.Scale, c.Identity, c.Collation}
+		if c.Collation != "" {
+			declared.Version = declarationVersion
+		}
 	}
 	text, _ := json.Marshal(declared) // it holds only strings and integers
 	return fmt.Sprintf("COMMENT ON %s %s IS %s", t.object(), t.SQL, d.Quote(string(text)))
@@ -172,6 +181,7 @@ func (t *Table) Recall(comment string) error {
 		if typ.Kind != sqltype.Unknown && column.Read == "" && Storage(typ) == Storage(column.Type) {
 			column.Type = typ
 			column.Identity = d.Identity
+			column.Collation = d.Collation
 		}
 	}
 	return nil

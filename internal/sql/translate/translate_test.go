@@ -72,7 +72,7 @@ func TestRecall(t *testing.T) {
 	if err := table.Recall(comment); err != nil || table.Columns[0].Type != varchar(3) || table.Columns[1].Type != typeFloat {
 		t.Errorf("%+v, %v", table.Columns, err)
 	}
-	if err := table.Recall(`{"photozsql":2}`); err == nil {
+	if err := table.Recall(`{"photozsql":3}`); err == nil {
 		t.Error("a newer declaration was accepted")
 	}
 	if other := new(Table); other.Recall("Someone's own comment") != nil || other.Declared {

@@ -101,6 +101,8 @@ type ColumnDefinition struct {
 	NotNull  bool
 	Default  Expr
 	Identity *Identity
+	// Collation is empty if none is given.
+	Collation string
 }
 
 // Identity is a column's IDENTITY property.

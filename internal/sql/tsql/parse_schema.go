@@ -265,8 +265,7 @@ func (p *parser) columnDefinition(definition *TableDefinition) {
 		case p.atAny("PRIMARY", "UNIQUE"):
 			p.key(start, definition, column.Name)
 		case p.accept("COLLATE"):
-			p.identifier()
-			definition.Unmodelled = append(definition.Unmodelled, p.from(start))
+			column.Collation = p.identifier().Name
 		case columnOptions.holds(p.peek()):
 			p.skipUnmodelled(start, definition)
 		default:

@@ -1,0 +1,94 @@
+package translate
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
+
+// DefaultCollation is the database's.
+const DefaultCollation = "SQL_Latin1_General_CP1_CI_AS"
+
+// Collation names the rules by which text is compared. Empty means DefaultCollation.
+type Collation string
+
+// Binary reports whether text is compared by its code points.
+func (c Collation) Binary() bool { return strings.Contains(strings.ToUpper(string(c)), "_BIN") }
+
+// CaseSensitive reports whether a and A differ.
+func (c Collation) CaseSensitive() bool {
+	return c.Binary() || strings.Contains(strings.ToUpper(string(c)), "_CS_")
+}
+
+// Name returns the name that the catalogue shows.
+func (c Collation) Name() string {
+	if c == "" {
+		return DefaultCollation
+	}
+	return string(c)
+}
+
+// label is an expression's collation, with its precedence.
+type label struct {
+	Collation
+	explicit bool // given by a COLLATE in the expression
+}
+
+var knownCollation = regexp.MustCompile(`(?i)^(SQL_)?Latin1_General(_100)?(_CP\d+)?_(C[IS]_AS(_KS)?(_WS)?(_SC)?|BIN2?)(_UTF8)?$`)
+
+func (b *binder) collationNamed(name string, of sqltype.Type) Collation {
+	if !of.Kind.IsString() {
+		panic(errorf(sqltype.NumberInvalidCollateType, "Expression type %s is invalid for COLLATE clause.", of.Kind))
+	}
+	switch strings.ToUpper(name) {
+	case "DATABASE_DEFAULT", "CATALOG_DEFAULT", strings.ToUpper(DefaultCollation):
+		return ""
+	}
+	if !knownCollation.MatchString(name) {
+		panic(b.unsupported("The collation " + name))
+	}
+	return Collation(name)
+}
+
+func (b *binder) collate(e expr, name string) expr {
+	e.collation = label{b.collationNamed(name, e.typ), true}
+	return e
+}
+
+// commonCollation applies collation precedence. Of two columns that disagree, the one that heeds case wins.
+func commonCollation(exprs ...expr) label {
+	var common label
+	for _, e := range exprs {
+		switch c := e.collation; {
+		case c.explicit && common.explicit && !strings.EqualFold(c.Name(), common.Name()):
+			panic(errorf(sqltype.NumberCollationConflict,
+				"Cannot resolve the collation conflict between \"%s\" and \"%s\".", c.Name(), common.Name()))
+		case common.explicit:
+		case c.explicit, common.Collation == "", c.CaseSensitive() && !common.CaseSensitive():
+			common = c
+		}
+	}
+	return common
+}
+
+// collatedAs gives a result, if it is text, the collation of what it was made from.
+func (e expr) collatedAs(sources ...expr) expr {
+	e.collation = label{}
+	if e.typ.Kind.IsString() {
+		e.collation = commonCollation(sources...)
+	}
+	return e
+}
+
+// key returns what an expression is compared, grouped and sorted by. SQL Server's
+// default collation ignores case and trailing blanks.
+func (b *binder) key(e expr) string {
+	switch {
+	case !e.typ.Kind.IsString():
+		return e.sql
+	case e.collation.CaseSensitive():
+		return fill(b.exact, "rtrim("+e.sql+", ' ')")
+	}
+	return fill(b.fold, "rtrim("+e.sql+", ' ')")
+}
