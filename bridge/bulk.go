@@ -40,8 +40,9 @@ func (ch *channel) bulkLoad(ctx context.Context) (ended bool, err error) {
 
 // bulkTarget is what an INSERT BULK names.
 type bulkTarget struct {
-	table   string
-	columns []string
+	table     string
+	columns   []string
+	statement string // which has the options
 }
 
 type bulkReader struct {
@@ -66,6 +67,9 @@ func (b *bulkReader) into(ctx context.Context, session backend.Session, target *
 	}
 	for i, name := range target.columns {
 		columns[i].Name = name
+	}
+	if err := session.Exec(ctx, backend.Statement{SQL: target.statement, Line: 1}, new(backend.Result)); err != nil {
+		return 0, err
 	}
 	return session.BulkLoad(ctx, target.table, columns, b.row)
 }

@@ -8,11 +8,12 @@ import (
 	"io"
 	"net"
 
+	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds"
 )
 
-// programVersion is that of SQL Server 2019, whose T-SQL the server claims.
-var programVersion = [4]byte{15, 0, 0x07, 0xD0}
+// programVersion agrees with @@VERSION and SERVERPROPERTY on the back ends that emulate them.
+var programVersion = [4]byte{tsql.MajorVersion}
 
 // handshake is everything up to and including a client's LOGIN7.
 type handshake struct {

@@ -111,7 +111,7 @@ func protocolStatement(sql string) tsql.Statement {
 }
 
 func (r *runner) insertBulk(node *tsql.InsertBulk, sql string, sink backend.Sink) error {
-	r.bulk = &bulkTarget{table: node.Table.Text(sql)}
+	r.bulk = &bulkTarget{table: node.Table.Text(sql), statement: node.Text(sql)}
 	for _, column := range node.Columns {
 		r.bulk.columns = append(r.bulk.columns, column.Name.Name)
 	}

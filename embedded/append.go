@@ -32,18 +32,27 @@ type chunkWriter struct {
 
 // Append feeds an INSERT through DuckDB's appender, so defaults, identities and constraints all apply.
 func (c *conn) Append(ctx context.Context, load emulate.Load) (count int64, err error) {
+	defaults, err := c.defaults(ctx, load)
+	if err != nil {
+		return 0, err
+	}
 	defer c.interruptAfter(ctx, 0)()
 	w := &chunkWriter{wire: load.Wire, vectors: make([]vector, len(load.Columns))}
 	types := make([]duckdb.LogicalType, len(load.Columns))
 	names := make([]string, len(load.Columns))
+	values := make([]string, len(load.Columns))
 	for i, column := range load.Columns {
 		w.vectors[i].layout = layoutOf(column.Type)
 		names[i] = "c" + strconv.Itoa(i)
+		values[i] = names[i]
+		if defaults[i] != "" {
+			values[i] = "COALESCE(" + names[i] + ", " + defaults[i] + ")"
+		}
 		types[i] = w.vectors[i].logicalType()
 		defer duckdb.DestroyLogicalType(&types[i])
 	}
 	insert, generated := translate.DuckDB.InsertInto(load.Table, load.Columns)
-	insert += " SELECT " + strings.Join(append([]string{"*"}, generated...), ", ") + " FROM appended_data"
+	insert += " SELECT " + strings.Join(append(values, generated...), ", ") + " FROM appended_data"
 	defer duckdb.AppenderDestroy(&w.appender)
 	if duckdb.AppenderCreateQuery(c.handle, insert, types, "appended_data", names, &w.appender) == duckdb.StateError {
 		return 0, w.failure(ctx)
@@ -63,6 +72,15 @@ func (c *conn) Append(ctx context.Context, load emulate.Load) (count int64, err 
 		count += int64(rows)
 	}
 	return count, nil
+}
+
+// defaults returns the SQL that replaces a NULL in each loaded column, or nothing.
+func (c *conn) defaults(ctx context.Context, load emulate.Load) ([]string, error) {
+	if !load.Defaults {
+		return load.ByColumn(nil), nil
+	}
+	rows, err := c.strings(ctx, 2, `SELECT column_name, "default" FROM (DESCRIBE `+load.Table.SQL+`)`)
+	return load.ByColumn(rows), err
 }
 
 func (l layout) logicalType() duckdb.LogicalType {

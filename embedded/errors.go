@@ -3,6 +3,7 @@
 package embedded
 
 import (
+	"regexp"
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/translate"
@@ -15,8 +16,17 @@ type knownError struct {
 	text   string // DuckDB's own words follow any that ends in a colon
 }
 
+const inUse = "The file is open in another process, such as a second server. Stop that one, or use another file:"
+
+// noRoom finds the system's reason for refusing a write. After a fatal error, it is not on the first line.
+var noRoom = regexp.MustCompile(`Could not (write|fsync|truncate) .*(No space left on device|Disk quota exceeded|File too large|not enough space on the disk)`)
+
 // knownErrors give SQL Server's error for a phrase in DuckDB's, which has no codes. The first match counts.
 var knownErrors = []knownError{
+	{"Could not set lock on file", sqltype.NumberCannotOpenDatabase, inUse},
+	{"File is already open in", sqltype.NumberCannotOpenDatabase, inUse},
+	{"being used by another process", sqltype.NumberCannotOpenDatabase, inUse},
+	{"failed to offload data block", sqltype.NumberDiskFull, "Could not allocate space, because the disk of the temporary directory is full."},
 	{"NOT NULL constraint failed", sqltype.NumberNullNotAllowed, "Cannot insert the value NULL into a column that does not allow nulls:"},
 	{"uplicate key", sqltype.NumberDuplicateKey, "Violation of a PRIMARY KEY or UNIQUE constraint. Cannot insert duplicate key:"},
 	{"contains duplicates", sqltype.NumberUniqueIndexOnDuplicates, "The unique index cannot be created, because a duplicate key was found."},
@@ -44,19 +54,27 @@ func messageOf(text string) *sqltype.Message {
 	if raised := translate.Raised(text); raised != nil {
 		return raised
 	}
+	message := explained(text)
+	if strings.HasPrefix(text, "FATAL") {
+		message.Class = 21
+	}
+	return message
+}
+
+func explained(text string) *sqltype.Message {
+	if reason := noRoom.FindString(text); reason != "" {
+		return sqltype.Errorf(sqltype.NumberDiskFull, "Could not allocate space, because the database's disk is full: %s.", reason)
+	}
 	text, _, _ = strings.Cut(text, "\n") // the rest quotes the translation, or gives advice in DuckDB's dialect
 	for _, known := range knownErrors {
 		if !strings.Contains(text, known.phrase) {
 			continue
 		}
 		if _, detail, _ := strings.Cut(text, "Error: "); strings.HasSuffix(known.text, ":") {
+			detail, _, _ = strings.Cut(detail, " See also https://")
 			return sqltype.Errorf(known.number, "%s %s", known.text, detail)
 		}
 		return sqltype.Errorf(known.number, "%s", known.text)
 	}
-	message := sqltype.Errorf(sqltype.NumberGeneral, "DuckDB: %s", text)
-	if strings.HasPrefix(text, "FATAL") {
-		message.Class = 21
-	}
-	return message
+	return sqltype.Errorf(sqltype.NumberGeneral, "DuckDB: %s", text)
 }

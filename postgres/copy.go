@@ -20,8 +20,8 @@ import (
 // errCopyEnded tells the writer of rows that the server has already given its answer.
 var errCopyEnded = errors.New("COPY has ended")
 
-// Append uses COPY's text format, from which the server can fill a column of any type of its own.
-func (c *conn) Append(ctx context.Context, load emulate.Load) (int64, error) {
+// copy uses COPY's text format, from which the server can fill a column of any type of its own.
+func (c *conn) copy(ctx context.Context, load emulate.Load) (int64, error) {
 	defer c.cancelAfter(ctx, drainTime)()
 	names := make([]string, len(load.Columns))
 	for i, column := range load.Columns {

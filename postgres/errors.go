@@ -43,6 +43,7 @@ var knownErrors = map[string]knownError{
 	"42P01": {sqltype.NumberInvalidObject, "Invalid object name:"},
 	"42P06": {sqltype.NumberObjectExists, "There is already a schema of that name in the database:"},
 	"42P07": {sqltype.NumberObjectExists, "There is already an object of that name in the database:"},
+	"53100": {sqltype.NumberDiskFull, "Could not allocate space, because PostgreSQL's disk is full:"},
 	"53200": {sqltype.NumberOutOfMemory, "There is insufficient memory to run this query:"},
 	"55P03": {sqltype.NumberLockTimeout, "Lock request time out period exceeded:"},
 }

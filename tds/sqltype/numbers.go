@@ -210,6 +210,8 @@ const (
 	NumberBulkDataMalformed       = 4804
 	NumberBulkColumnMismatch      = 4816
 	NumberIdentityUpdate          = 8102
+	NumberNoIdentityColumn        = 8106
+	NumberIdentityInsertAlreadyOn = 8107
 	NumberTruncated               = 8152
 )
 

@@ -50,6 +50,8 @@ func TestBackends(t *testing.T) {
 			t.Run("stopping", db.stopping)
 			t.Run("show plan", db.showPlan)
 			t.Run("bulk load", db.bulkLoad)
+			t.Run("bulk load defaults", db.bulkLoadDefaults)
+			t.Run("bulk load identity", db.bulkLoadIdentity)
 			t.Run("bulk load failures", db.bulkLoadFailures)
 			t.Run("text stays text", db.textStaysText)
 			t.Run("random expressions", db.randomExpressions)

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/photozsql/photozsql/bridge/backend"
@@ -30,6 +32,15 @@ func (s *Session) BulkLoad(ctx context.Context, table string, columns []tds.Colu
 	return count, nil
 }
 
+var keepNulls = regexp.MustCompile(`(?i)\bKEEP_NULLS\b`)
+
+// announceBulk runs an INSERT BULK, whose options hold for the next load.
+func (r *request) announceBulk(n *tsql.InsertBulk) error {
+	_, err := r.bulkTarget(n.Table)
+	r.bulkDefaults = err == nil && !keepNulls.MatchString(n.Options.Text(r.source))
+	return err
+}
+
 func (r *request) bulkTarget(name *tsql.Name) (*translate.Table, error) {
 	table, err := r.Find(name)
 	switch {
@@ -44,11 +55,12 @@ func (r *request) bulkTarget(name *tsql.Name) (*translate.Table, error) {
 }
 
 func (r *request) bulkLoad(tableName string, wire []tds.Column, rows backend.RowSource) (count int64, err error) {
+	load := Load{Wire: wire, Rows: rows, Defaults: r.bulkDefaults}
+	r.bulkDefaults = false
 	name, err := parseName(tableName)
 	if err != nil {
 		return 0, err
 	}
-	load := Load{Wire: wire, Rows: rows}
 	load.Table, err = r.bulkTarget(name)
 	if err != nil {
 		return 0, err
@@ -67,6 +79,10 @@ func (r *request) bulkLoad(tableName string, wire []tds.Column, rows backend.Row
 	r.beginImplicitly(true)
 	err = r.write([]*translate.Table{load.Table}, false, func() (err error) {
 		count, err = r.conn.Append(r.ctx, converted(load))
+		// A client that wants identities generated leaves the column out.
+		if identity, ok := load.Table.IdentityColumn(); err == nil && ok && slices.Contains(load.Columns, identity) {
+			err = r.conn.Reseed(r.ctx, load.Table)
+		}
 		if err == nil && load.Table.Temporary {
 			err = r.conn.Analyze(r.ctx, load.Table)
 		}

@@ -72,3 +72,45 @@ func (db database) bulkLoadFailures(t *testing.T) {
 		expect(t, s, "SELECT COUNT(*) FROM #strict", "0")
 	}
 }
+
+// announcedLoad sends the rows of a query as a client does, after an INSERT BULK.
+func announcedLoad(t *testing.T, s backend.Session, table, options, query string) {
+	t.Helper()
+	rows := run(t, s, query)
+	run(t, s, "INSERT BULK "+table+" (unread int) "+options)
+	if count, err := s.BulkLoad(t.Context(), table, rows.Header, sourceOf(rows, io.EOF)); err != nil || count != int64(rows.Rows.Len()) {
+		t.Fatalf("loaded %d rows: %v", count, err)
+	}
+}
+
+func (db database) bulkLoadDefaults(t *testing.T) {
+	s := db.connect(t, nil)
+	for _, table := range []string{"defaulted", "#defaulted"} {
+		run(t, s, "CREATE TABLE "+table+" (n int, s varchar(5) DEFAULT 'it''s', g uniqueidentifier DEFAULT NEWID(), plain int)")
+		const rows = "SELECT * FROM (VALUES (1, 'a', NEWID(), 1), (2, NULL, NULL, NULL), (3, 'c', NULL, 3)) v(n, s, g, plain)"
+		announcedLoad(t, s, table, "WITH (TABLOCK)", rows)
+		expect(t, s, "SELECT n, s, plain FROM "+table+" ORDER BY n", "1|a|1 / 2|it's|NULL / 3|c|3")
+		expect(t, s, "SELECT COUNT(DISTINCT g) FROM "+table, "3")
+		run(t, s, "DELETE "+table)
+		announcedLoad(t, s, table, "WITH (TABLOCK, keep_nulls)", rows)
+		expect(t, s, "SELECT COUNT(s), COUNT(g) FROM "+table, "2|1")
+	}
+}
+
+func (db database) bulkLoadIdentity(t *testing.T) {
+	s := db.connect(t, nil)
+	for _, table := range []string{"numbered", "#numbered"} {
+		run(t, s, "CREATE TABLE "+table+" (id int IDENTITY(10, 5) PRIMARY KEY, n int)")
+		for i, column := range run(t, s, "SELECT *, id + 0, FLOOR(id) FROM "+table).Header {
+			if flagged := column.Flags&tds.FlagIdentity != 0; flagged != (i == 0) {
+				t.Errorf("column %d has the flags %x", i+1, column.Flags)
+			}
+		}
+		announcedLoad(t, s, table, "", "SELECT 1 AS n")
+		announcedLoad(t, s, table, "", "SELECT 100 AS id, 2 AS n")
+		announcedLoad(t, s, table, "", "SELECT 3 AS n")
+		announcedLoad(t, s, table, "", "SELECT 7 AS id, 4 AS n")
+		run(t, s, "INSERT "+table+" VALUES (5)")
+		expect(t, s, "SELECT id FROM "+table+" ORDER BY n", "10 / 100 / 105 / 7 / 110")
+	}
+}

@@ -23,6 +23,8 @@ type Conn interface {
 	Query(ctx context.Context, sql string, columns []tds.Column, row func(tds.Row) error) error
 	// Append adds rows to a table.
 	Append(ctx context.Context, load Load) (int64, error)
+	// Reseed moves a table's identity past the values that it has been given.
+	Reseed(ctx context.Context, table *translate.Table) error
 	// Estimate returns the number of rows that the database expects of a statement.
 	Estimate(ctx context.Context, sql string) (float64, error)
 	// Analyze lets the database learn about a temporary table that has just been filled.
@@ -53,6 +55,21 @@ type Load struct {
 	// Wire describes the cells of Rows. Each has the type of its column, or for text and bytes one that fits.
 	Wire []tds.Column
 	Rows backend.RowSource
+	// Defaults puts a column's default, if it has one, in place of each NULL.
+	Defaults bool
+}
+
+// ByColumn returns, for each of Columns, the text that goes with its name in pairs of a name and a text.
+func (l Load) ByColumn(pairs [][]string) []string {
+	named := map[string]string{}
+	for _, pair := range pairs {
+		named[pair[0]] = pair[1]
+	}
+	texts := make([]string, len(l.Columns))
+	for i, column := range l.Columns {
+		texts[i] = named[column.Name]
+	}
+	return texts
 }
 
 // Options describe the database behind a Conn.

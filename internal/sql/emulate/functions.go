@@ -1,6 +1,7 @@
 package emulate
 
 import (
+	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
 	"slices"
@@ -8,14 +9,15 @@ import (
 	"time"
 
 	"github.com/photozsql/photozsql/internal/sql/translate"
+	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
-// Drivers choose their SQL by these, so they name the oldest release whose T-SQL we follow in full.
+var productVersion = fmt.Sprintf("%d.0.0.0", tsql.MajorVersion)
+
 const (
-	productVersion = "13.0.0.0"
-	serverName     = "photozsql"
-	collation      = translate.DefaultCollation
+	serverName = "photozsql"
+	collation  = translate.DefaultCollation
 )
 
 var (
@@ -47,7 +49,7 @@ func (r *request) Variable(name string) (sqltype.Value, bool) {
 	case "@@VERSION": // clients look for "Microsoft" and for " - a.b.c.d"
 		return text("Microsoft SQL Server compatible - " + productVersion + "\n\tphotozsql on " + r.options.Product), true
 	case "@@MICROSOFTVERSION":
-		return number(13 << 24), true
+		return number(tsql.MajorVersion << 24), true
 	case "@@SERVERNAME", "@@SERVICENAME":
 		return text(serverName), true
 	case "@@LANGUAGE":
@@ -94,6 +96,10 @@ func (r *request) Function(name string, args []sqltype.Value) (v sqltype.Value, 
 		v, err = r.objectID(args)
 	case name == "SERVERPROPERTY" && len(args) == 1:
 		v = serverProperty(argument)
+	case name == "SESSIONPROPERTY" && len(args) == 1:
+		v = r.sessionProperty(argument)
+	case name == "CONNECTIONPROPERTY" && len(args) == 1:
+		v = connectionProperty(argument)
 	case name == "DATABASEPROPERTYEX" && len(args) == 2:
 		v = r.databaseProperty(args[0].Text, argument)
 	case name == "DB_ID" && len(args) == 1:
@@ -128,6 +134,8 @@ func (r *request) niladic(name string) (sqltype.Value, bool) {
 		return text(r.client.User), true
 	case "USER_NAME", "USER", "CURRENT_USER", "SESSION_USER":
 		return text("dbo"), true
+	case "CONTEXT_INFO":
+		return r.contextInfoValue(), true
 	case "HOST_NAME":
 		return text(r.client.Host), true
 	case "APP_NAME":
@@ -186,6 +194,8 @@ func serverProperty(name string) sqltype.Value {
 		return text(productVersion)
 	case "productmajorversion":
 		return text(productVersion[:2])
+	case "productminorversion", "productbuild":
+		return text("0")
 	case "productlevel":
 		return text("RTM")
 	case "edition", "servername", "machinename":

@@ -34,7 +34,7 @@ func (s *Session) schemaOf(name *tsql.Name) (schema string, ok bool) {
 func (r *request) Find(name *tsql.Name) (*translate.Table, error) {
 	table, err := r.lookUp(name)
 	if r.tx.doomed() && !r.dropping && err == nil {
-		if table == nil && r.tx.defines || table != nil && !table.Virtual && r.tx.changed[table.SQL] {
+		if table == nil && r.tx.defines || table != nil && !table.Virtual && r.tx.changed[table.SQL] > 0 {
 			return nil, errDoomed()
 		}
 	}

@@ -18,7 +18,8 @@ var versionSuffix = regexp.MustCompile(`_(90|100|170)$`)
 
 const describeParameters = "@tsql nvarchar(max), @params nvarchar(max), @browse_information_mode tinyint"
 
-func (r *request) procedure(n *tsql.Exec) error {
+// procedure runs a system procedure. Its rows go to the client, or to an INSERT whose first part is given.
+func (r *request) procedure(n *tsql.Exec, insert string) error {
 	name := versionSuffix.ReplaceAllString(strings.ToLower(n.Procedure.Last()), "")
 	procedure, ok := systemProcedures[name]
 	if name == "sp_describe_first_result_set" {
@@ -38,14 +39,18 @@ func (r *request) procedure(n *tsql.Exec) error {
 			return err
 		}
 	}
+	if procedure.query == "" && insert != "" {
+		return r.unsupported("INSERT ... EXEC " + name)
+	}
 	if procedure.query == "" {
 		return r.describeFirstResult(arguments[0].Value.Text, arguments[1].Value.Text)
 	}
-	body, err := tsql.Parse(procedure.query)
+	source := insert + procedure.query
+	body, err := tsql.Parse(source)
 	if err != nil {
 		return err
 	}
-	return r.nested(procedure.query, arguments).translated(body[0])
+	return r.nested(source, arguments).translated(body[0])
 }
 
 // nested returns a request for other T-SQL text, with variables of its own.
@@ -159,6 +164,9 @@ func describeColumn(ordinal int, column *tds.Column, collation translate.Collati
 		"column_ordinal": number(ordinal), "is_nullable": number(1), "system_type_id": number(facts.id),
 		"system_type_name": text(t.String()), "max_length": number(facts.bytes), "precision": number(facts.precision),
 		"scale": number(facts.scale), "tds_type_id": number(facts.wireID), "tds_length": number(column.Size() & 0xFFFF),
+	}
+	if column.Flags&tds.FlagIdentity != 0 {
+		known["is_identity_column"] = number(1)
 	}
 	if column.Name != "" {
 		known["name"] = text(column.Name)

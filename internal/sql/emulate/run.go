@@ -24,6 +24,9 @@ func wireColumns(columns []translate.Column) []tds.Column {
 	wire := make([]tds.Column, len(columns))
 	for i, c := range columns {
 		wire[i] = tds.NewColumn(c.Name, c.Type)
+		if c.Numbered {
+			wire[i].Flags |= tds.FlagIdentity
+		}
 		if c.Collation != "" {
 			wire[i].Collation = wireCollation(c.Collation)
 		}
@@ -127,6 +130,9 @@ func (r *request) change(st *translate.Statement) (rows int64, err error) {
 		case st.SQL != "":
 			rows, err = r.conn.Exec(r.ctx, st.SQL)
 		}
+		if err == nil && st.Verb == translate.Insert && r.InsertsIdentity(st.Target) {
+			err = r.conn.Reseed(r.ctx, st.Target)
+		}
 		if err == nil && st.Verb == translate.SelectInto && st.Target.Temporary {
 			err = r.conn.Analyze(r.ctx, st.Target)
 		}
@@ -157,6 +163,9 @@ func (s *Session) noteTemps(st *translate.Statement) {
 		s.temps[strings.ToLower(t.Name)] = t
 	}
 	for _, t := range st.Dropped {
+		if s.InsertsIdentity(t) {
+			s.identityInsert = nil
+		}
 		if t.Temporary {
 			delete(s.temps, strings.ToLower(t.Name))
 			s.tx.forget(t)

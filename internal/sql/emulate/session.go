@@ -31,6 +31,10 @@ type Session struct {
 	rowCount int64
 	identity sqltype.Value
 	random   randomSource
+
+	identityInsert *translate.Table // for which SET IDENTITY_INSERT is on
+	bulkDefaults   bool             // an INSERT BULK without KEEP_NULLS awaits its rows
+	contextInfo    []byte
 }
 
 // NewSession starts a session, which owns conn.
@@ -116,10 +120,17 @@ func (r *request) statement(node tsql.Statement) error {
 	case *tsql.Use:
 		return r.control(func() (uint16, error) { return tds.CommandUse, r.use(n.Database.Name) })
 	case *tsql.InsertBulk:
-		_, err := r.bulkTarget(n.Table)
-		return r.finish(0, err)
+		return r.finish(0, r.announceBulk(n))
 	case *tsql.Exec:
-		return r.procedure(n)
+		return r.procedure(n, "")
+	case *tsql.Insert:
+		if call, ok := n.Exec.(*tsql.Exec); ok {
+			return r.procedure(call, r.source[n.Start:call.Start])
+		}
+	case *tsql.RawStatement:
+		if n.Verb == "SET IDENTITY_INSERT" {
+			return r.control(func() (uint16, error) { return 0, r.setIdentityInsert(n) })
+		}
 	}
 	return r.translated(node)
 }

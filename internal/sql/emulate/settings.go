@@ -72,6 +72,8 @@ func (r *request) set(n *tsql.SetOption) (err error) {
 			s.textSize, err = strconv.ParseInt(value, 10, 32)
 		case "LOCK_TIMEOUT":
 			s.lockTimeout, err = strconv.ParseInt(value, 10, 32)
+		case "CONTEXT_INFO":
+			return r.setContextInfo(n.Value)
 		case "ANSI_DEFAULTS":
 			s.on["IMPLICIT_TRANSACTIONS"] = true
 		default:

@@ -5,7 +5,23 @@
 CREATE VIEW sys.databases AS
 SELECT DB_NAME() AS name, DB_ID() AS database_id, CAST(130 AS tinyint) AS compatibility_level,
        SERVERPROPERTY('Collation') AS collation_name, CAST(0 AS tinyint) AS state, N'ONLINE' AS state_desc,
-       CAST(IIF(DATABASEPROPERTYEX(DB_NAME(), 'Updateability') = 'READ_ONLY', 1, 0) AS bit) AS is_read_only;
+       CAST(IIF(DATABASEPROPERTYEX(DB_NAME(), 'Updateability') = 'READ_ONLY', 1, 0) AS bit) AS is_read_only,
+       CAST(0 AS bit) AS is_distributor, CAST(0 AS bit) AS is_in_standby, CAST(0 AS bit) AS is_cleanly_shutdown,
+       CAST(0 AS bit) AS is_fulltext_enabled, CAST(NULL AS int) AS source_database_id, CAST(0 AS tinyint) AS user_access,
+       N'MULTI_USER' AS user_access_desc, CAST(3 AS tinyint) AS recovery_model, N'SIMPLE' AS recovery_model_desc,
+       CAST(0 AS tinyint) AS containment, CAST(NULL AS varbinary(85)) AS owner_sid, CAST(NULL AS datetime) AS create_date;
+
+CREATE VIEW sys.database_mirroring AS
+SELECT DB_ID() AS database_id, CAST(NULL AS uniqueidentifier) AS mirroring_guid, CAST(NULL AS tinyint) AS mirroring_state,
+       CAST(NULL AS tinyint) AS mirroring_role;
+
+CREATE VIEW sys.configurations AS
+SELECT TOP 0 0 AS configuration_id, DB_NAME() AS name, 0 AS value, 0 AS value_in_use;
+
+-- Tools know two platforms, and look for a registry and services on the other.
+CREATE VIEW sys.dm_os_host_info AS
+SELECT N'Linux' AS host_platform, N'photozsql' AS host_distribution, N'' AS host_release, N'' AS host_service_pack_level,
+       CAST(NULL AS int) AS host_sku, 0 AS os_language_version, N'' AS host_architecture;
 
 CREATE VIEW sys.types AS
 SELECT name, CAST(type_id AS tinyint) AS system_type_id, type_id AS user_type_id, 4 AS schema_id, bytes AS max_length,
@@ -115,6 +131,14 @@ SELECT TOP 0 DB_NAME() AS CONSTRAINT_CATALOG, DB_NAME() AS CONSTRAINT_SCHEMA, DB
 
 CREATE VIEW INFORMATION_SCHEMA.ROUTINES AS
 SELECT TOP 0 DB_NAME() AS ROUTINE_CATALOG, DB_NAME() AS ROUTINE_SCHEMA, DB_NAME() AS ROUTINE_NAME, DB_NAME() AS ROUTINE_TYPE;
+
+CREATE PROCEDURE xp_msver @optname nvarchar(128) AS
+SELECT CAST(n AS smallint) AS [Index], CAST(name AS nvarchar(32)) AS Name, number AS Internal_Value, CAST(words AS nvarchar(120)) AS Character_Value
+FROM (VALUES (1, 'ProductName', NULL, 'photozsql'), (2, 'ProductVersion', @@MICROSOFTVERSION / 256, SERVERPROPERTY('ProductVersion')),
+             (3, 'Language', 1033, 'English (United States)'), (4, 'Platform', NULL, 'photozsql'), (15, 'WindowsVersion', NULL, NULL),
+             (16, 'ProcessorCount', NULL, NULL), (19, 'PhysicalMemory', NULL, NULL)) v(n, name, number, words)
+WHERE name = ISNULL(@optname, name)
+ORDER BY 1;
 
 CREATE PROCEDURE sp_databases AS
 SELECT name AS DATABASE_NAME, CAST(NULL AS int) AS DATABASE_SIZE, CAST(NULL AS varchar(254)) AS REMARKS FROM sys.databases;

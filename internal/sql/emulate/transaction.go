@@ -28,17 +28,16 @@ type transaction struct {
 	open  bool // in the database
 	// temps are the #temp tables that a rollback leaves.
 	temps map[string]*translate.Table
-	// changed holds the SQL names of the tables written, and "" for any other object.
-	changed    map[string]bool
-	writes     int
+	// changed counts the writes to each table, by its SQL name, and under "" those to anything permanent.
+	changed    map[string]int
 	defines    bool // something other than a #temp table
 	savepoints []savepoint
 }
 
 type savepoint struct {
-	name   string
-	temps  map[string]*translate.Table
-	writes int
+	name    string
+	temps   map[string]*translate.Table
+	changed map[string]int
 }
 
 func (t *transaction) doomed() bool { return !t.open && len(t.changed) > 0 }
@@ -80,7 +79,7 @@ func (s *Session) begin(name string) {
 	if s.tx.count == 1 {
 		s.tx.name = name
 		s.tx.temps = maps.Clone(s.temps)
-		s.tx.changed = map[string]bool{}
+		s.tx.changed = map[string]int{}
 		s.notify(backend.Change{Kind: backend.TransactionBegan})
 	}
 }
@@ -164,7 +163,7 @@ func (r *request) save(name string) error {
 			return err
 		}
 	}
-	r.tx.savepoints = append(r.tx.savepoints, savepoint{name, maps.Clone(r.temps), r.tx.writes})
+	r.tx.savepoints = append(r.tx.savepoints, savepoint{name, maps.Clone(r.temps), maps.Clone(r.tx.changed)})
 	return nil
 }
 
@@ -186,17 +185,16 @@ func (r *request) rollBackTo(i int) (err error) {
 	switch {
 	case r.options.Savepoints:
 		err = r.execRegardless(fmt.Sprintf("ROLLBACK TO SAVEPOINT saved_%d", i))
-	case saved.writes == 0:
+	case len(saved.changed) == 0:
 		err = r.abandon()
 		clear(r.tx.changed)
 	case r.tx.doomed():
 		return errDoomed()
-	case saved.writes != r.tx.writes:
+	case !maps.Equal(saved.changed, r.tx.changed):
 		// What was to be undone must not be committed.
 		return first(r.abandon(), r.unsupported("Rolling back to a savepoint that has changes both before and after it"))
 	}
 	r.tx.savepoints = r.tx.savepoints[:i+1]
-	r.tx.writes = saved.writes
 	r.temps = maps.Clone(saved.temps)
 	return err
 }
@@ -265,13 +263,12 @@ func (r *request) write(tables []*translate.Table, defines bool, run func() erro
 	if err := run(); err != nil {
 		return first(r.abandon(), err)
 	}
-	r.tx.writes++
 	r.tx.defines = r.tx.defines || defines && permanent
 	for _, t := range tables {
-		r.tx.changed[t.SQL] = true
+		r.tx.changed[t.SQL]++
 	}
 	if permanent {
-		r.tx.changed[""] = true
+		r.tx.changed[""]++
 	}
 	return nil
 }

@@ -33,21 +33,6 @@ var functions = func() map[string]function {
 	return all
 }()
 
-// catalogueFunctions are answered from the system views when their argument, @1, varies by row.
-var catalogueFunctions = map[string]string{
-	"SCHEMA_NAME":        "(SELECT name FROM sys.schemas WHERE schema_id = @1)",
-	"SCHEMA_ID":          "(SELECT schema_id FROM sys.schemas WHERE name = @1)",
-	"TYPE_NAME":          "(SELECT name FROM sys.types WHERE user_type_id = @1)",
-	"TYPE_ID":            "(SELECT user_type_id FROM sys.types WHERE name = @1)",
-	"OBJECT_NAME":        "(SELECT name FROM sys.objects WHERE object_id = @1)",
-	"OBJECT_SCHEMA_NAME": "(SELECT s.name FROM sys.objects o JOIN sys.schemas s ON s.schema_id = o.schema_id WHERE o.object_id = @1)",
-	"OBJECT_ID": `(SELECT o.object_id FROM sys.objects o JOIN sys.schemas s ON s.schema_id = o.schema_id
-		WHERE REPLACE(REPLACE(@1, '[', ''), ']', '') IN
-		(s.name + '.' + o.name, DB_NAME() + '.' + s.name + '.' + o.name, IIF(s.name = SCHEMA_NAME(), o.name, NULL)))`,
-	"COLUMNPROPERTY": `(SELECT CAST(CASE @3 WHEN 'IsIdentity' THEN is_identity WHEN 'IsComputed' THEN is_computed
-		WHEN 'AllowsNull' THEN is_nullable WHEN 'ColumnId' THEN column_id END AS int) FROM sys.columns WHERE object_id = @1 AND name = @2)`,
-}
-
 func checkArgumentCount(name string, count, fewest, most int) {
 	switch {
 	case count >= fewest && count <= most:
@@ -102,18 +87,6 @@ func (b *binder) sessionFunction(name string, args []expr) (expr, bool) {
 		return expr{}, false
 	}
 	return b.constant(v), true
-}
-
-// expandDefinition translates a function that is defined in T-SQL.
-func (b *binder) expandDefinition(definition string, args []expr) (e expr) {
-	b.within(definition, func() {
-		b.arguments = map[string]expr{}
-		for i, arg := range args {
-			b.arguments["@"+itoa(i+1)] = arg
-		}
-		e = b.scalar(must(tsql.ParseExpr(definition)), &scope{})
-	})
-	return e
 }
 
 func variadic(name string) func(*binder, []expr) expr {

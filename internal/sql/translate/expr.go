@@ -16,7 +16,9 @@ type expr struct {
 	// literal marks a constant written in the statement, as opposed to a variable.
 	literal bool
 	// notNull marks a column that cannot be NULL.
-	notNull   bool
+	notNull bool
+	// numbered marks an identity column, read as it is.
+	numbered  bool
 	collation label
 }
 
@@ -49,6 +51,7 @@ func (b *binder) scalar(node tsql.Expr, s *scope) expr {
 	switch node.(type) {
 	case *tsql.Cast, *tsql.Call:
 		e.literal = false
+		e.numbered = false
 	}
 	b.spend(len(e.sql))
 	return e

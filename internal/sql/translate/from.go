@@ -142,7 +142,7 @@ func (b *binder) namedTable(n *tsql.NamedTable) tables {
 
 func tableOutputs(table *Table, prefix string) []output {
 	return mapped(table.Columns, func(c Column) output {
-		e := expr{sql: prefix + QuoteName(c.Name), typ: c.Type, notNull: c.NotNull, collation: label{Collation: c.Collation}}
+		e := expr{sql: prefix + QuoteName(c.Name), typ: c.Type, notNull: c.NotNull, numbered: c.Identity != nil, collation: label{Collation: c.Collation}}
 		if c.Read != "" {
 			e.sql = fill(c.Read, e.sql)
 			e.notNull = false

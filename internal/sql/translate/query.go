@@ -40,7 +40,7 @@ func (k block) relation() relation {
 			item.sql = cast(item.sql, item.typ)
 		}
 		items[i] = item.sql + " AS " + columnAlias(i)
-		r.columns[i] = Column{Name: item.name, Type: item.typ, Collation: item.collation.Collation, collated: item.collation.explicit}
+		r.columns[i] = Column{Name: item.name, Type: item.typ, Numbered: item.numbered, Collation: item.collation.Collation, collated: item.collation.explicit}
 	}
 	r.sql = "SELECT " + list(items) + k.from
 	return r

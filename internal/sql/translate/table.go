@@ -30,10 +30,12 @@ type Table struct {
 
 // Column is a column of a table or of a result.
 type Column struct {
-	Name      string
-	Type      sqltype.Type
-	NotNull   bool
-	Identity  *Identity
+	Name     string
+	Type     sqltype.Type
+	NotNull  bool
+	Identity *Identity
+	// Numbered marks a result's column that is an identity column of its table.
+	Numbered  bool
 	Collation Collation
 	// Read and Write convert $1 from and to a column whose own type is not Storage(Type).
 	Read, Write string
@@ -46,6 +48,25 @@ type Identity struct {
 	Seed, Increment int64
 	Sequence        string `json:",omitempty"` // where the dialect has no identity columns
 }
+
+// Direction returns the aggregate that finds the furthest value, and the operator for "as far as".
+func (i *Identity) Direction() (extreme, beyond string) {
+	if i.Increment < 0 {
+		return "min", "<="
+	}
+	return "max", ">="
+}
+
+// IdentityColumn returns the table's identity column, if it has one.
+func (t *Table) IdentityColumn() (Column, bool) {
+	i := slices.IndexFunc(t.Columns, isIdentity)
+	if i < 0 {
+		return Column{}, false
+	}
+	return t.Columns[i], true
+}
+
+func isIdentity(c Column) bool { return c.Identity != nil }
 
 // Key is a primary key or a uniqueness constraint.
 type Key struct {

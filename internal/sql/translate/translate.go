@@ -23,6 +23,8 @@ type Session interface {
 	Find(name *tsql.Name) (*Table, error)
 	// Place returns, with no columns, the table that creating name would make.
 	Place(name *tsql.Name) (*Table, error)
+	// InsertsIdentity reports whether SET IDENTITY_INSERT is on for the table.
+	InsertsIdentity(table *Table) bool
 	// Variable returns the value of @name or @@name.
 	Variable(name string) (sqltype.Value, bool)
 	// Function answers a call, such as DB_NAME(), whose arguments are constant and

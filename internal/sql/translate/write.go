@@ -33,6 +33,7 @@ func (b *binder) insert(n *tsql.Insert) *Statement {
 	with := b.with(n.With)
 	table := b.writable(b.namedTable(n.Target).sources[0].table)
 	columns := must(table.InsertColumns(mapped(n.Columns, func(c *tsql.Ident) string { return c.Name })))
+	b.checkIdentityInsert(table, columns)
 	checkWidth := func(width int) {
 		switch {
 		case width == len(columns):
@@ -48,7 +49,7 @@ func (b *binder) insert(n *tsql.Insert) *Statement {
 	statement := &Statement{Verb: Insert, Target: table}
 	switch {
 	case n.Exec != nil:
-		panic(b.unsupported("INSERT ... EXEC"))
+		panic(b.unsupported("INSERT ... EXEC of text"))
 	case n.Query != nil:
 		r := b.query(n.Query, nil)
 		checkWidth(len(r.columns))
@@ -64,17 +65,29 @@ func (b *binder) insert(n *tsql.Insert) *Statement {
 		statement.SQL = b.insertValues(table, columns, [][]tsql.Expr{mapped(columns, func(Column) tsql.Expr { return &tsql.Default{} })})
 	}
 	returned := b.outputClause(n.Output, "inserted", table, "")
-	if i := slices.IndexFunc(table.Columns, func(c Column) bool { return c.Identity != nil }); i >= 0 {
+	if i := slices.IndexFunc(table.Columns, isIdentity); i >= 0 {
 		statement.Identity = true
 		returned = append(returned, output{expr: b.implicit(tableOutputs(table, "")[i].expr, typeBigInt)})
 	}
 	return statement.returning(returned)
 }
 
+func (b *binder) checkIdentityInsert(table *Table, columns []Column) {
+	given := slices.ContainsFunc(columns, isIdentity)
+	switch on := b.session.InsertsIdentity(table); {
+	case given && !on:
+		panic(errorf(sqltype.NumberIdentityInsertOff,
+			"Cannot insert explicit value for identity column in table '%s' when IDENTITY_INSERT is set to OFF.", table.Name))
+	case on && !given:
+		panic(errorf(sqltype.NumberIdentityValueRequired,
+			"Explicit value must be specified for identity column in table '%s', in a column list, when IDENTITY_INSERT is set to ON.", table.Name))
+	}
+}
+
 // InsertColumns resolves an INSERT's column list, which may be empty.
 func (t *Table) InsertColumns(names []string) ([]Column, error) {
 	if len(names) == 0 {
-		return slices.DeleteFunc(slices.Clone(t.Columns), func(c Column) bool { return c.Identity != nil }), nil
+		return slices.DeleteFunc(slices.Clone(t.Columns), isIdentity), nil
 	}
 	columns := make([]Column, len(names))
 	seen := map[int]bool{}
@@ -85,9 +98,6 @@ func (t *Table) InsertColumns(names []string) ([]Column, error) {
 			return nil, invalidColumn(name).err
 		case seen[j]:
 			return nil, repeatedColumn(name).err
-		case t.Columns[j].Identity != nil:
-			return nil, sqltype.Errorf(sqltype.NumberIdentityInsertOff,
-				"Cannot insert explicit value for identity column in table '%s' when IDENTITY_INSERT is set to OFF.", t.Name)
 		}
 		columns[i] = t.Columns[j]
 		seen[j] = true
@@ -105,7 +115,7 @@ func repeatedColumn(name string) failure {
 func (d *Dialect) InsertInto(table *Table, columns []Column) (sql string, generated []string) {
 	names := mapped(columns, func(c Column) string { return QuoteName(c.Name) })
 	for _, c := range table.Columns {
-		if c.Identity != nil && c.Identity.Sequence != "" {
+		if c.Identity != nil && c.Identity.Sequence != "" && !slices.ContainsFunc(columns, isIdentity) {
 			names = append(names, QuoteName(c.Name))
 			generated = []string{"nextval(" + d.Quote(c.Identity.Sequence) + ")"}
 		}
