@@ -79,7 +79,7 @@ func (s *Server) requiresEncryption(ctx context.Context) bool {
 }
 
 // answerPrelogin returns the stream on which the login comes.
-func (s *Server) answerPrelogin(ctx context.Context, h *handshake, payload []byte) (net.Conn, error) {
+func (s *Server) answerPrelogin(ctx context.Context, h *handshake, payload []byte) (io.ReadWriter, error) {
 	offer, err := tds.ParsePrelogin(payload)
 	if err != nil {
 		return nil, err
@@ -104,9 +104,10 @@ func (s *Server) answerPrelogin(ctx context.Context, h *handshake, payload []byt
 	if err != nil {
 		return nil, fmt.Errorf("TLS handshake: %w", err)
 	}
-	if answer.Encryption != tds.EncryptLoginOnly {
-		h.stream = secure
-		h.encrypted = true
+	if answer.Encryption == tds.EncryptLoginOnly {
+		return secure.LoginOnly(), nil
 	}
+	h.stream = secure
+	h.encrypted = true
 	return secure, nil
 }

@@ -56,7 +56,7 @@ func (s *session) bulkTargets(ctx context.Context, table string, columns []tds.C
 	}
 	var result backend.Result
 	query := fmt.Sprintf("SELECT TOP 0 %s FROM %s", strings.Join(names, ", "), table)
-	if err := s.Exec(ctx, backend.Statement{SQL: query}, &result); err != nil {
+	if err := s.Exec(ctx, backend.Statement{SQL: query, Plans: func(*backend.Result) {}}, &result); err != nil {
 		return nil, err
 	}
 	if len(result.Header) != len(columns) {

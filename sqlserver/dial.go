@@ -3,9 +3,9 @@ package sqlserver
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"strconv"
 	"time"
@@ -114,15 +114,15 @@ func (s *Server) probe(ctx context.Context) (tds.Encryption, error) {
 }
 
 // negotiate returns the streams for the login and for all that follows it.
-func (s *Server) negotiate(ctx context.Context, raw net.Conn, to endpoint) (login, rest net.Conn, err error) {
+func (s *Server) negotiate(ctx context.Context, raw net.Conn, to endpoint) (login io.ReadWriter, rest net.Conn, err error) {
 	offer := tds.EncryptOn
 	switch s.config.Encryption {
 	case msdsn.EncryptionStrict:
-		rest, err = s.handshake(ctx, raw, to)
+		secure, err := s.handshake(ctx, raw, to)
 		if err == nil {
-			_, err = prelogin(rest, tds.EncryptUnsupported)
+			_, err = prelogin(secure, tds.EncryptUnsupported)
 		}
-		return rest, rest, err
+		return secure, secure, err
 	case msdsn.EncryptionOff:
 		offer = tds.EncryptLoginOnly
 	case msdsn.EncryptionDisabled:
@@ -139,24 +139,12 @@ func (s *Server) negotiate(ctx context.Context, raw net.Conn, to endpoint) (logi
 	case answer == tds.EncryptUnsupported || offer == tds.EncryptOn && answer == tds.EncryptLoginOnly:
 		return nil, nil, errors.New("it does not offer encryption; only encrypt=disable in the upstream address allows that")
 	}
-	login, err = s.handshake(ctx, raw, to)
-	if answer == tds.EncryptLoginOnly {
-		return login, raw, err
-	}
-	return login, login, err
-}
-
-func (s *Server) handshake(ctx context.Context, raw net.Conn, to endpoint) (net.Conn, error) {
-	config := s.config.TLSConfig.Clone()
-	if !s.config.HostInCertificateProvided {
-		config.ServerName = to.host
-	}
-	secure, err := tds.Handshake(ctx, raw, tls.Client, config, s.config.Encryption == msdsn.EncryptionStrict)
-	if _, unverified := errors.AsType[*tls.CertificateVerificationError](err); unverified {
-		return nil, fmt.Errorf("%w (in the upstream address, name its issuer with certificate=FILE, or set TrustServerCertificate=true)", err)
-	}
+	secure, err := s.handshake(ctx, raw, to)
 	if err != nil {
-		return nil, fmt.Errorf("TLS handshake: %w", err)
+		return nil, nil, err
 	}
-	return secure, nil
+	if answer == tds.EncryptLoginOnly {
+		return secure.LoginOnly(), raw, nil
+	}
+	return secure, secure, nil
 }

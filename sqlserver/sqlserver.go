@@ -22,7 +22,7 @@ const DefaultCancelTimeout = 30 * time.Second
 // Options says how to reach the server.
 type Options struct {
 	// URL is sqlserver://HOST[:PORT][/INSTANCE], with go-mssqldb's parameters for
-	// TLS. Unlike there, the default is to encrypt and to verify the certificate.
+	// TLS, and legacyTLS=true for an old server. Unlike there, the default is to encrypt and to verify the certificate.
 	URL string
 	// CancelTimeout is how long the server may take to acknowledge a cancel
 	// before its connection is dropped.
@@ -33,8 +33,9 @@ type Options struct {
 
 // Server is a backend.Upstream.
 type Server struct {
-	options Options
-	config  msdsn.Config
+	options   Options
+	config    msdsn.Config
+	legacyTLS bool
 
 	mu              sync.Mutex
 	forcesTLS       bool
@@ -44,10 +45,17 @@ type Server struct {
 var _ backend.Upstream = (*Server)(nil)
 
 // Open checks the options. It does not connect.
+//
+// SQL Server's automatic certificate often has a negative serial number, which Go refuses
+// to parse. So Open adds x509negativeserial=1 to the process's GODEBUG, unless that sets it
+// already; with legacyTLS=true in the address, it adds tlssha1=1 too.
 func Open(options Options) (*Server, error) {
 	address, err := url.Parse(options.URL)
 	if err != nil || address.Scheme != "sqlserver" || address.Hostname() == "" {
 		return nil, errors.New("the upstream address must look like sqlserver://HOST:PORT") // err would quote a password
+	}
+	if err := enableGoDebug("x509negativeserial"); err != nil {
+		return nil, err
 	}
 	config, err := msdsn.Parse(address.String())
 	if _, chosen := config.Parameters[msdsn.Encrypt]; err == nil && !chosen {
@@ -59,7 +67,11 @@ func Open(options Options) (*Server, error) {
 	}
 	options.CancelTimeout = cmp.Or(options.CancelTimeout, DefaultCancelTimeout)
 	options.BrowserPort = cmp.Or(options.BrowserPort, tds.BrowserPort)
-	return &Server{options: options, config: config}, nil
+	server := &Server{options: options, config: config}
+	if err := server.allowLegacyTLS(); err != nil {
+		return nil, fmt.Errorf("the upstream address: %w", err)
+	}
+	return server, nil
 }
 
 // Warnings lists what an administrator should know about the address.
@@ -73,6 +85,9 @@ func (s *Server) Warnings() []string {
 		return append(warnings, "nothing sent upstream is encrypted, passwords included")
 	case msdsn.EncryptionOff:
 		warnings = append(warnings, "only logins are encrypted on the way upstream, unless the server demands more")
+	}
+	if s.legacyTLS {
+		warnings = append(warnings, "SHA-1, RSA key exchange and TLS before 1.2 are allowed upstream")
 	}
 	if s.config.TrustServerCertificate {
 		warnings = append(warnings, "the upstream certificate is not verified")

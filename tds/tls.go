@@ -60,7 +60,8 @@ func (s *SecureConn) writePackets(packets []byte) error {
 type carrier struct {
 	net.Conn
 	inPrelogin bool
-	unread     int // bytes left of the current PRELOGIN packet
+	unread     int           // bytes left of the current PRELOGIN packet
+	records    *recordReader // set while plain packets may follow a record
 
 	mu      sync.Mutex // TLS may write while it reads
 	holding bool
@@ -77,6 +78,9 @@ func (c *carrier) Read(p []byte) (int, error) {
 		if c.unread < 0 || header.Type() != PacketPrelogin && header.Type() != PacketResponse {
 			return 0, malformed("a packet of type %d in place of the TLS handshake", header.Type())
 		}
+	}
+	if c.unread == 0 && c.records != nil {
+		return c.records.Read(p)
 	}
 	if c.unread == 0 {
 		return c.Conn.Read(p)

@@ -35,6 +35,20 @@ type Statement struct {
 	// Continued, if not nil, asks a SQL Server whether a batch would go on after SQL.
 	// It does after a procedure's RAISERROR, but not after its THROW of the same error.
 	Continued *bool
+	// DryRun is set under the SET options that check or describe a statement in place of running it.
+	DryRun bool
+
+	// The rest matters only to a back end that has these SET options.
+
+	// Own is set when the proxy reads the result itself, so that SET TEXTSIZE must not cut it.
+	Own bool
+	// OwnPrefix, if not empty, says the same of just the columns whose names start with it.
+	OwnPrefix string
+	// MayFail is set when an error is an answer, so that SET XACT_ABORT must not act on it.
+	MayFail bool
+	// Plans, if not nil, takes the results that SET STATISTICS XML and PROFILE add, in place of the
+	// sink. Their rows are complete when Exec returns. Otherwise those of an Own statement are dropped.
+	Plans func(*Result)
 }
 
 // Done ends a statement, or one result of a procedure.

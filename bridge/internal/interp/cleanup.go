@@ -18,6 +18,7 @@ type leftovers struct {
 	cursors      map[string]string
 	settingsWere []setting
 	databaseWas  string
+	undoings     []undoing
 	begun        int  // transactions that the scope has begun and not ended
 	tableWritten bool // a table variable has changed since the first of them
 }
@@ -35,7 +36,7 @@ const cleanUpTime = 30 * time.Second
 func (sc *scope) cleanUp(ctx context.Context, cause error) error {
 	sc.heldBytes -= sc.held
 	aborting := ctx.Err() != nil && sc.settings.on("XACT_ABORT")
-	if !aborting && len(sc.temporaries)+len(sc.cursors)+len(sc.settingsWere) == 0 && sc.databaseWas == "" {
+	if !aborting && len(sc.temporaries)+len(sc.cursors)+len(sc.settingsWere)+len(sc.undoings) == 0 && sc.databaseWas == "" {
 		return cause
 	}
 	if ctx.Err() != nil {
@@ -57,6 +58,9 @@ func (sc *scope) cleanUp(ctx context.Context, cause error) error {
 		attempt(sc.changeSetting(ctx, was))
 	}
 	attempt(sc.inEarnest(ctx, func() error {
+		for _, u := range slices.Backward(sc.undoings) {
+			attempt(sc.undo(ctx, u))
+		}
 		for _, key := range slices.Sorted(maps.Keys(sc.cursors)) {
 			attempt(sc.quietly(ctx, "DEALLOCATE "+tsql.QuoteName(sc.cursors[key])))
 		}

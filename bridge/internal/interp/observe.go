@@ -29,6 +29,9 @@ func (s *Session) Observe(batch string) {
 				s.doubtful = s.doubtful || !certain
 				s.observeSet(set, !plain)
 			}
+			if raw, is := n.(*tsql.RawStatement); is && raw.Verb == setIdentityInsert {
+				s.noteIdentityInsert(raw.Text(batch))
+			}
 			_, holdsStatements := n.(tsql.Statement)
 			return holdsStatements
 		})

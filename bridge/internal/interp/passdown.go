@@ -64,7 +64,7 @@ func (sc *scope) send(ctx context.Context, statement backend.Statement) error {
 		}
 	}
 	relay := relay{scope: sc}
-	err := sc.exec.Exec(ctx, statement, &relay)
+	err := sc.execute(ctx, statement, &relay)
 	for i, old := range before {
 		variable := statement.Variables[i]
 		assigned := variable.Value
@@ -79,6 +79,38 @@ func (sc *scope) send(ctx context.Context, statement backend.Statement) error {
 		return cmp.Or(sc.sink.Done(backend.Done{Command: tds.CommandSelect}), err)
 	}
 	return err
+}
+
+// execute runs a statement on the back end. Its execution plans follow its own
+// results to the client, and leave @@ROWCOUNT alone.
+func (sc *scope) execute(ctx context.Context, statement backend.Statement, sink backend.Sink) error {
+	var plans []*backend.Result
+	statement.DryRun = sc.DryRun()
+	// A procedure's plans stay in their places among its results.
+	if !statement.DryRun && statement.Continued == nil {
+		statement.Plans = func(plan *backend.Result) { plans = append(plans, plan) }
+	}
+	if err := sc.exec.Exec(ctx, statement, sink); err != nil {
+		return err
+	}
+	for _, plan := range plans {
+		if err := sendPlan(plan, sc.sink); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func sendPlan(plan *backend.Result, sink backend.Sink) error {
+	if err := sink.Columns(plan.Header); err != nil {
+		return err
+	}
+	for i := range plan.Rows.Len() {
+		if err := sink.Row(plan.Rows.Row(i, nil)); err != nil {
+			return err
+		}
+	}
+	return sink.Done(backend.Done{Command: tds.CommandSelect})
 }
 
 func callsProcedure(statement tsql.Statement) bool {
@@ -172,7 +204,7 @@ func (sc *scope) inform(message *sqltype.Message) error {
 	return sc.sink.Message(sc.located(message))
 }
 
-// firstRow keeps the first row of a statement's first result; SET STATISTICS XML adds others.
+// firstRow keeps the first row of a statement's first result.
 type firstRow struct {
 	inform  func(*sqltype.Message) error // nil to drop messages
 	columns []tds.Column
@@ -214,10 +246,11 @@ func (r *firstRow) Message(message *sqltype.Message) error {
 // scalar runs a SELECT of one value.
 func (sc *scope) scalar(ctx context.Context, statement backend.Statement) (sqltype.Value, error) {
 	result := firstRow{inform: sc.inform}
-	if err := sc.exec.Exec(ctx, statement, &result); err != nil {
+	statement.Own = true
+	if err := sc.execute(ctx, statement, &result); err != nil {
 		return sqltype.Value{}, err
 	}
-	if len(result.values) != 1 {
+	if len(result.values) == 0 {
 		return sqltype.Value{}, sqltype.Errorf(sqltype.NumberUnsupported, "The back end gave no value for '%.200s'.", statement.SQL)
 	}
 	return result.values[0], nil

@@ -154,6 +154,7 @@ func (sc *scope) statement(ctx context.Context, statement tsql.Statement) error 
 		if s.Verb == "DECLARE CURSOR" || s.Verb == "DEALLOCATE" {
 			return sc.cursorStatement(ctx, s)
 		}
+		return sc.rawStatement(ctx, s)
 	}
 	return sc.passDown(ctx, statement)
 }

@@ -46,6 +46,8 @@ type Session struct {
 	// doubtful is set when a relayed batch may or may not have reached one of its SETs.
 	doubtful bool
 
+	identityInsert string // the table for which SET IDENTITY_INSERT is on, as it was named
+
 	nesting    int // the level of the running scope
 	heldBytes  int
 	tableCount int // of table variables so far, to name them

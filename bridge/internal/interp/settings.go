@@ -36,12 +36,26 @@ var ansiDefaults = []string{
 	"ANSI_NULLS", "ANSI_NULL_DFLT_ON", "ANSI_PADDING", "ANSI_WARNINGS", "CURSOR_CLOSE_ON_COMMIT", "IMPLICIT_TRANSACTIONS", "QUOTED_IDENTIFIER",
 }
 
+// alsoChanged lists the options that a SET of another may change.
+var alsoChanged = map[string][]string{
+	"LANGUAGE":           {"DATEFORMAT", "DATEFIRST"},
+	"ANSI_NULL_DFLT_ON":  {"ANSI_NULL_DFLT_OFF"},
+	"ANSI_NULL_DFLT_OFF": {"ANSI_NULL_DFLT_ON"},
+}
+
 func newSettings() settings { return settings{values: maps.Clone(loginSettings), standard: true} }
 
 func (s *settings) on(option string) bool { return s.values[option] == "ON" }
 
 func (s *settings) set(option, value string) {
 	s.values[option] = value
+	for _, other := range alsoChanged[option] {
+		if option == "LANGUAGE" {
+			delete(s.values, other) // only the server knows what it became
+		} else if value == "ON" {
+			s.values[other] = "OFF"
+		}
+	}
 	s.dryRun = slices.ContainsFunc(dryRunOptions, s.on)
 	s.standard = s.on("ANSI_NULLS") && s.on("ANSI_WARNINGS") && s.on("CONCAT_NULL_YIELDS_NULL") && !s.on("NUMERIC_ROUNDABORT")
 }
@@ -66,6 +80,9 @@ func (s *settings) changes(statement *tsql.SetOption) []setting {
 	return changes
 }
 
+// IsOn reports whether a SET option, named in capitals, is ON.
+func (s *Session) IsOn(option string) bool { return s.settings.on(option) }
+
 // RowLimit returns the value of SET ROWCOUNT; 0 is no limit.
 func (s *Session) RowLimit() int64 {
 	limit, _ := strconv.ParseInt(s.settings.values["ROWCOUNT"], 10, 64) // no batch runs while it is unknown
@@ -82,8 +99,10 @@ func (sc *scope) setOption(ctx context.Context, s *tsql.SetOption) error {
 			v, _ := sc.lookUp(change.value) // the compiler found it
 			changes[i].value = v.Literal()
 		}
-		if err := sc.rememberSetting(ctx, change.option); err != nil {
-			return err
+		for _, option := range append(slices.Clone(alsoChanged[change.option]), change.option) {
+			if err := sc.rememberSetting(ctx, option); err != nil {
+				return err
+			}
 		}
 	}
 	// A cancel must not leave us unsure which mode the back end is in.

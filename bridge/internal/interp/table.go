@@ -41,7 +41,7 @@ func (sc *scope) createTables(ctx context.Context) error {
 			sc.step = &step{line: st.line}
 			table := sc.tables[strings.ToLower(declaration.Variable.Name)]
 			// A cancel must not leave us unsure whether the table was made.
-			err := sc.quietly(context.WithoutCancel(ctx), "CREATE TABLE "+table.temporary+" "+declaration.Definition.Text(sc.source))
+			err := sc.quietly(context.WithoutCancel(ctx), "CREATE TABLE "+table.temporary+" "+sc.definitionOf(declaration))
 			if err == nil {
 				sc.ownTable(table.temporary)
 				err = ctx.Err()
@@ -52,6 +52,20 @@ func (sc *scope) createTables(ctx context.Context) error {
 		}
 		return nil
 	})
+}
+
+// definitionOf gives text columns the database's collation, as a table variable's have. A #temp table's would have tempdb's.
+func (sc *scope) definitionOf(declaration *tsql.DeclareTable) string {
+	definition := declaration.Definition
+	var text strings.Builder
+	copied := definition.Start
+	for _, column := range definition.Columns {
+		if sc.options.Native != nil && column.Type.Type.Kind.IsString() && !hasWord(column.Text(sc.source), "COLLATE") {
+			text.WriteString(sc.source[copied:column.Type.End] + " COLLATE DATABASE_DEFAULT ")
+			copied = column.Type.End
+		}
+	}
+	return text.String() + sc.source[copied:definition.End]
 }
 
 func (sc *scope) restoreTableNames(text string) string {
