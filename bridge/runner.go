@@ -48,7 +48,7 @@ func newRunner(session backend.Session, functions *funcs.Session, options Option
 	}
 	r.interpreter = interp.NewSession(r, interpreting)
 	if functions != nil {
-		r.planner = plan.NewExecutor(session, functions, plan.Options{DryRun: r.interpreter.DryRun, RowLimit: r.interpreter.RowLimit})
+		r.planner = plan.NewExecutor(session, functions, plan.Options{DryRun: r.interpreter.DryRun, RowLimit: r.interpreter.RowLimit, IsOn: r.interpreter.IsOn})
 	}
 	return r
 }

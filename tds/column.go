@@ -107,6 +107,18 @@ func (c *Column) Type() sqltype.Type {
 	return t
 }
 
+// CLRType names the type of a result's column of kind UDT. Both names are empty for any other.
+func (c *Column) CLRType() (schema, name string) {
+	if c.kind != sqltype.UDT {
+		return "", ""
+	}
+	in := cursor{data: []byte(c.detail)}
+	in.uint16()    // the size
+	in.shortText() // the database
+	schema = in.shortText()
+	return schema, in.shortText()
+}
+
 // Nullable reports whether the column may hold NULL.
 func (c *Column) Nullable() bool { return c.Flags&FlagNullable != 0 }
 

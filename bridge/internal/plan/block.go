@@ -59,16 +59,6 @@ func (b *block) uses(test func(tsql.Node) bool) bool {
 	return slices.ContainsFunc(b.afterGrouping(), func(n tsql.Node) bool { return containsDirectly(n, test) })
 }
 
-func (b *block) grouped() bool {
-	return b.sel != nil && (len(b.sel.GroupBy) > 0 || b.sel.Having != nil || b.uses(isAggregate))
-}
-
-// rowWise reports whether each output row comes from one row of FROM alone, TOP aside.
-func (b *block) rowWise() bool {
-	return b.sel != nil && b.query != nil && b.query.Offset == nil && b.query.For.End == b.query.For.Start &&
-		!b.sel.Distinct && !b.grouped() && !b.uses(isWindow)
-}
-
 func (b *block) sourcesIn(n tsql.Node) []*source {
 	return slices.DeleteFunc(slices.Clone(b.sources), func(s *source) bool { return !n.Pos().Contains(s.table.Pos()) })
 }

@@ -49,7 +49,7 @@ func (r *run) evaluateConstants(q *query, tables bool) (changes edits, err error
 }
 
 func (q *query) sameOnEveryRow(s *site) (bool, error) {
-	if s.tiedToBlock() || s.inputsUse(isAggregate) || s.inputsUse(q.isColumn) || q.hasCalls(s.inputs()...) {
+	if s.tiedToBlock() || s.inputsUse(q.isAggregate) || s.inputsUse(q.isColumn) || q.hasCalls(s.inputs()...) {
 		return false, nil
 	}
 	sources, err := q.outerSources(s.inputs()...)
@@ -77,7 +77,7 @@ func (r *run) evaluateOnce(q *query, s *site) (*tds.RowBuffer, error) {
 	input.Rows.EndRow()
 	if len(p.hidden) > 0 {
 		var err error
-		input, err = r.fetch("arguments", q.standalone("SELECT "+strings.Join(p.hidden, ", "), s.inputs()))
+		input, err = r.fetch("arguments", q.standalone("SELECT "+strings.Join(p.argumentItems(), ", "), s.inputs()))
 		if err != nil {
 			return nil, err
 		}
@@ -85,8 +85,12 @@ func (r *run) evaluateOnce(q *query, s *site) (*tds.RowBuffer, error) {
 	if err := r.trace("evaluate once", s.function.Name); err != nil {
 		return nil, err
 	}
+	positions, err := p.locate(input.Header)
+	if err != nil {
+		return nil, err
+	}
 	out := make([]results, 1)
-	return &out[0].rows, p.newEvaluator(r.ctx, r.calls, input.Header).evaluate(r.ctx, &input.Rows, out)
+	return &out[0].rows, p.newEvaluator(r.ctx, r.calls, input.Header, positions).evaluate(r.ctx, &input.Rows, out)
 }
 
 func (r *run) constantScalar(q *query, s *site) (string, error) {

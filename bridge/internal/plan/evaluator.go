@@ -25,12 +25,13 @@ func (r *results) span(i int) (first, end int) {
 
 // evaluator runs a program on one goroutine.
 type evaluator struct {
-	program *program
-	calls   *funcs.Statement
-	columns []tds.Column // the hidden ones
-	roots   []*boundCall
-	guards  []int // of each root: a hidden column, or -1
-	row     tds.Row
+	program     *program
+	calls       *funcs.Statement
+	columns     []tds.Column // the hidden ones
+	positions   []int        // of those in a row
+	roots       []*boundCall
+	guards      []int // of each root: a hidden column, or -1
+	row, hidden tds.Row
 }
 
 // boundCall is a call with its worker, and the steps that fill in its arguments for a row.
@@ -42,8 +43,11 @@ type boundCall struct {
 	fills  []func(ctx context.Context, hidden tds.Row) error
 }
 
-func (p *program) newEvaluator(ctx context.Context, calls *funcs.Statement, columns []tds.Column) *evaluator {
-	e := &evaluator{program: p, calls: calls, columns: columns[len(columns)-len(p.hidden):]}
+func (p *program) newEvaluator(ctx context.Context, calls *funcs.Statement, columns []tds.Column, positions []int) *evaluator {
+	e := &evaluator{program: p, calls: calls, positions: positions, hidden: make(tds.Row, len(positions))}
+	for _, at := range positions {
+		e.columns = append(e.columns, columns[at])
+	}
 	for _, s := range p.sites {
 		column, guarded := p.guardColumn[s]
 		if !guarded {
@@ -166,7 +170,10 @@ func (e *evaluator) evaluate(ctx context.Context, in *tds.RowBuffer, out []resul
 			return err
 		}
 		e.row = in.Row(row, e.row[:0])
-		hidden := e.row[len(e.row)-len(e.columns):]
+		hidden := e.hidden
+		for i, at := range e.positions {
+			hidden[i] = e.row[at]
+		}
 		for i, root := range e.roots {
 			if guard := e.guards[i]; guard >= 0 && hidden[guard] == nil {
 				out[i].rows.AppendRow(tds.Row{nil}) // only a scalar has a guard

@@ -15,6 +15,8 @@ type Options struct {
 	DryRun func() bool
 	// RowLimit returns the value of SET ROWCOUNT.
 	RowLimit func() int64
+	// IsOn reports whether an option, named in capitals, is ON.
+	IsOn func(option string) bool
 }
 
 // Executor is a backend.Executor that adds our functions to a back end's session.
@@ -22,6 +24,8 @@ type Executor struct {
 	session   backend.Session
 	functions *funcs.Session
 	options   Options
+	// onSQLServer is set for a back end with SQL Server's own limits, permissions and catalogue.
+	onSQLServer bool
 	// leftovers are temp tables that could not be dropped yet, as in a failed transaction.
 	leftovers []string
 	// lastID numbers the names that we make up. It restarts when none is in use.
@@ -36,7 +40,11 @@ func NewExecutor(session backend.Session, functions *funcs.Session, options Opti
 	if options.RowLimit == nil {
 		options.RowLimit = func() int64 { return 0 }
 	}
-	return &Executor{session: session, functions: functions, options: options}
+	if options.IsOn == nil {
+		options.IsOn = func(option string) bool { return option == "ANSI_PADDING" }
+	}
+	_, onSQLServer := session.(backend.Relay)
+	return &Executor{session: session, functions: functions, options: options, onSQLServer: onSQLServer}
 }
 
 // Exec implements backend.Executor.
@@ -80,8 +88,11 @@ func (e *Executor) run(ctx context.Context, statement backend.Statement, sink ba
 		calls:     e.functions.Begin(statement.SQL),
 		sql:       statement.SQL,
 		variables: append([]*backend.Variable(nil), statement.Variables...),
-		probed:    map[string][]string{},
+		probed:    map[string]probed{},
+		answers:   map[string]int64{},
 		staged:    map[string]string{},
+
+		functionKinds: map[string]functionKind{},
 	}
 	defer r.calls.End() // also on a panic
 

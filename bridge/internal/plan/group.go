@@ -96,10 +96,10 @@ func (g *grouping) computes(e tsql.Expr, inSubquery bool) (bool, error) {
 	if _, isStar := e.(*tsql.Star); isStar {
 		return false, nil
 	}
-	if !inSubquery && (isAggregate(e) || slices.Contains(g.keys, q.key(e))) {
+	if !inSubquery && (q.isAggregate(e) || slices.Contains(g.keys, q.key(e))) {
 		return true, nil
 	}
-	if inSubquery && !q.isColumn(e) && !isAggregate(e) || q.encloseCalls(e) || containsDirectly(e, isWindow) {
+	if inSubquery && !q.isColumn(e) && !q.isAggregate(e) || q.encloseCalls(e) || containsDirectly(e, isWindow) {
 		return false, nil
 	}
 	reads, err := q.outerSources(e)
@@ -107,7 +107,7 @@ func (g *grouping) computes(e tsql.Expr, inSubquery bool) (bool, error) {
 	if inSubquery {
 		return own > 0 && own == len(reads), err
 	}
-	return own > 0 || containsDirectly(e, isAggregate), err
+	return own > 0 || containsDirectly(e, q.isAggregate), err
 }
 
 func (g *grouping) replace(e tsql.Expr) {

@@ -33,7 +33,7 @@ func (q *query) guardOf(s *site) (g guard) {
 		case *tsql.Case:
 			q.guardCase(&g, parent, s.node.Span)
 		case *tsql.Call:
-			if isAggregate(parent) || isWindow(parent) {
+			if q.isAggregate(parent) || isWindow(parent) {
 				return g
 			}
 			q.guardChoice(&g, parent, child)

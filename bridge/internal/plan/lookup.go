@@ -6,11 +6,8 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
-	"github.com/photozsql/photozsql/tds"
+	"github.com/photozsql/photozsql/tds/sqltype"
 )
-
-// maxIndexColumns is the most key columns that SQL Server 2012 allows.
-const maxIndexColumns = 16
 
 // lookUp serves a call in a block that is written to. A write must reach the real
 // rows, and SQL Server has no row identity to join a copy by; so the distinct
@@ -24,25 +21,26 @@ func (r *run) lookUp(q *query, in *input, s *site) (changes edits, err error) {
 		return nil, err
 	}
 	st := r.newStaging(q, in, []*site{s})
-	columns, err := st.makeKeysExact()
+	keys, err := st.chooseKeys()
 	if err != nil {
 		return nil, err
 	}
-	if err := st.selectInto("DISTINCT ", st.argumentItems(), "", nil); err != nil {
+	if err := st.selectInto("DISTINCT ", st.program.argumentItems(), "", nil); err != nil {
 		return nil, err
 	}
 	if err := st.evaluate(); err != nil {
 		return nil, err
 	}
-	if err := st.indexForLookup(s, columns); err != nil {
+	result := st.results[s]
+	result.table, err = st.indexForLookup(s, keys)
+	if err != nil {
 		return nil, err
 	}
 
-	matches := make([]string, len(st.program.hidden))
-	for i, expr := range st.program.hidden {
-		matches[i] = fmt.Sprintf("(_pz_a%d = (%s) OR (_pz_a%[1]d IS NULL AND (%[2]s) IS NULL))", i+1, expr)
+	var matches []string
+	for _, i := range keys.compared {
+		matches = append(matches, fmt.Sprintf("(%s = (%s) OR (%[1]s IS NULL AND (%[2]s) IS NULL))", argumentName(i), st.program.hidden[i]))
 	}
-	result := st.results[s]
 	from := fmt.Sprintf("%s AS _pz_i JOIN %s AS _pz_r ON _pz_r._pz_row = _pz_i._pz_row WHERE %s", st.table, result.table, strings.Join(matches, " AND "))
 	if s.table != nil {
 		changes.replace(s.table, derivedTable(st.resultItems(s), from, s.source().name))
@@ -69,35 +67,64 @@ func (q *query) checkRepeatable(in *input, s *site) error {
 	return nil
 }
 
-// makeKeysExact adds the bytes of each text argument as a further key, since the
-// collation may take two different names as equal. It returns the arguments' columns.
-func (st *staging) makeKeysExact() ([]tds.Column, error) {
+// lookupKeys are the hidden columns, by number, that find a row's result.
+type lookupKeys struct{ compared, indexed []int }
+
+// chooseKeys compares text by its bytes, since the collation may take two different names as equal.
+// Text and arrays are too long for an index, so their first bytes stand in for them there.
+func (st *staging) chooseKeys() (keys lookupKeys, err error) {
 	q := st.query
 	p := st.program
-	sql := "SELECT TOP 0 " + strings.Join(st.argumentItems(), ", ") + " " + q.fromWhere(st.input)
-	used := append(st.input.nodes(), p.inputs()...)
-	described, err := st.run.fetch("describe", q.standalone(sql, used))
+	sql := "SELECT TOP 0 " + strings.Join(p.argumentItems(), ", ") + " " + q.fromWhere(st.input)
+	described, err := st.run.fetch("describe", q.standalone(sql, append(st.input.nodes(), p.inputs()...)))
 	if err != nil {
-		return nil, err
+		return keys, err
 	}
-	for i := range described.Header {
-		if described.Header[i].Type().Kind.IsString() {
-			p.hidden = append(p.hidden, "CAST("+p.hidden[i]+" AS varbinary(max))")
+	positions, err := p.locate(described.Header)
+	if err != nil {
+		return keys, err
+	}
+	var long []int
+	room := maxKeyBytes
+	for i, at := range positions {
+		column := &described.Header[at]
+		switch kind := column.Type().Kind; {
+		case kind.IsString():
+			if kind == sqltype.Text || kind == sqltype.NText { // DISTINCT refuses these
+				p.hidden[i] = "CAST(" + p.hidden[i] + " AS nvarchar(max))"
+			}
+			i = p.need("CAST("+p.hidden[i]+" AS varbinary(max))", false)
+			long = append(long, i)
+		case kind.IsBinary():
+			if kind == sqltype.Image {
+				p.hidden[i] = "CAST(" + p.hidden[i] + " AS varbinary(max))"
+			}
+			long = append(long, i)
+		case kind.IsNumber() && len(keys.indexed) < maxKeyColumns:
+			keys.indexed = append(keys.indexed, i)
+			room -= column.Size()
 		}
+		keys.compared = append(keys.compared, i)
 	}
-	return described.Header, nil
+	long = long[:min(len(long), maxKeyColumns-len(keys.indexed))]
+	for _, i := range long {
+		prefix := p.need(fmt.Sprintf("CAST(%s AS varbinary(%d))", p.hidden[i], room/len(long)), true)
+		keys.compared = append(keys.compared, prefix)
+		keys.indexed = append(keys.indexed, prefix)
+	}
+	return keys, nil
 }
 
-func (st *staging) indexForLookup(s *site, arguments []tds.Column) error {
-	var keys []string
-	for i := range arguments {
-		if arguments[i].Type().Kind.IsNumber() && len(keys) < maxIndexColumns {
-			keys = append(keys, arguments[i].Name)
-		}
+// indexForLookup indexes the arguments, and returns the indexed table of the results.
+func (st *staging) indexForLookup(s *site, keys lookupKeys) (results string, err error) {
+	var columns []string
+	for _, i := range keys.indexed {
+		columns = append(columns, argumentName(i))
 	}
-	if len(keys) > 0 {
-		if err := st.run.index(st.table, keys...); err != nil {
-			return err
+	if len(columns) > 0 {
+		st.table, err = st.run.index(st.table, append(columns, "_pz_row")...)
+		if err != nil {
+			return "", err
 		}
 	}
 	return st.run.index(st.results[s].table, "_pz_row")

@@ -50,7 +50,11 @@ type pipeline struct {
 	satisfied bool
 }
 
-func (r *run) newPipeline(p *program, columns []tds.Column, emit func(*batch) error) *pipeline {
+func (r *run) newPipeline(p *program, columns []tds.Column, emit func(*batch) error) (*pipeline, error) {
+	positions, err := p.locate(columns)
+	if err != nil {
+		return nil, err
+	}
 	cores := runtime.GOMAXPROCS(0)
 	if p.serial() {
 		cores = 1
@@ -58,9 +62,9 @@ func (r *run) newPipeline(p *program, columns []tds.Column, emit func(*batch) er
 	ctx, cancel := context.WithCancel(r.ctx)
 	return &pipeline{
 		ctx: ctx, cancel: cancel, program: p, emit: emit,
-		newWorker: func() *evaluator { return p.newEvaluator(ctx, r.calls, columns) },
+		newWorker: func() *evaluator { return p.newEvaluator(ctx, r.calls, columns, positions) },
 		work:      make(chan *batch, 2*cores+1), idleCores: cores, batchRows: firstBatchRows,
-	}
+	}, nil
 }
 
 func (p *pipeline) add(row tds.Row) error {

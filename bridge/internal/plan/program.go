@@ -2,15 +2,18 @@ package plan
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds"
+	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
 // program says how the results of some sites follow from one row of the back end.
 type program struct {
 	sites []*site
-	// hidden are the expressions that the back end must supply, as the row's last columns.
+	// hidden are the expressions that the back end must supply, as the columns that argumentName names.
 	hidden      []string
 	leafColumn  map[tsql.Node]int
 	guardColumn map[*site]int
@@ -39,6 +42,31 @@ func (p *program) need(expr string, volatile bool) int {
 	}
 	p.hidden = append(p.hidden, expr)
 	return len(p.hidden) - 1
+}
+
+const argumentPrefix = "_pz_a"
+
+func argumentName(i int) string { return argumentPrefix + strconv.Itoa(i+1) }
+
+// argumentItems returns the select list of the hidden expressions.
+func (p *program) argumentItems() (items []string) {
+	for i, expr := range p.hidden {
+		items = append(items, expr+" AS "+argumentName(i))
+	}
+	return items
+}
+
+// locate finds the hidden expressions in a result, to which a server may have added columns of its own.
+func (p *program) locate(columns []tds.Column) ([]int, error) {
+	positions := make([]int, len(p.hidden))
+	for i := range positions {
+		name := argumentName(i)
+		positions[i] = slices.IndexFunc(columns, func(c tds.Column) bool { return c.Name == name })
+		if positions[i] < 0 {
+			return nil, sqltype.Errorf(sqltype.NumberGeneral, "The back end's result lacks the column %s, an argument of %s.", name, p.describe())
+		}
+	}
+	return positions, nil
 }
 
 func (p *program) inputs() (nodes []tsql.Node) {

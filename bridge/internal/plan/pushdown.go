@@ -31,7 +31,7 @@ func (q *query) transparentBlock(s *source) *block {
 	case *tsql.DerivedTable:
 		inner = t.Query
 	case *tsql.NamedTable:
-		if cte := q.cteNamed(t.Name); cte != nil && q.usesOf(cte) == 1 {
+		if cte := q.cteNamed(t.Name); cte != nil && len(q.usesOf(cte)) == 1 {
 			inner = cte.Query
 		}
 	}
@@ -39,16 +39,16 @@ func (q *query) transparentBlock(s *source) *block {
 		return nil
 	}
 	b := q.blockOf[inner.Body]
-	if b == nil || len(b.from) == 0 || b.sel.Top != nil || !b.rowWise() {
+	if b == nil || len(b.from) == 0 || b.sel.Top != nil || !q.rowWise(b) {
 		return nil
 	}
 	return b
 }
 
-func (q *query) usesOf(cte *tsql.CTE) (uses int) {
+func (q *query) usesOf(cte *tsql.CTE) (uses []*tsql.NamedTable) {
 	tsql.Walk(q.statement, func(n tsql.Node) bool {
 		if table, ok := n.(*tsql.NamedTable); ok && q.cteNamed(table.Name) == cte {
-			uses++
+			uses = append(uses, table)
 		}
 		return true
 	})
@@ -97,7 +97,7 @@ func (q *query) restate(term tsql.Expr, s *source, names []string, outputs []out
 	var changes edits
 	for _, ref := range refs {
 		from, err := q.resolve(ref)
-		position := indexFold(names, ref.Name.Last())
+		position := indexOfColumn(names, ref.Name.Last())
 		if err != nil || from != s || position < 0 {
 			return "", err
 		}
@@ -105,6 +105,8 @@ func (q *query) restate(term tsql.Expr, s *source, names []string, outputs []out
 		case o.item == nil && o.source.name != "":
 			changes.replace(ref, qualified(o.source, o.name))
 		case o.item == nil || contains(o.item.Expr, immovable):
+			return "", nil
+		case contains(o.item.Expr, isCollate) && contains(term, isCollate): // the term's collation would no longer win
 			return "", nil
 		default:
 			changes.replace(ref, "("+q.text(o.item.Expr)+")")

@@ -152,7 +152,7 @@ func (q *query) cteNamed(name *tsql.Name) *tsql.CTE {
 		return nil
 	}
 	for _, cte := range q.with.CTEs {
-		if cte.Start < name.Start && strings.EqualFold(cte.Name.Name, name.Last()) {
+		if cte.Start < name.Start && q.sameName(cte.Name.Name, name.Last()) {
 			return cte
 		}
 	}

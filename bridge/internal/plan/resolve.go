@@ -9,10 +9,10 @@ import (
 )
 
 // named returns the source that a qualifier means, or nil.
-func (in *scope) named(qualifier string) *source {
+func (q *query) sourceNamed(in *scope, qualifier string) *source {
 	for ; in != nil; in = in.outer {
 		for _, s := range in.sources {
-			if strings.EqualFold(s.name, qualifier) {
+			if q.sameName(s.name, qualifier) {
 				return s
 			}
 		}
@@ -35,7 +35,7 @@ func (q *query) resolve(ref *tsql.ColumnRef) (*source, error) {
 	if len(parts) > 1 {
 		// Past a table's name and a column, further parts are properties of a CLR type.
 		for _, qualifier := range slices.Backward(parts[:len(parts)-1]) {
-			if s := in.named(qualifier.Name); s != nil {
+			if s := q.sourceNamed(in, qualifier.Name); s != nil {
 				return s, nil
 			}
 		}
@@ -58,7 +58,7 @@ func (q *query) sourceWith(sources []*source, column string) (found *source, err
 		if err != nil {
 			return nil, err
 		}
-		if indexFold(columns, column) < 0 {
+		if indexOfColumn(columns, column) < 0 {
 			continue
 		}
 		if found != nil {
@@ -89,14 +89,14 @@ func (q *query) namesOutput(ref *tsql.ColumnRef) bool {
 		return false
 	}
 	b := q.blockOf[owner.Body]
-	return b == nil || outputNamed(b, ref) != nil
+	return b == nil || q.outputNamed(b, ref) != nil
 }
 
 // outputNamed returns the select item that a key of ORDER BY names, if any.
-func outputNamed(b *block, key tsql.Expr) *tsql.SelectItem {
+func (q *query) outputNamed(b *block, key tsql.Expr) *tsql.SelectItem {
 	if ref, ok := key.(*tsql.ColumnRef); ok && len(ref.Name.Parts) == 1 {
 		for _, item := range b.sel.Items {
-			if strings.EqualFold(outputName(item), ref.Name.Last()) {
+			if q.sameName(outputName(item), ref.Name.Last()) {
 				return item
 			}
 		}
@@ -134,7 +134,7 @@ func (q *query) starSources(star *tsql.Star) ([]*source, error) {
 	if star.Qualifier == nil {
 		return in.block.sources, nil
 	}
-	if s := in.named(star.Qualifier.Last()); s != nil {
+	if s := q.sourceNamed(in, star.Qualifier.Last()); s != nil {
 		return []*source{s}, nil
 	}
 	return nil, sqltype.Errorf(sqltype.NumberUnboundIdentifier,
@@ -153,7 +153,8 @@ func (q *query) columns(s *source) ([]string, error) {
 		if cte := q.cteNamed(t.Name); cte != nil && len(cte.Columns) > 0 {
 			return identNames(cte.Columns), nil
 		}
-		return q.probe("SELECT TOP 0 * FROM "+q.text(t.Name), t)
+		found, err := q.probeTable(t)
+		return found.columns, err
 	case *tsql.FunctionTable:
 		return q.functionColumns(t)
 	}
@@ -229,23 +230,6 @@ func (q *query) outputs(b *block) (outputs []output, err error) {
 	return outputs, nil
 }
 
-func (q *query) probe(sql string, from tsql.Node) ([]string, error) {
-	sql = q.standalone(sql, []tsql.Node{from})
-	if names, ok := q.run.probed[sql]; ok {
-		return names, nil
-	}
-	result, err := q.run.fetch("describe", sql)
-	if err != nil {
-		return nil, err
-	}
-	names := make([]string, len(result.Header))
-	for i := range names {
-		names[i] = result.Header[i].Name
-	}
-	q.run.probed[sql] = names
-	return names, nil
-}
-
 func qualified(s *source, column string) string {
 	return tsql.QuoteName(s.name) + "." + tsql.QuoteName(column)
 }
@@ -274,5 +258,5 @@ func (q *query) key(n tsql.Node) string {
 		}
 		key.WriteString(token + " ")
 	}
-	return key.String()
+	return key.String() + strings.Join(q.exactNames(n), " ")
 }

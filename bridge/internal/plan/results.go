@@ -105,7 +105,7 @@ func (st *staging) fit(sets []*resultSet) error {
 	r := st.run
 	sql := "SELECT _pz_row"
 	for i := range st.program.hidden {
-		sql += fmt.Sprintf(", _pz_a%d", i+1)
+		sql += ", " + argumentName(i)
 	}
 	sql += " FROM " + st.table
 	if st.program.serial() {
@@ -121,7 +121,7 @@ func (st *staging) fit(sets []*resultSet) error {
 		return nil
 	}
 	sink := &pipelineSink{client: r.sink, start: func(columns []tds.Column) (*pipeline, error) {
-		return r.newPipeline(st.program, columns, emit), nil
+		return r.newPipeline(st.program, columns, emit)
 	}}
 	if err := sink.consume(func() error { return r.exec("read", sql, sink) }); err != nil {
 		return err

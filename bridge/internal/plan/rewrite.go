@@ -17,16 +17,23 @@ func (st *staging) rewrite() (changes edits, err error) {
 	row := r.newName("row")
 	values := map[*site]string{}
 	carried := []string{"i._pz_row AS " + row}
+	if len(st.input.sources) > 1 {
+		st.table, err = st.indexIfCorrelated(st.table)
+		if err != nil {
+			return nil, err
+		}
+	}
 	from := st.table + " AS i"
 	for _, s := range st.program.sites {
 		if s.table != nil {
 			continue
 		}
 		if len(values) == 0 {
-			from += " JOIN " + st.results[s].table + " AS r ON r._pz_row = i._pz_row"
-			if err := st.indexIfCorrelated(st.results[s].table); err != nil {
+			table, err := st.indexIfCorrelated(st.results[s].table)
+			if err != nil {
 				return nil, err
 			}
+			from += " JOIN " + table + " AS r ON r._pz_row = i._pz_row"
 		}
 		values[s] = r.newName("value")
 		carried = append(carried, "r."+st.results[s].columns[0]+" AS "+values[s])
@@ -35,11 +42,6 @@ func (st *staging) rewrite() (changes edits, err error) {
 	for _, s := range st.input.sources[1:] {
 		key := r.newName("row")
 		text += fmt.Sprintf(" JOIN %s ON %s = %s", st.stagedSource(s, []string{"i._pz_row AS " + key}, st.table+" AS i"), key, row)
-	}
-	if len(st.input.sources) > 1 {
-		if err := st.indexIfCorrelated(st.table); err != nil {
-			return nil, err
-		}
 	}
 	r.staged[text] = row
 	changes.replace(st.input.span(), text)
@@ -68,7 +70,7 @@ func (st *staging) rewrite() (changes edits, err error) {
 func (st *staging) stagedSource(s *source, items []string, from string) string {
 	for i, c := range st.kept {
 		if c.source == s {
-			items = append(items, fmt.Sprintf("i._pz_c%d AS %s", i+1, tsql.QuoteName(c.name)))
+			items = append(items, st.restored("i", fmt.Sprint("_pz_c", i+1))+" AS "+tsql.QuoteName(c.name))
 		}
 	}
 	if st.parent != nil {
@@ -94,9 +96,11 @@ func (st *staging) rewriteTable(changes *edits, s *site, row string) error {
 	alias := s.source().name
 	join, _ := st.query.parents[s.table].(*tsql.Join)
 	if join == nil || !isApply(join) || join.Left != st.input.tables[0] {
+		table, err := st.run.index(table, "_pz_row")
 		changes.replace(s.table, derivedTable(items, table+" AS r WHERE r._pz_row = "+row, alias))
-		return st.run.index(table, "_pz_row")
+		return err
 	}
+	table, err := st.indexIfCorrelated(table)
 	key := st.run.newName("row")
 	kind := "JOIN"
 	if join.Kind == tsql.OuterApply {
@@ -104,13 +108,13 @@ func (st *staging) rewriteTable(changes *edits, s *site, row string) error {
 	}
 	joined := derivedTable(append(items, "r._pz_row AS "+key), table+" AS r", alias)
 	changes.replace(tsql.Span{Start: join.Left.Pos().End, End: join.End}, fmt.Sprintf(" %s %s ON %s = %s", kind, joined, key, row))
-	return st.indexIfCorrelated(table)
+	return err
 }
 
 // indexIfCorrelated keeps a join on the row number from scanning the table once for each outer row.
-func (st *staging) indexIfCorrelated(table string) error {
+func (st *staging) indexIfCorrelated(table string) (string, error) {
 	if st.parent == nil {
-		return nil
+		return table, nil
 	}
 	return st.run.index(table, "_pz_row")
 }
@@ -120,7 +124,7 @@ func (st *staging) shortenQualifiers(changes *edits) {
 	q := st.query
 	for _, ref := range q.columnRefs(q.statement) {
 		if parts := ref.Name.Parts; len(parts) > 2 {
-			if s := q.scopes[ref].named(parts[len(parts)-2].Name); slices.Contains(st.input.sources, s) {
+			if s := q.sourceNamed(q.scopes[ref], parts[len(parts)-2].Name); slices.Contains(st.input.sources, s) {
 				changes.replace(ref, qualified(s, ref.Name.Last()))
 			}
 		}

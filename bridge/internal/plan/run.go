@@ -26,12 +26,19 @@ type run struct {
 	sql       string              // the statement as rewritten so far
 	variables []*backend.Variable // the user's, then the results of constant calls
 	temps     []string
-	probed    map[string][]string // column names, by the query that gave them
-	staged    map[string]string   // the row-number column, by the FROM text that has it
+	probed    map[string]probed // by the query that gave them, as are answers
+	answers   map[string]int64
+	staged    map[string]string // the row-number column, by the FROM text that has it
 	chunk     *chunk
 
-	validated      bool
-	rowLimitLifted bool
+	validated bool
+	restorers []string // the SETs that give the user's options back
+
+	// What learn has found.
+	asked         bool
+	variedCase    bool
+	caseSensitive bool
+	functionKinds map[string]functionKind // by the name as written
 }
 
 func (r *run) execute() error {
@@ -61,6 +68,10 @@ func (r *run) turn(q *query) (finished bool, err error) {
 		}
 		return true, r.finish(q.sql, r.sink)
 	}
+	if edits, err := q.dropUnreached(); len(edits) > 0 || err != nil {
+		r.sql = edits.apply(q.sql)
+		return false, err
+	}
 	if edits, err := r.evaluateConstants(q, false); len(edits) > 0 || err != nil {
 		r.sql = edits.apply(q.sql)
 		return false, err
@@ -73,6 +84,9 @@ func (r *run) turn(q *query) (finished bool, err error) {
 			return true, r.stream(s)
 		}
 	}
+	if learnt, err := r.learn(q); learnt || err != nil {
+		return false, err
+	}
 	if err := r.prepareToStage(q); err != nil {
 		return false, err
 	}
@@ -83,7 +97,7 @@ func (r *run) turn(q *query) (finished bool, err error) {
 
 // finish runs the user's statement, now free of calls.
 func (r *run) finish(sql string, sink backend.Sink) error {
-	if err := r.restoreRowLimit(r.ctx); err != nil {
+	if err := r.restoreSettings(r.ctx); err != nil {
 		return err
 	}
 	if err := r.trace("run", sql); err != nil {
@@ -97,10 +111,22 @@ func (r *run) finish(sql string, sink backend.Sink) error {
 
 // exec runs a statement of our own making.
 func (r *run) exec(step, sql string, sink backend.Sink) error {
-	if err := r.trace(step, sql); err != nil {
+	statement := r.ownStatement(sql)
+	if step == "stage" { // the plan that reads the user's tables
+		statement.Plans = r.statement.Plans
+	}
+	return r.send(step, statement, sink)
+}
+
+func (r *run) ownStatement(sql string) backend.Statement {
+	return backend.Statement{SQL: sql, Line: r.statement.Line, Variables: r.variablesIn(sql), Own: true}
+}
+
+func (r *run) send(step string, statement backend.Statement, sink backend.Sink) error {
+	if err := r.trace(step, statement.SQL); err != nil {
 		return err
 	}
-	err := r.session.Exec(r.ctx, backend.Statement{SQL: sql, Line: r.statement.Line, Variables: r.variablesIn(sql)}, sink)
+	err := r.session.Exec(r.ctx, statement, sink)
 	if message, ok := errors.AsType[*sqltype.Message](err); ok {
 		message.Line = int32(r.statement.Line) // its own lines mean nothing to the user
 	}

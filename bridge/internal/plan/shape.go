@@ -74,7 +74,7 @@ func (r *run) prepareToStage(q *query) error {
 			}
 		}
 	}
-	return r.liftRowLimit()
+	return r.liftSettings()
 }
 
 func (q *query) isOurs(n tsql.Node) bool {

@@ -26,6 +26,8 @@ type staging struct {
 	rows    int64
 	kept    []keptColumn
 	results map[*site]stagedResult
+	// userTypes are the CLR types of the columns that are staged as bytes.
+	userTypes map[string]string
 }
 
 // keptColumn is a source's column that the rest of the query may use.
@@ -64,7 +66,7 @@ func (r *run) stage(q *query, in *input, sites []*site, parent *input) (edits, e
 }
 
 func (r *run) newStaging(q *query, in *input, sites []*site) *staging {
-	st := &staging{run: r, query: q, input: in, twins: map[*site]*site{}, results: map[*site]stagedResult{}}
+	st := &staging{run: r, query: q, input: in, twins: map[*site]*site{}, results: map[*site]stagedResult{}, userTypes: map[string]string{}}
 	var distinct []*site
 	// An unguarded call can stand in for a guarded one, so those are taken first.
 	for _, guarded := range []bool{false, true} {
@@ -115,7 +117,7 @@ func (q *query) sameCall(a, b *site) bool {
 
 // guardCovers reports whether a is evaluated on every row that needs b.
 func (q *query) guardCovers(a, b *site) bool {
-	return !a.guard.isSet() || strings.EqualFold(a.guard.prefix, b.guard.prefix)
+	return !a.guard.isSet() || a.guard.prefix == b.guard.prefix
 }
 
 // namesLeft returns the words, in lower case, that stay in the block once the
@@ -155,7 +157,8 @@ func (st *staging) uses() (func(s *source, column string) bool, error) {
 		starred = append(starred, sources...)
 	}
 	return func(s *source, column string) bool {
-		return names[strings.ToLower(column)] || slices.Contains(starred, s)
+		named := names[strings.ToLower(column)] && (!q.isRestricted(s) || q.mayRead(s, column))
+		return named || slices.Contains(starred, s)
 	}, nil
 }
 
@@ -185,15 +188,8 @@ func (st *staging) chooseColumns() error {
 	return nil
 }
 
-func (st *staging) argumentItems() (items []string) {
-	for i, expr := range st.program.hidden {
-		items = append(items, fmt.Sprintf("%s AS _pz_a%d", expr, i+1))
-	}
-	return items
-}
-
 func (st *staging) copyInput(top topClauses) error {
-	items := st.argumentItems()
+	items := st.program.argumentItems()
 	for i, c := range st.kept {
 		items = append(items, fmt.Sprintf("%s AS _pz_c%d", qualified(c.source, c.name), i+1))
 	}
@@ -207,19 +203,36 @@ func (st *staging) selectInto(before string, items []string, after string, nodes
 		items = []string{"1 AS _pz_one"}
 	}
 	from := fmt.Sprintf("(SELECT %s%s %s%s) AS _pz_in", before, strings.Join(items, ", "), q.fromWhere(st.input), after)
-	columns := "_pz_in.*"
 	if st.parent != nil {
 		from = q.texts(nodesOf(st.parent.tables), ", ") + " CROSS APPLY " + from
+	}
+	if err := st.checkWidth(len(items)); err != nil {
+		return err
+	}
+	used := slices.Concat(st.input.nodes(), st.program.inputs(), nodes)
+	columns, err := st.storableColumns(from, used)
+	if err != nil {
+		return err
+	}
+	if st.parent != nil {
 		columns = st.parentRow() + " AS _pz_parent, " + columns
 	}
 	st.table = st.run.newTemp("input")
 	sql := fmt.Sprintf("SELECT ROW_NUMBER() OVER (ORDER BY (SELECT NULL)) AS _pz_row, %s INTO %s FROM %s", columns, st.table, from)
-	used := slices.Concat(st.input.nodes(), st.program.inputs(), nodes)
-	_, err := st.run.fetch("stage", q.standalone(sql, used))
+	_, err = st.run.fetch("stage", q.planningWithValues(q.standalone(sql, used)))
 	if err == nil && st.parent != nil {
-		err = st.run.index(st.table, "_pz_parent")
+		st.table, err = st.run.index(st.table, "_pz_parent")
 	}
 	return err
+}
+
+// planningWithValues has SQL Server plan a query for the values of its variables, which
+// cannot be parameters here, since the new table would end with their scope.
+func (q *query) planningWithValues(sql string) string {
+	if !q.run.onSQLServer || len(q.run.variablesIn(sql)) == 0 || q.option.End > q.option.Start {
+		return sql
+	}
+	return sql + " OPTION (RECOMPILE)"
 }
 
 func (st *staging) parentRow() string {

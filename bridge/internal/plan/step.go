@@ -173,9 +173,9 @@ func (q *query) seesGroups(b *block, s *site) bool {
 		return false
 	}
 	for n := q.parents[s.node]; n != nil && b.extent.Contains(n.Pos()); n = q.parents[n] {
-		if isAggregate(n) && q.scopes[n].block == b {
+		if q.isAggregate(n) && q.scopes[n].block == b {
 			return false
 		}
 	}
-	return b.grouped() || s.scope.block == b && s.inputsUse(isAggregate)
+	return q.grouped(b) || s.scope.block == b && s.inputsUse(q.isAggregate)
 }

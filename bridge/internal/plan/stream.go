@@ -58,7 +58,7 @@ func (q *query) streamPlan() (*streamPlan, error) {
 	}
 	p.program = q.newProgram(q.sites)
 	for i, expr := range p.program.hidden {
-		p.changes.insert(b.sel.Items[len(b.sel.Items)-1].End, fmt.Sprintf(", %s AS _pz_a%d", expr, i+1))
+		p.changes.insert(b.sel.Items[len(b.sel.Items)-1].End, ", "+expr+" AS "+argumentName(i))
 	}
 	return p, nil
 }
@@ -86,7 +86,7 @@ func (p *streamPlan) takeTable(s *site) bool {
 	last := b.from[len(b.from)-1]
 	join, _ := last.(*tsql.Join)
 	switch {
-	case !b.rowWise() || q.sites[0] != s && slices.ContainsFunc(q.sites, func(other *site) bool { return other.usesConfigClass() }):
+	case !q.rowWise(b) || q.sites[0] != s && slices.ContainsFunc(q.sites, func(other *site) bool { return other.usesConfigClass() }):
 		return false
 	case len(b.from) == 1 && last == tsql.Table(s.table):
 		p.changes.replace(q.withKeyword(s.table), "")
@@ -118,7 +118,7 @@ func (p *streamPlan) takeTableColumns() (bool, error) {
 	names := p.table.columnNames()
 	for _, ref := range q.columnRefs(q.main) {
 		parts := ref.Name.Parts
-		cell := indexFold(names, ref.Name.Last())
+		cell := indexOfColumn(names, ref.Name.Last())
 		if len(parts) == 1 && cell < 0 || !slices.Contains(q.scopes[ref].all(), own) {
 			continue
 		}
@@ -154,16 +154,16 @@ func (p *streamPlan) takeTableColumns() (bool, error) {
 }
 
 func (p *streamPlan) ordersByResult(key *tsql.OrderItem) bool {
-	item, known := orderedItem(p.block, key.Expr)
+	item, known := p.query.orderedItem(p.block, key.Expr)
 	return !known || item != nil && p.changes.covers(item.Span)
 }
 
 // orderedItem returns the select item that a key of ORDER BY stands for, by name
 // or position, or nil for another key. A position after a star is not known.
-func orderedItem(b *block, key tsql.Expr) (item *tsql.SelectItem, known bool) {
+func (q *query) orderedItem(b *block, key tsql.Expr) (item *tsql.SelectItem, known bool) {
 	literal, ok := key.(*tsql.Literal)
 	if !ok {
-		return outputNamed(b, key), true
+		return q.outputNamed(b, key), true
 	}
 	for i, item := range b.sel.Items {
 		if _, isStar := item.Expr.(*tsql.Star); isStar {

@@ -27,6 +27,9 @@ func (r *run) stream(p *streamPlan) error {
 	s := &streamer{streamPlan: p, run: r}
 	sink := &pipelineSink{start: s.start, client: r.sink}
 	sql := p.changes.apply(p.query.sql)
+	if len(p.program.hidden) > 0 {
+		r.statement.OwnPrefix = argumentPrefix
+	}
 	if err := sink.consume(func() error { return r.finish(sql, sink) }); err != nil {
 		return err
 	}
@@ -35,7 +38,10 @@ func (r *run) stream(p *streamPlan) error {
 }
 
 func (s *streamer) start(columns []tds.Column) (*pipeline, error) {
-	visible := slices.Clone(columns[:len(columns)-len(s.program.hidden)])
+	visible := slices.Clone(columns)
+	if first := slices.IndexFunc(columns, func(c tds.Column) bool { return c.Name == argumentName(0) }); first >= 0 {
+		visible = visible[:first]
+	}
 	for i := range visible {
 		cell := cellSource{-1, i}
 		if result, ok := s.results[visible[i].Name]; ok {
@@ -45,7 +51,11 @@ func (s *streamer) start(columns []tds.Column) (*pipeline, error) {
 		s.cells = append(s.cells, cell)
 	}
 	s.out = make(tds.Row, len(visible))
-	s.pipeline = s.run.newPipeline(s.program, columns, s.emit)
+	var err error
+	s.pipeline, err = s.run.newPipeline(s.program, columns, s.emit)
+	if err != nil {
+		return nil, err
+	}
 	return s.pipeline, s.run.sink.Columns(visible)
 }
 

@@ -8,10 +8,6 @@ import (
 )
 
 var (
-	aggregates = []string{
-		"APPROX_COUNT_DISTINCT", "AVG", "CHECKSUM_AGG", "COUNT", "COUNT_BIG", "GROUPING", "GROUPING_ID",
-		"MAX", "MIN", "STDEV", "STDEVP", "STRING_AGG", "SUM", "VAR", "VARP",
-	}
 	volatileFunctions = []string{
 		"CRYPT_GEN_RANDOM", "CURRENT_TIMESTAMP", "GETDATE", "GETUTCDATE", "NEWID", "RAND",
 		"SYSDATETIME", "SYSDATETIMEOFFSET", "SYSUTCDATETIME",
@@ -24,8 +20,6 @@ func callsBuiltIn(n tsql.Node, names ...string) bool {
 	call, ok := n.(*tsql.Call)
 	return ok && len(call.Name.Parts) == 1 && slices.Contains(names, strings.ToUpper(call.Name.Last()))
 }
-
-func isAggregate(n tsql.Node) bool { return callsBuiltIn(n, aggregates...) && !isWindow(n) }
 
 func isWindow(n tsql.Node) bool {
 	call, ok := n.(*tsql.Call)
@@ -46,6 +40,11 @@ func isOpaque(n tsql.Node) bool {
 		return len(parts) > 1 && !strings.EqualFold(parts[len(parts)-2].Name, "dbo")
 	}
 	return false
+}
+
+func isCollate(n tsql.Node) bool {
+	_, ok := n.(*tsql.Collate)
+	return ok
 }
 
 func isQuery(n tsql.Node) bool {
@@ -127,8 +126,4 @@ func identNames(idents []*tsql.Ident) []string {
 		names[i] = ident.Name
 	}
 	return names
-}
-
-func indexFold(names []string, name string) int {
-	return slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
 }

@@ -24,11 +24,7 @@ func (r *run) newTemp(role string) string {
 // load creates a temp table that holds a spool's rows.
 func (r *run) load(rows *spool, columns []tds.Column) (table string, err error) {
 	table = r.newTemp("result")
-	definitions := make([]string, len(columns))
-	for i := range columns {
-		definitions[i] = fmt.Sprintf("%s %s NULL", columns[i].Name, columns[i].Type())
-	}
-	if _, err := r.fetch("create", fmt.Sprintf("CREATE TABLE %s (%s)", table, strings.Join(definitions, ", "))); err != nil {
+	if _, err := r.fetch("create", fmt.Sprintf("CREATE TABLE %s (%s)", table, r.definitions(columns))); err != nil {
 		return "", err
 	}
 	if err := r.trace("bulk load", fmt.Sprintf("%d rows into %s", rows.count, table)); err != nil || rows.count == 0 {
@@ -42,39 +38,27 @@ func (r *run) load(rows *spool, columns []tds.Column) (table string, err error) 
 	return table, err
 }
 
-// index speeds up a correlated lookup in a temp table.
-func (r *run) index(table string, columns ...string) error {
-	_, err := r.fetch("index", fmt.Sprintf("CREATE INDEX %s ON %s (%s)", r.newName("index"), table, strings.Join(columns, ", ")))
-	return err
-}
-
-// liftRowLimit keeps SET ROWCOUNT from cutting a staged input short.
-func (r *run) liftRowLimit() error {
-	if r.rowLimitLifted || r.options.RowLimit() == 0 {
-		return nil
+// definitions declares a temp table's columns. Left to itself, text would take tempdb's collation, and clash with the user's.
+func (r *run) definitions(columns []tds.Column) string {
+	definitions := make([]string, len(columns))
+	for i := range columns {
+		definitions[i] = columns[i].Name + " " + columns[i].Type().String()
+		if r.onSQLServer && columns[i].Type().Kind.IsString() {
+			definitions[i] += " COLLATE DATABASE_DEFAULT"
+		}
+		definitions[i] += " NULL"
 	}
-	r.rowLimitLifted = true
-	_, err := r.fetch("set", "SET ROWCOUNT 0")
-	return err
-}
-
-func (r *run) restoreRowLimit(ctx context.Context) error {
-	if !r.rowLimitLifted {
-		return nil
-	}
-	_, err := r.quietly(ctx, fmt.Sprintf("SET ROWCOUNT %d", r.options.RowLimit()))
-	r.rowLimitLifted = err != nil
-	return err
+	return strings.Join(definitions, ", ")
 }
 
 // cleanUp leaves the session as the statement found it, also after a cancel.
 func (r *run) cleanUp(failed bool) {
-	if len(r.temps) == 0 && !r.rowLimitLifted {
+	if len(r.temps) == 0 && len(r.restorers) == 0 {
 		return
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(r.ctx), cleanUpTimeout)
 	defer cancel()
-	_ = r.restoreRowLimit(ctx) // only a dead session refuses a SET
+	_ = r.restoreSettings(ctx) // only a dead session refuses a SET
 	if !failed && len(r.temps) > 0 {
 		if _, err := r.quietly(ctx, dropStatement(r.temps)); err == nil {
 			return
@@ -104,5 +88,5 @@ func dropStatement(tables []string) string { return "DROP TABLE " + strings.Join
 
 func (e *Executor) quietly(ctx context.Context, sql string) (*backend.Result, error) {
 	var result backend.Result
-	return &result, e.session.Exec(ctx, backend.Statement{SQL: sql, Line: 1}, &result)
+	return &result, e.session.Exec(ctx, backend.Statement{SQL: sql, Line: 1, Own: true}, &result)
 }

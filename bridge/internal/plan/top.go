@@ -63,7 +63,7 @@ func (st *staging) exactTop() (top topClauses, err error) {
 	q := st.query
 	in := st.input
 	b := st.input.block
-	if !b.rowWise() || len(in.rest) > 0 || !q.keepsEveryRow(in) {
+	if !q.rowWise(b) || len(in.rest) > 0 || !q.keepsEveryRow(in) {
 		return top, nil
 	}
 	n, plain := q.topCount(b.sel.Top)
@@ -73,7 +73,7 @@ func (st *staging) exactTop() (top topClauses, err error) {
 	var keys []string
 	for _, key := range b.orderBy() {
 		expr := key.Expr
-		item, known := orderedItem(b, expr)
+		item, known := q.orderedItem(b, expr)
 		if item != nil {
 			expr = item.Expr
 		}
@@ -121,18 +121,14 @@ func (r *run) growChunk(q *query) (again bool, err error) {
 	wanted, _ := q.topCount(b.sel.Top)
 	rows := spanOf(b.from[0], b.sel)
 	sql := fmt.Sprintf("SELECT COUNT_BIG(*) FROM (SELECT TOP (%d) 1 AS _pz_one FROM %s) AS _pz_in", wanted, q.text(rows))
-	result, err := r.fetch("count", q.standalone(sql, []tsql.Node{b.sel}))
-	if err != nil {
-		return false, err
-	}
-	found, err := result.Header[0].Decode(result.Rows.Row(0, nil)[0])
-	if err != nil || found.Int >= wanted {
+	found, err := r.fetchNumber("count", q.standalone(sql, []tsql.Node{b.sel}))
+	if err != nil || found >= wanted {
 		return false, err
 	}
 	if _, err := r.fetch("drop", dropStatement(r.temps[c.temps:])); err != nil {
 		return false, err
 	}
-	growth := min(max(4, 2*wanted/max(found.Int, 1)), 16)
+	growth := min(max(4, 2*wanted/max(found, 1)), 16)
 	r.sql = c.sql
 	r.temps = r.temps[:c.temps]
 	c.size = c.size * growth
@@ -146,7 +142,7 @@ func (st *staging) canStageInChunks(main *block) bool {
 	if alreadyChunked || st.parent != nil || len(st.program.sites) == 0 {
 		return false
 	}
-	if !main.rowWise() || len(main.orderBy()) > 0 {
+	if !st.query.rowWise(main) || len(main.orderBy()) > 0 {
 		return false
 	}
 	if slices.ContainsFunc(st.query.sites, (*site).needsExactRows) {
