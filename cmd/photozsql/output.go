@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
@@ -48,7 +49,8 @@ type inputFile struct{ role, path string }
 func inputFiles(c *cli.Context) []inputFile {
 	inputs := []inputFile{{"calibration", c.String("calibration")}, {"model", c.String("model")}}
 	for _, path := range c.Args().Slice() {
-		inputs = append(inputs, inputFile{"catalogue", path})
+		file, _ := catalog.SplitPath(path)
+		inputs = append(inputs, inputFile{"catalogue", file})
 	}
 	return inputs
 }

@@ -40,7 +40,7 @@ func TestFilesFromAstropy(t *testing.T) {
 	}
 	const odd = "big:wide integer small:integer bits_1:boolean bits_2:boolean scaled:float\n18446744073709551615|65535|true|false|1.5\n0|0|false|true|-2"
 	check(t, filepath.Join(dir, "odd.fits"), Options{}, odd, `"ragged" is left out`)
-	check(t, filepath.Join(dir, "odd.fits"), Options{}, odd, "extension 2 holds another")
+	check(t, filepath.Join(dir, "odd.fits"), Options{}, odd, "only table 1 is read, of 1, 2")
 
 	for name, cut := range map[string]int{"t.fits": fitsBlock - 40, "binary2.vot": 120} {
 		whole, err := os.ReadFile(filepath.Join(dir, name))

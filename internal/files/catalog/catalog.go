@@ -1,23 +1,17 @@
-// Package catalog reads tables from files, a row at a time: CSV and other
-// delimited text, whitespace tables, Parquet, FITS binary tables and VOTable,
-// each also gzipped. The format is told from the content, not from the name.
+// Package catalog reads and writes tables in files, a row at a time. docs/formats.md
+// lists the formats. That of an input is told from the content, not from the name.
 //
 // No row is dropped or misread silently: what is ambiguous or malformed is an
 // error that names the place, and what is left out is listed by Warnings.
 package catalog
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/htmlindex"
-
-	"github.com/photozsql/photozsql/internal/files/textfile"
 	"github.com/photozsql/photozsql/internal/setting"
 )
 
@@ -45,8 +39,26 @@ type source interface {
 type header struct {
 	columns  []Column
 	rows     int64 // -1 if unknown
+	keywords []Keyword
 	warnings []error
+
+	file, table string // what was asked for; table may be empty
+	chosen      bool   // the format lets one choose
 }
+
+// A Keyword is an item of a table's metadata.
+type Keyword struct{ Name, Value string }
+
+func (h *header) keyword(name string) string {
+	for _, k := range h.keywords {
+		if strings.EqualFold(k.Name, name) {
+			return k.Value
+		}
+	}
+	return ""
+}
+
+var errNoColumn = errors.New("the table has no column that can be read")
 
 func (h *header) warn(format string, args ...any) {
 	h.warnings = append(h.warnings, setting.Errorf(format, args...))
@@ -64,16 +76,20 @@ type Reader struct {
 
 // Open opens a table, or standard input for "-". A text file is read through
 // once here, so that its column types hold for every row and its faults show
-// before any work is done.
+// before any work is done. The path may end in a choice of table: see SplitPath.
 func Open(path string, opts Options) (*Reader, error) {
-	in, err := openInput(path)
+	file, table := SplitPath(path)
+	in, err := openInput(file)
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{name: path, input: in}
+	r := &Reader{name: path, input: in, header: header{file: file, table: table}}
 	r.source, err = openSource(in, opts, &r.header)
 	if err == nil && len(r.header.columns) == 0 {
-		err = errors.New("the table has no column that can be read")
+		err = errNoColumn
+	}
+	if err == nil {
+		err = r.header.checkChoice()
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), in.close())
@@ -98,49 +114,6 @@ func (r *Reader) restrict(condition string) error {
 	r.wanted = func(row []Value) bool { return r.Columns()[i].Type.Is(row[i], want) }
 	r.header.rows = -1
 	return err
-}
-
-func openSource(in *input, opts Options, h *header) (source, error) {
-	var enc encoding.Encoding
-	if opts.Encoding != "" {
-		var err error
-		enc, err = htmlindex.Get(opts.Encoding)
-		if err != nil {
-			return nil, fmt.Errorf("unknown encoding %q", opts.Encoding)
-		}
-	}
-	switch {
-	case in.startsWith("PAR1"):
-		return openParquet(in, h)
-	case in.startsWith("SIMPLE  ="):
-		return openFITS(in, h)
-	}
-	for mark, name := range otherFormats {
-		if in.startsWith(mark) {
-			return nil, fmt.Errorf("this is %s: save the table as CSV, Parquet, FITS or VOTable", name)
-		}
-	}
-	head, err := io.ReadAll(io.LimitReader(textfile.NewReader(in.fromStart(), enc), 4096))
-	head = bytes.TrimSpace(head)
-	switch {
-	case err != nil:
-		return nil, err
-	case bytes.IndexByte(head, 0) >= 0:
-		return nil, errors.New("this is neither text, Parquet nor FITS")
-	case bytes.HasPrefix(head, []byte("<")):
-		return openVOTable(in, enc, h)
-	case bytes.HasPrefix(head, []byte("{")), bytes.HasPrefix(head, []byte("[{")):
-		return nil, errors.New("this is JSON: save the table as CSV, Parquet, FITS or VOTable")
-	}
-	return openText(in, enc, opts, h)
-}
-
-var otherFormats = map[string]string{
-	"PK\x03\x04":       "a zip archive or a spreadsheet",
-	"\xd0\xcf\x11\xe0": "a spreadsheet",
-	"\x89HDF":          "an HDF5 file",
-	"ARROW1":           "an Arrow file",
-	"SQLite format":    "a SQLite database",
 }
 
 // nameColumns gives every column a name that differs from the others' in more
@@ -173,6 +146,13 @@ func (r *Reader) Name() string { return r.name }
 
 // Columns describes the columns. Their names are distinct, ignoring case.
 func (r *Reader) Columns() []Column { return r.header.columns }
+
+// Keywords lists the table's metadata in the file's order: the meta of ECSV, the cards of a
+// FITS extension, the PARAMs of a VOTable, and the keywords of IPAC and Parquet.
+func (r *Reader) Keywords() []Keyword { return r.header.keywords }
+
+// Keyword returns the first value of that name, ignoring case, or "".
+func (r *Reader) Keyword(name string) string { return r.header.keyword(name) }
 
 // Index finds a column by name, ignoring case; failing that, one that spells
 // the name in words, as "Model Mag U" does modelMag_u. It returns -1 if there is none.

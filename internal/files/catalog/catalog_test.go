@@ -146,7 +146,7 @@ func TestMalformedFilesAreRefused(t *testing.T) {
 		"PK\x03\x04...":                    "spreadsheet",
 		"<html><body>Error</body></html>":  "not a VOTable",
 		"PAR1 and nothing more":            "damaged",
-		"SIMPLE  =                    T /": "no uncompressed binary table",
+		"SIMPLE  =                    T /": "cut short in a header",
 	} {
 		checkRefused(t, save(t, text), want)
 	}

@@ -11,13 +11,14 @@ import (
 
 // A field is a column of FITS or VOTable, which share their big-endian types.
 type field struct {
-	name, unit string
-	code       byte // as in FITS's TFORM, and U for UCS-2 text
-	count      int  // elements in a cell
-	variable   bool // each cell starts with its own count
+	name, unit, description string
+	code                    byte // as in FITS's TFORM, and U for UCS-2 text
+	count                   int  // elements in a cell
+	variable                bool // each cell starts with its own count
 
 	scale, zero float64 // value = zero + scale x stored
 	blank       *int64  // the stored integer that means null
+	blankText   string  // the text or the float that means null
 }
 
 var elementSize = [256]int{'L': 1, 'B': 1, 'A': 1, 'I': 2, 'U': 2, 'J': 4, 'E': 4, 'K': 8, 'D': 8, 'C': 8, 'P': 8, 'M': 16, 'Q': 16}
@@ -71,7 +72,7 @@ func (h *header) addFields(fields []field) error {
 			h.warn("column %q is left out: it holds complex numbers, or arrays that vary in length or exceed %d values", f.name, maxVector)
 		}
 		for i := range f.width() {
-			c := Column{Name: f.name, Type: f.columnType(), Unit: f.unit}
+			c := Column{Name: f.name, Type: f.columnType(), Unit: f.unit, Description: f.description}
 			if f.width() > 1 {
 				c.Name = fmt.Sprintf("%s_%d", f.name, i+1)
 			}
@@ -87,12 +88,19 @@ func (h *header) addFields(fields []field) error {
 // decode fills the field's columns from the bytes of one cell.
 func (f *field) decode(values []Value, cell []byte) {
 	if f.isText() {
-		values[0] = f.decodeText(cell)
+		values[0] = f.unlessBlank(f.decodeText(cell))
 		return
 	}
 	for i := range values {
-		values[i] = f.decodeElement(cell, i)
+		values[i] = f.unlessBlank(f.decodeElement(cell, i))
 	}
+}
+
+func (f *field) unlessBlank(v Value) Value {
+	if f.blankText != "" && f.columnType().Is(v, f.blankText) {
+		return null
+	}
+	return v
 }
 
 func (f *field) decodeText(cell []byte) Value {

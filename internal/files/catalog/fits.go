@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -16,11 +17,14 @@ import (
 const (
 	fitsBlock = 2880
 	fitsCard  = 80
+
+	maxFITSColumns = 999
 )
 
 // An hdu is a FITS header and the place of its data.
 type hdu struct {
 	cards     map[string]string
+	keywords  []Keyword // in order
 	dataStart int64
 	err       error // the first keyword that could not be read
 }
@@ -39,19 +43,33 @@ func readHDU(in *input, offset int64) (*hdu, error) {
 			if keyword == "END" {
 				return h, nil
 			}
-			if card[8] == '=' {
-				h.cards[keyword] = cardValue(card[9:])
-			}
+			h.addCard(keyword, card)
 		}
 	}
 	return nil, errors.New("a FITS header has no END")
+}
+
+func (h *hdu) addCard(keyword, card string) {
+	last := len(h.keywords) - 1
+	switch name, value, ok := strings.Cut(card[8:], "="); {
+	case card[8] == '=':
+		h.keywords = append(h.keywords, Keyword{keyword, cardValue(value)})
+	case keyword == "HIERARCH" && ok:
+		h.keywords = append(h.keywords, Keyword{strings.TrimSpace(name), cardValue(value)})
+	case keyword == "CONTINUE" && last >= 0 && strings.HasSuffix(h.keywords[last].Value, "&"):
+		h.keywords[last].Value = strings.TrimSuffix(h.keywords[last].Value, "&") + cardValue(card[8:])
+	default:
+		return
+	}
+	added := h.keywords[len(h.keywords)-1]
+	h.cards[added.Name] = strings.TrimSpace(added.Value)
 }
 
 var quotedValue = regexp.MustCompile(`^ *'((?:[^']|'')*)'`)
 
 func cardValue(text string) string {
 	if m := quotedValue.FindStringSubmatch(text); m != nil {
-		return strings.TrimSpace(strings.ReplaceAll(m[1], "''", "'"))
+		return strings.TrimRight(strings.ReplaceAll(m[1], "''", "'"), " ")
 	}
 	text, _, _ = strings.Cut(text, "/")
 	return strings.TrimSpace(text)
@@ -95,37 +113,49 @@ func (h *hdu) dataSize() float64 {
 	return math.Abs(float64(h.integer("BITPIX", "", -64, 64))) / 8 * float64(h.integer("GCOUNT", "1", 1, math.MaxInt32)) * elements
 }
 
-// findTable returns the first binary table. SExtractor's LDAC files put an
-// image header in a table before it, which is passed over.
-func findTable(in *input, table *header) (*hdu, error) {
-	var found *hdu
-	for offset, number := int64(0), 0; offset+fitsBlock <= in.size; number++ {
+// findTables lists the extensions that are tables.
+func findTables(in *input, table *header) (found []*hdu, names []listed, err error) {
+	for offset, number := int64(0), 0; offset < in.size; number++ {
 		h, err := readHDU(in, offset)
-		if err != nil && found != nil {
+		if err != nil && found != nil && !in.holdsAt(offset, "XTENSION") {
 			table.warn("what follows the table is not FITS, and is ignored")
 			break
 		} else if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		size := h.dataSize()
 		if h.err != nil {
-			return nil, h.err
+			return nil, nil, h.err
 		}
 		if !(size <= float64(in.size-h.dataStart)) {
-			return nil, fmt.Errorf("the FITS file is cut short: extension %d should hold %.0f bytes, but %d are left", number, size, in.size-h.dataStart)
+			return nil, nil, fmt.Errorf("the FITS file is cut short: extension %d should hold %.0f bytes, but %d are left", number, size, in.size-h.dataStart)
 		}
-		switch isTable := h.cards["XTENSION"] == "BINTABLE" && h.cards["EXTNAME"] != "LDAC_IMHEAD" && h.cards["ZIMAGE"] != "T"; {
-		case isTable && found == nil:
-			found = h
-		case isTable:
-			table.warn("only the first table is read; extension %d holds another", number)
+		// SExtractor's LDAC files keep an image's header in a table, and compressed images are tables too.
+		if (h.isBinary() || h.cards["XTENSION"] == "TABLE") && h.cards["EXTNAME"] != "LDAC_IMHEAD" && h.cards["ZIMAGE"] != "T" {
+			found = append(found, h)
+			names = append(names, listed{number, h.cards["EXTNAME"]})
 		}
 		offset = h.dataStart + (int64(size)+fitsBlock-1)/fitsBlock*fitsBlock
 	}
-	if found == nil || found.cards["ZTABLE"] == "T" {
-		return nil, errors.New("the FITS file has no uncompressed binary table")
+	return found, names, nil
+}
+
+func (h *hdu) isBinary() bool { return h.cards["XTENSION"] == "BINTABLE" }
+
+// findTable returns the table that was asked for, or else the first, preferring a binary one.
+func findTable(in *input, table *header) (*hdu, error) {
+	found, names, err := findTables(in, table)
+	if err != nil {
+		return nil, err
 	}
-	return found, nil
+	if len(found) == 0 {
+		return nil, errors.New("the FITS file has no table")
+	}
+	i, err := table.choose(names, max(0, slices.IndexFunc(found, (*hdu).isBinary)))
+	if err == nil && found[i].cards["ZTABLE"] == "T" {
+		err = errors.New("the FITS table is tile-compressed: unpack it with funpack")
+	}
+	return found[i], err
 }
 
 var fitsForm = regexp.MustCompile(`^(\d{0,8})([LXBIJKAEDCMPQ])`)
@@ -133,6 +163,7 @@ var fitsForm = regexp.MustCompile(`^(\d{0,8})([LXBIJKAEDCMPQ])`)
 func (h *hdu) field(number int) field {
 	key := func(name string) string { return name + strconv.Itoa(number) }
 	f := field{name: h.cards[key("TTYPE")], unit: h.cards[key("TUNIT")], scale: h.float(key("TSCAL"), "1"), zero: h.float(key("TZERO"), "0")}
+	f.description = h.cards[key("TCOMM")]
 	form := fitsForm.FindStringSubmatch(strings.ToUpper(h.cards[key("TFORM")]))
 	if form == nil {
 		h.refuse(key("TFORM"))
@@ -151,20 +182,28 @@ func openFITS(in *input, table *header) (source, error) {
 	if err != nil {
 		return nil, err
 	}
-	fields := make([]field, h.integer("TFIELDS", "", 1, 999))
+	table.keywords = h.keywords
+	count := int(h.integer("TFIELDS", "", 1, maxFITSColumns))
+	rowSize := h.integer("NAXIS1", "", 1, maxRecordBytes)
+	table.rows = h.integer("NAXIS2", "", 0, in.size/max(rowSize, 1))
+	if h.err != nil {
+		return nil, h.err
+	}
+	data := bufio.NewReaderSize(io.NewSectionReader(in.file, h.dataStart, rowSize*table.rows), 64<<10)
+	if !h.isBinary() {
+		return h.openASCII(data, count, rowSize, table)
+	}
+	fields := make([]field, count)
 	size := int64(0)
 	for i := range fields {
 		fields[i] = h.field(i + 1)
 		size += int64(fields[i].size(fields[i].count))
 	}
-	rowSize := h.integer("NAXIS1", "", 1, maxRecordBytes)
-	table.rows = h.integer("NAXIS2", "", 0, in.size/max(rowSize, 1))
 	if h.err != nil {
 		return nil, h.err
 	}
 	if size != rowSize {
 		return nil, fmt.Errorf("the FITS columns take %d bytes, but NAXIS1 is %d", size, rowSize)
 	}
-	data := bufio.NewReaderSize(io.NewSectionReader(in.file, h.dataStart, rowSize*table.rows), 64<<10)
 	return &binarySource{data: data, fields: fields}, table.addFields(fields)
 }

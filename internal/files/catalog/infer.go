@@ -34,7 +34,14 @@ type reading struct {
 	rounded  place // a long number in the form to which spreadsheets round IDs
 }
 
-var roundedNumber = regexp.MustCompile(`^\d(\.\d{1,14})?[eE]\+(1[1-9]|2\d)$`)
+// roundedNumber matches a long integer in the 15 digits of a spreadsheet, or past those of a float64.
+var roundedNumber = regexp.MustCompile(`^(\d(\.\d{1,14})?[eE]\+?0?1[1-5]|\d(\.\d+)?[eE]\+?0?(1[6-9]|2\d)|\d{17,}\.0*)$`)
+
+// mayBeRounded spares most numbers the pattern.
+func mayBeRounded(number string) bool {
+	n := len(number)
+	return n > 3 && (number[n-3] == '+' || number[n-4] == '+' || number[n-3]|0x20 == 'e' || n > 17 && strings.IndexByte(number, '.') > 16)
+}
 
 func (r *reading) observe(n notation, line int, cell string) {
 	switch plain, s := n.plain(cell); s {
@@ -47,7 +54,7 @@ func (r *reading) observe(n notation, line int, cell string) {
 		r.padded = r.padded || len(digits) > 1 && digits[0] == '0'
 	case decimal:
 		r.decimals = true
-		if n := len(plain); n > 4 && plain[n-3] == '+' && r.rounded.line == 0 && roundedNumber.MatchString(plain) {
+		if r.rounded.line == 0 && mayBeRounded(plain) && roundedNumber.MatchString(plain) {
 			r.rounded.note(line, cell)
 		}
 	}
@@ -161,7 +168,7 @@ func (s *survey) conclude(name string, usual notation, sure bool, h *header) (te
 func (s *survey) concludeNumber(c *Column, r reading, h *header) {
 	isID := strings.HasSuffix(strings.ToLower(c.Name), "id") || strings.HasPrefix(strings.ToLower(c.Name), "id")
 	switch {
-	case r.decimals && r.digits > 15 && isID, !r.decimals && r.digits > 38:
+	case r.decimals && r.digits > 15 && isID, !r.decimals && r.digits > maxDigits:
 		c.reason = ", since its long integers would lose digits as numbers"
 	case r.decimals:
 		c.Type = Float

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"compress/bzip2"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -8,7 +9,7 @@ import (
 	"os"
 )
 
-// An input is a file that can be read more than once. Pipes and gzipped files
+// An input is a file that can be read more than once. Pipes and compressed files
 // are copied to a temporary file to become one.
 type input struct {
 	file      *os.File
@@ -18,12 +19,20 @@ type input struct {
 
 func openInput(path string) (*input, error) {
 	in, err := openSeekable(path)
-	if err != nil || !in.startsWith("\x1f\x8b") {
-		return in, err
+	if err != nil {
+		return nil, err
+	}
+	var unzip io.Reader
+	switch {
+	case in.startsWith("\x1f\x8b"):
+		unzip, err = gzip.NewReader(in.fromStart())
+	case in.isBzip2():
+		unzip = bzip2.NewReader(in.fromStart())
+	default:
+		return in, nil
 	}
 	defer in.close()
 	var inflated *input
-	unzip, err := gzip.NewReader(in.fromStart())
 	if err == nil {
 		inflated, err = spool(unzip)
 	}
@@ -68,10 +77,22 @@ func spool(r io.Reader) (*input, error) {
 
 func (in *input) fromStart() *io.SectionReader { return io.NewSectionReader(in.file, 0, in.size) }
 
-func (in *input) startsWith(mark string) bool {
+func (in *input) startsWith(mark string) bool { return in.holdsAt(0, mark) }
+
+func (in *input) holdsAt(offset int64, mark string) bool {
 	head := make([]byte, len(mark))
-	n, _ := in.file.ReadAt(head, 0) // a failure comes back when the file is read in earnest
+	n, _ := in.file.ReadAt(head, offset) // a failure comes back when the file is read in earnest
 	return string(head[:n]) == mark
+}
+
+// isBzip2 looks past the three letters, with which a column's name could start, to the first block's mark.
+func (in *input) isBzip2() bool {
+	for level := '1'; level <= '9'; level++ {
+		if in.startsWith("BZh" + string(level) + "1AY&SY") {
+			return true
+		}
+	}
+	return false
 }
 
 func (in *input) close() error {

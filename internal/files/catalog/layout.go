@@ -19,7 +19,9 @@ const (
 type layout struct {
 	delimiter  byte
 	names      []string
-	headerLine int // rows start after it
+	units      []string // nil, or one for each name
+	namesLine  int      // 0 if no one line has them
+	headerLine int      // rows start after it
 }
 
 type sampled struct {
@@ -62,7 +64,9 @@ func detectLayout(r io.Reader, delimiter string, h *header) (layout, error) {
 	if best.width > maxColumns {
 		return layout{}, fmt.Errorf("the table has %d columns, more than the limit of %d", best.width, maxColumns)
 	}
-	return best.findHeader(h)
+	l, err := best.findHeader(h)
+	l.findUnits(best.records)
+	return l, err
 }
 
 func delimiters(option string) ([]byte, error) {
@@ -160,17 +164,21 @@ func (s sample) headerAt(first sampled, later, comments, titles []sampled, h *he
 		h.warn("line %d is not part of the table: %.60q", title.line, strings.Join(title.cells[:filled(title.cells)], " "))
 	}
 	numbers := countNumbers(first.cells)
+	named := layout{delimiter: s.delimiter, names: first.cells, namesLine: first.line, headerLine: first.line}
 	if numbers == 0 {
-		return layout{s.delimiter, first.cells, first.line}, nil
+		return named, nil
 	}
 	l := layout{delimiter: s.delimiter, headerLine: first.line - 1}
-	l.names = commentedNames(comments, s.width, h)
+	l.names, l.units = numberedNames(comments, s.width)
+	if l.names == nil {
+		l.names, l.namesLine = commentedNames(comments, s.width, h)
+	}
 	if l.names != nil {
 		return l, nil
 	}
 	if namesStandOverNumbers(first, later) {
 		h.warn("line %d is taken as the header, though %d of its names are numbers", first.line, numbers)
-		return layout{s.delimiter, first.cells, first.line}, nil
+		return named, nil
 	}
 	h.warn("found no header with %d names, so the columns are called col1 to col%[1]d", s.width)
 	l.names = make([]string, s.width)
@@ -193,10 +201,7 @@ func namesStandOverNumbers(first sampled, later []sampled) bool {
 // commentedNames finds names in the comments above a table. Of several lines
 // that could hold them it takes the first of the last run, since units and
 // aliases follow names whereas prose comes before.
-func commentedNames(comments []sampled, width int, h *header) []string {
-	if names := numberedNames(comments, width); names != nil {
-		return names
-	}
+func commentedNames(comments []sampled, width int, h *header) (names []string, line int) {
 	var chosen sampled
 	found := 0
 	previous := -1
@@ -216,30 +221,37 @@ func commentedNames(comments []sampled, width int, h *header) []string {
 	if found > 1 {
 		h.warn("%d comments could be the header; the names are taken from line %d", found, chosen.line)
 	}
-	return chosen.cells[:min(width, len(chosen.cells))]
+	return chosen.cells[:min(width, len(chosen.cells))], chosen.line
 }
 
-// numberedNames reads SExtractor's header: "# 1 NUMBER ...", a line for each
+// numberedNames reads SExtractor's header: "# 1 NAME ... [unit]", a line for each
 // column. A gap in the numbers is a vector.
-func numberedNames(comments []sampled, width int) []string {
-	names := make([]string, width)
+func numberedNames(comments []sampled, width int) (names, units []string) {
+	names = make([]string, width)
+	units = make([]string, width)
 	found := 0
 	for _, c := range comments {
 		words := strings.Fields(strings.Join(c.cells, " "))
 		if n, err := strconv.Atoi(words[0]); err == nil && n >= 1 && n <= width && len(words) > 1 && !looksNumeric(words[1]) {
 			names[n-1] = words[1]
+			if m := bracketedUnit.FindStringSubmatch(strings.Join(words[2:], " ")); m != nil {
+				units[n-1] = m[1]
+			}
 			found++
 		}
 	}
 	if names[0] == "" || found < 2 {
-		return nil
+		return nil, nil
 	}
 	for i, start := 1, 0; i < width; i++ {
 		if names[i] != "" {
 			start = i
 		} else {
 			names[i] = fmt.Sprintf("%s_%d", names[start], i-start+1)
+			units[i] = units[start]
 		}
 	}
-	return names
+	return names, units
 }
+
+var bracketedUnit = regexp.MustCompile(`\[([^\[\]]+)\]$`)

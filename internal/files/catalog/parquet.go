@@ -45,6 +45,9 @@ func openParquet(in *input, h *header) (_ source, err error) {
 		return nil, fmt.Errorf("the Parquet file is damaged or cut short: %w", err)
 	}
 	h.rows = file.NumRows()
+	for _, pair := range file.Metadata().KeyValueMetadata {
+		h.keywords = append(h.keywords, Keyword{pair.Key, pair.Value})
+	}
 	s := &parquetSource{total: h.rows, batch: make([]parquet.Row, parquetBatch), rows: &groupRows{groups: file.RowGroups()}}
 	for _, path := range file.Schema().Columns() {
 		leaf, _ := file.Schema().Lookup(path...)

@@ -22,6 +22,7 @@ type records struct {
 	lines     *bufio.Scanner
 	delimiter byte
 	linesRead int
+	keepEmpty bool // a line of empty cells is a row of nulls
 
 	line    int // on which the current record starts
 	comment bool
@@ -48,6 +49,8 @@ func (r *records) readLine() (string, error) {
 	return "", io.EOF
 }
 
+func (r *records) position() string { return fmt.Sprint("line ", r.line) }
+
 // next moves to the next record that is not blank, or returns io.EOF.
 func (r *records) next() error {
 	for {
@@ -65,7 +68,7 @@ func (r *records) next() error {
 		} else if err := r.splitQuoted(line); err != nil {
 			return err
 		}
-		if filled(r.cells) > 0 {
+		if filled(r.cells) > 0 || r.keepEmpty && trim(line) != "" {
 			return nil
 		}
 	}

@@ -7,11 +7,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/encoding"
-
-	"github.com/photozsql/photozsql/internal/files/textfile"
-	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // textRows yields the rows of a text table, each as wide as the header.
@@ -57,7 +52,7 @@ func (t *textRows) next() error {
 			}
 		case t.cells[0] == t.names[0] && slices.Equal(t.cells, t.names):
 			t.skip(repeatedHeader)
-		case t.isDecoration():
+		case isDecoration(t.cells):
 		case len(t.cells) < filled(t.names) || filled(t.cells) > width:
 			return fmt.Errorf("line %d has %d cells, but the header has %d", t.line, len(t.cells), width)
 		default:
@@ -69,11 +64,11 @@ func (t *textRows) next() error {
 	}
 }
 
-func (t *textRows) isDecoration() bool {
-	if last := t.cells[filled(t.cells)-1]; !strings.ContainsRune("-=+:)", rune(last[len(last)-1])) {
+func isDecoration(cells []string) bool {
+	if last := cells[filled(cells)-1]; !strings.ContainsRune("-=+:)", rune(last[len(last)-1])) {
 		return false
 	}
-	return decoration.MatchString(strings.ReplaceAll(strings.Join(t.cells, ""), " ", ""))
+	return decoration.MatchString(strings.ReplaceAll(strings.Join(cells, ""), " ", ""))
 }
 
 type textSource struct {
@@ -83,20 +78,28 @@ type textSource struct {
 	expected int64 // rows still to come
 }
 
-func openText(in *input, enc encoding.Encoding, opts Options, h *header) (source, error) {
-	l, err := detectLayout(textfile.NewReader(in.fromStart(), enc), opts.Delimiter, h)
+func openText(d *document, opts Options, h *header) (source, error) {
+	table, err := chooseSection(d, h)
 	if err != nil {
 		return nil, err
 	}
-	surveys, err := surveyText(textfile.NewReader(in.fromStart(), enc), l, h)
+	l, err := detectLayout(table.within(d.fromStart()), opts.Delimiter, h)
 	if err != nil {
 		return nil, err
+	}
+	text := d.fromStart()
+	surveys, err := surveyText(table.within(text), l, h)
+	if err != nil {
+		return nil, err
+	}
+	if text.Guessed() {
+		h.warnOfEncoding()
 	}
 	usual, sure, err := fileNotation(surveys, opts.Decimal)
 	if err != nil {
 		return nil, err
 	}
-	s := &textSource{rows: newTextRows(textfile.NewReader(in.fromStart(), enc), l), expected: h.rows}
+	s := &textSource{rows: newTextRows(table.within(d.fromStart()), l), expected: h.rows}
 	for i, name := range l.names {
 		if name == "" && surveys[i].values == 0 && filled(l.names) > 0 {
 			continue // a margin, or a delimiter at the end of each line
@@ -105,6 +108,9 @@ func openText(in *input, enc encoding.Encoding, opts Options, h *header) (source
 		if err != nil {
 			return nil, err
 		}
+		if l.units != nil {
+			c.Unit = l.units[i]
+		}
 		s.columns = append(s.columns, c)
 		s.cellOf = append(s.cellOf, i)
 		h.columns = append(h.columns, c.Column)
@@ -112,7 +118,7 @@ func openText(in *input, enc encoding.Encoding, opts Options, h *header) (source
 	return s, nil
 }
 
-func surveyText(text *textfile.Reader, l layout, h *header) ([]survey, error) {
+func surveyText(text io.Reader, l layout, h *header) ([]survey, error) {
 	rows := newTextRows(text, l)
 	surveys := make([]survey, len(l.names))
 	for ; ; h.rows++ {
@@ -129,9 +135,6 @@ func surveyText(text *textfile.Reader, l layout, h *header) ([]survey, error) {
 		if s := rows.skipped[what]; s != nil {
 			h.warn("%s are left out: %d, the first on line %d", what, s.count, s.firstLine)
 		}
-	}
-	if text.Guessed() {
-		h.warn("the text is not UTF-8 and is read as Windows-1252; give %v if that is wrong", setting.Encoding)
 	}
 	return surveys, nil
 }
@@ -156,4 +159,4 @@ func (s *textSource) next(row []Value) error {
 	return nil
 }
 
-func (s *textSource) position() string { return fmt.Sprint("line ", s.rows.line) }
+func (s *textSource) position() string { return s.rows.position() }

@@ -27,6 +27,9 @@ func (t Type) String() string {
 	return [...]string{"text", "boolean", "integer", "wide integer", "real", "float", "date", "timestamp", "binary"}[t]
 }
 
+// maxDigits is the precision of a WideInt.
+const maxDigits = 38
+
 // Numeric reports whether Value.Number means anything for the type.
 func (t Type) Numeric() bool { return t >= Int && t <= Float }
 
@@ -34,7 +37,8 @@ func (t Type) Numeric() bool { return t >= Int && t <= Float }
 type Column struct {
 	Name string
 	Type Type
-	Unit string // if the file declares one
+	// Unit and Description are as the file declares them, if it does.
+	Unit, Description string
 
 	reason string // why a column of a text file is not numeric
 }
@@ -110,7 +114,11 @@ func (t Type) Append(text []byte, v Value) []byte {
 // Is reports whether a value of the type is the one that a user wrote as text.
 func (t Type) Is(v Value, text string) bool {
 	if t == Float || t == Real {
-		x, err := strconv.ParseFloat(text, map[Type]int{Real: 32, Float: 64}[t])
+		bits := 64
+		if t == Real {
+			bits = 32
+		}
+		x, err := strconv.ParseFloat(text, bits)
 		return err == nil && x == v.Number()
 	}
 	return string(t.Append(nil, v)) == text

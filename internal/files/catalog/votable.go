@@ -13,30 +13,29 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
-
-	"github.com/photozsql/photozsql/internal/files/textfile"
 )
 
 var voTypes = map[string]byte{
-	"boolean": 'L', "bit": 'X', "unsignedByte": 'B', "short": 'I', "int": 'J', "long": 'K', "char": 'A',
-	"unicodeChar": 'U', "float": 'E', "double": 'D', "floatComplex": 'C', "doubleComplex": 'M',
+	"boolean": 'L', "bit": 'X', "unsignedbyte": 'B', "short": 'I', "int": 'J', "long": 'K', "char": 'A',
+	"unicodechar": 'U', "float": 'E', "double": 'D', "floatcomplex": 'C', "doublecomplex": 'M',
 }
 
 type voField struct {
-	Name      string `xml:"name,attr"`
-	ID        string `xml:"ID,attr"`
-	Datatype  string `xml:"datatype,attr"`
-	Arraysize string `xml:"arraysize,attr"`
-	Unit      string `xml:"unit,attr"`
-	Values    struct {
+	Name        string `xml:"name,attr"`
+	ID          string `xml:"ID,attr"`
+	Datatype    string `xml:"datatype,attr"`
+	Arraysize   string `xml:"arraysize,attr"`
+	Unit        string `xml:"unit,attr"`
+	Description string `xml:"DESCRIPTION"`
+	Values      struct {
 		Null string `xml:"null,attr"`
 	} `xml:"VALUES"`
 }
 
 func (v voField) field() (field, error) {
-	f := field{name: cmp.Or(v.Name, v.ID), unit: v.Unit, code: voTypes[v.Datatype], count: 1, scale: 1}
+	f := field{name: cmp.Or(v.Name, v.ID), unit: v.Unit, code: voTypes[strings.ToLower(v.Datatype)], count: 1, scale: 1}
+	f.description = strings.TrimSpace(v.Description)
 	if f.code == 0 {
 		return f, fmt.Errorf("column %q has the unknown datatype %q", f.name, v.Datatype)
 	}
@@ -51,7 +50,9 @@ func (v voField) field() (field, error) {
 		}
 		f.count *= n
 	}
-	if blank, err := parseVOInteger(v.Values.Null); err == nil {
+	if f.isText() || f.code == 'E' || f.code == 'D' {
+		f.blankText = strings.TrimSpace(v.Values.Null)
+	} else if blank, err := parseVOInteger(strings.TrimSpace(v.Values.Null)); err == nil {
 		f.blank = &blank
 	}
 	return f, nil
@@ -64,7 +65,7 @@ func parseVOInteger(text string) (int64, error) {
 	return strconv.ParseInt(text, 10, 64)
 }
 
-// A voSource reads the first table of a VOTable that has data.
+// A voSource reads one table of a VOTable.
 type voSource struct {
 	rowCounter
 	text    *bufio.Reader
@@ -78,16 +79,25 @@ type voSource struct {
 
 var declaredEncoding = regexp.MustCompile(`^<\?xml[^>]*encoding=["']([^"']+)`)
 
-func openVOTable(in *input, enc encoding.Encoding, h *header) (source, error) {
-	head, _ := io.ReadAll(io.LimitReader(in.fromStart(), 200))
-	if m := declaredEncoding.FindSubmatch(head); enc == nil && m != nil && !bytes.HasPrefix(bytes.ToLower(m[1]), []byte("utf")) {
-		enc, _ = htmlindex.Get(string(m[1]))
-	}
+func newVOSource(d *document, h *header) *voSource {
 	// Given a bufio.Reader the decoder reads no further than its token, so a binary stream can be read around it.
-	s := &voSource{text: bufio.NewReaderSize(textfile.NewReader(in.fromStart(), enc), 64<<10), header: h}
+	s := &voSource{text: bufio.NewReaderSize(d.fromStart(), 64<<10), header: h}
 	s.decoder = xml.NewDecoder(s.text)
 	s.decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
-	if err := s.readHeader(); errors.Is(err, io.EOF) {
+	return s
+}
+
+func openVOTable(d *document, h *header) (source, error) {
+	head, _ := io.ReadAll(io.LimitReader(d.in.fromStart(), 200))
+	if m := declaredEncoding.FindSubmatch(head); d.encoding == nil && m != nil && !bytes.HasPrefix(bytes.ToLower(m[1]), []byte("utf")) {
+		d.encoding, _ = htmlindex.Get(string(m[1]))
+	}
+	number, err := chooseVOTable(d, h)
+	if err != nil {
+		return nil, err
+	}
+	s := newVOSource(d, h)
+	if err := s.readHeader(number); errors.Is(err, io.EOF) {
 		return nil, errors.New("this XML or HTML is not a VOTable with a table")
 	} else if err != nil {
 		return nil, err
@@ -131,20 +141,28 @@ func (s *voSource) checkStatus(e xml.StartElement) error {
 	case "ERROR":
 		return errors.New("the VOTable reports that its query failed")
 	case "OVERFLOW":
-		s.header.warn("the service that wrote this table cut it short at its row limit")
+		s.header.warnOfRowLimit()
 	}
 	return nil
 }
 
-func (s *voSource) readHeader() error {
+// readHeader reads up to the data of the table with that number, or of the first with fields.
+func (s *voSource) readHeader(number int) error {
 	masked := false
-	for {
+	for tables := 0; ; {
 		e, ok, err := s.element("TABLE")
 		s.ended = !ok
 		if err != nil || !ok && len(s.fields) > 0 {
 			return err
 		}
 		switch e.Name.Local {
+		case "TABLE":
+			tables++
+			if tables < number {
+				err = s.decoder.Skip()
+			}
+		case "PARAM":
+			s.header.keywords = append(s.header.keywords, Keyword{attribute(e, "name"), attribute(e, "value")})
 		case "FIELD":
 			err = s.readField(e)
 		case "TABLEDATA":
@@ -219,12 +237,8 @@ func (s *voSource) next(row []Value) error {
 // readRest reads to the end, where a service may admit that the table is not whole.
 func (s *voSource) readRest() error {
 	for {
-		e, _, err := s.element("")
-		if err != nil {
+		if _, _, err := s.element(""); err != nil {
 			return err
-		}
-		if e.Name.Local == "TABLE" {
-			s.header.warn("only the first table is read; %.60q is left out", attribute(e, "name"))
 		}
 	}
 }
@@ -275,9 +289,9 @@ func (s *voSource) cellText() (string, error) {
 func (f *field) parse(values []Value, text string) (ok bool) {
 	switch {
 	case f.isText():
-		values[0] = textValue(text)
+		values[0] = f.unlessBlank(textValue(text))
 		return true
-	case text == "" || len(values) == 0:
+	case isNullWord(text) || len(values) == 0:
 		setNull(values)
 		return true
 	}
@@ -288,11 +302,15 @@ func (f *field) parse(values []Value, text string) (ok bool) {
 	ok = len(words) == len(values)
 	for i := 0; ok && i < len(words); i++ {
 		values[i], ok = f.parseElement(words[i])
+		values[i] = f.unlessBlank(values[i])
 	}
 	return ok
 }
 
 func (f *field) parseElement(word string) (Value, bool) {
+	if isNullWord(word) {
+		return null, true
+	}
 	switch f.code {
 	case 'L', 'X':
 		v := logicalValue(word[0])

@@ -10,6 +10,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -60,8 +61,9 @@ func Load(ctx context.Context, session *emulate.Session, table, path string, rea
 	return warnings, nil
 }
 
-// fingerprint identifies a file's content. A pipe, which can be read only once, has none.
+// fingerprint identifies a file's content, and the table chosen in it. A pipe, which can be read only once, has none.
 func fingerprint(path string) (string, error) {
+	path, table := catalog.SplitPath(path)
 	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() {
 		return "", nil
 	}
@@ -71,7 +73,7 @@ func fingerprint(path string) (string, error) {
 	}
 	defer file.Close()
 	hash := sha256.New()
-	_, err = io.Copy(hash, file)
+	_, err = io.Copy(hash, io.MultiReader(file, strings.NewReader(table)))
 	return fmt.Sprintf("sha256:%x", hash.Sum(nil)), err
 }
 
