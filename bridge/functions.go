@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/photozsql/photozsql/bridge/internal/funcs"
+	"github.com/photozsql/photozsql/bridge/internal/wrapper"
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
 	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // FunctionOptions set up the photo-z functions. The zero value has the defaults of photozsql serve.
@@ -22,6 +25,13 @@ type FunctionOptions struct {
 	Scope Scope
 	// Administrators are the logins that may call PhotoZSQL.Admin functions. Letter case counts.
 	Administrators []string
+	// DatabaseNames are more names for the database PhotoZSQL, for queries written against another installation.
+	DatabaseNames []string
+	// Wrappers are stored procedures that run an argument as a query, each as NAME[:PARAMETER[:LIMIT]];
+	// docs/skyserver.md has the rules. SkyServer's spExecuteSQL is one, unless the list has "none".
+	Wrappers []string
+	// WrapperStaging lets a query given to a wrapper use a plan that reads tables outside the procedure.
+	WrapperStaging bool
 	// LeaveSqlArray passes SqlArray.* on to a SQL Server that has that library.
 	LeaveSqlArray bool
 	// Log records what administrators change. It may be nil.
@@ -78,8 +88,9 @@ func (o LibraryOptions) open(ctx context.Context) (*library.Library, error) {
 // Functions are the PhotoZSQL functions, with the configuration and the cache
 // that their users share. Several servers may use the same ones.
 type Functions struct {
-	service *funcs.Service
-	library *library.Library
+	service  *funcs.Service
+	library  *library.Library
+	wrapping wrapping
 }
 
 // NewFunctions returns functions with nothing configured; see [Server.Init].
@@ -89,6 +100,15 @@ func NewFunctions(ctx context.Context, options FunctionOptions) (*Functions, err
 	if err != nil {
 		return nil, err
 	}
+	procedures, err := wrapper.Parse(options.Wrappers)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range options.DatabaseNames {
+		if err := funcs.CheckDatabaseName(name); err != nil {
+			return nil, err
+		}
+	}
 	lib, err := options.Library.open(ctx)
 	if err != nil {
 		return nil, err
@@ -97,12 +117,14 @@ func NewFunctions(ctx context.Context, options FunctionOptions) (*Functions, err
 		Library:        lib,
 		Cache:          options.Cache,
 		Scope:          scope,
+		DatabaseNames:  slices.Clone(options.DatabaseNames),
 		LeaveSqlArray:  options.LeaveSqlArray,
 		Administrators: options.Administrators,
 		Calibrations:   calibration.InLibrary(lib.Dir()),
 		Log:            options.Log,
 	})
-	return &Functions{service: service, library: lib}, nil
+	wrapping := wrapping{procedures: procedures, mayStage: options.WrapperStaging, spell: setting.SpellerOf(ctx)}
+	return &Functions{service: service, library: lib, wrapping: wrapping}, nil
 }
 
 // DescribeCurves says in one line whether the curves are the published ones or stand-ins.

@@ -91,7 +91,7 @@ func (r *runner) prepare(ctx context.Context, arguments []argument, sink interp.
 	if err != nil || len(arguments) < 4 || arguments[3].value.Int&returnMetadata == 0 || len(statements) != 1 {
 		return err
 	}
-	if !hasWord(batch.sql, "SELECT") {
+	if !tsql.HasWord(batch.sql, "SELECT") {
 		return nil
 	}
 	described, err := r.describe(ctx, batch)

@@ -26,6 +26,7 @@ type procedure struct {
 	run  func(r *runner, ctx context.Context, arguments []argument, sink interp.Sink) error
 	// describes is set for the procedures that take their arguments by name, in any order.
 	describes bool
+	prepares  bool
 }
 
 const byHandle = -1
@@ -35,9 +36,9 @@ func systemProcedure(name string) (procedure, bool) {
 	case "sp_executesql":
 		return procedure{text: 0, run: (*runner).executeSQL}, true
 	case "sp_prepare":
-		return procedure{text: 2, run: (*runner).prepare}, true
+		return procedure{text: 2, run: (*runner).prepare, prepares: true}, true
 	case "sp_prepexec":
-		return procedure{text: 2, run: (*runner).prepareAndExecute}, true
+		return procedure{text: 2, run: (*runner).prepareAndExecute, prepares: true}, true
 	case "sp_execute":
 		return procedure{text: byHandle, run: (*runner).execute}, true
 	case "sp_unprepare":
@@ -67,8 +68,16 @@ func (p procedure) concernsUs(r *runner, arguments []argument) bool {
 	if i := slices.IndexFunc(arguments, func(a argument) bool { return strings.EqualFold(a.name, "@tsql") }); i > 0 && p.describes {
 		sql = arguments[i].value.Text
 	}
-	return r.mentions(sql) || hasWord(sql, "EXEC", "EXECUTE") && // the SQL that it runs may be a parameter
-		slices.ContainsFunc(after(arguments, p.text+1), func(a argument) bool { return r.mentions(a.value.Text) })
+	switch {
+	case r.mentions(sql):
+		return true
+	case !tsql.HasWord(sql, "EXEC", "EXECUTE"):
+		return false
+	case p.prepares && r.wrapping != nil && r.wrapping.namedIn(sql):
+		return true // any later execution may bring a query of ours
+	}
+	// The SQL that it runs may be a parameter.
+	return slices.ContainsFunc(after(arguments, p.text+1), func(a argument) bool { return r.mentions(a.value.Text) })
 }
 
 func textAt(arguments []argument, i int) string {

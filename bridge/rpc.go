@@ -1,9 +1,11 @@
 package bridge
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -18,6 +20,7 @@ type remoteCall struct {
 	tds.Call
 	procedure procedure // its run is nil unless it is a system procedure
 	ours      bool
+	hinted    bool // it is relayed, though an argument mentions our functions
 }
 
 // interceptCalls returns nil if none of a request's calls concerns us.
@@ -31,10 +34,9 @@ func (ch *channel) interceptCalls(request tds.Request) (func(context.Context) er
 	}
 	calls := make([]remoteCall, len(parsed))
 	for i, call := range parsed {
-		p, known := systemProcedure(unqualified(call.Procedure))
-		calls[i] = remoteCall{call, p, ch.relay == nil || known && p.concernsUs(ch.runner, leadingArguments(call, p))}
+		calls[i] = ch.runner.classify(call)
 	}
-	if !slices.ContainsFunc(calls, func(call remoteCall) bool { return call.ours }) {
+	if !slices.ContainsFunc(calls, func(call remoteCall) bool { return call.ours || call.hinted }) {
 		return nil, nil
 	}
 	return func(ctx context.Context) error {
@@ -47,6 +49,26 @@ func (ch *channel) interceptCalls(request tds.Request) (func(context.Context) er
 	}, nil
 }
 
+func (r *runner) classify(call tds.Call) remoteCall {
+	p, known := systemProcedure(unqualified(call.Procedure))
+	remote := remoteCall{Call: call, procedure: p}
+	switch {
+	case !r.relayed:
+		remote.ours = true
+	case known:
+		remote.ours = p.concernsUs(r, leadingArguments(call, p))
+	case r.isWrapper(call.Procedure):
+		remote.ours = r.mentionedIn(call, math.MaxInt)
+	default:
+		remote.hinted = r.mentionedIn(call, longestHinted)
+	}
+	return remote
+}
+
+func (r *runner) isWrapper(procedure string) bool {
+	return r.wrapping != nil && r.wrapping.procedures.Named(unqualified(procedure)) != nil
+}
+
 func unqualified(name string) string {
 	return strings.Trim(name[strings.LastIndexByte(name, '.')+1:], `[]" `)
 }
@@ -55,7 +77,7 @@ func unqualified(name string) string {
 func leadingArguments(call tds.Call, p procedure) []argument {
 	arguments := make([]argument, len(call.Parameters))
 	for i := range call.Parameters {
-		if i == max(p.text, 0)+1 && !p.describes && !hasWord(arguments[i-1].value.Text, "EXEC", "EXECUTE") {
+		if i == max(p.text, 0)+1 && !p.describes && !tsql.HasWord(arguments[i-1].value.Text, "EXEC", "EXECUTE") {
 			break
 		}
 		arguments[i].name = call.Parameters[i].Column.Name
@@ -83,19 +105,25 @@ func decodeArguments(call tds.Call) ([]argument, error) {
 // call returns an error only if the calls after it must not run.
 func (ch *channel) call(ctx context.Context, call remoteCall) error {
 	r := &ch.response
+	if call.hinted {
+		if err := r.Message(ch.runner.wrapping.hint(unqualified(call.Procedure))); err != nil {
+			return err
+		}
+	}
 	if !call.ours {
 		return ch.relay.Call(ctx, call.Call, r.pass)
 	}
 	r.inProcedure = true
 	r.lastError = 0
+	var status int32
 	arguments, err := decodeArguments(call.Call)
 	if err == nil && call.procedure.run != nil {
 		err = call.procedure.run(ch.runner, ctx, arguments, r)
 	} else if err == nil {
-		err = ch.execByName(ctx, call.Procedure, arguments)
+		status, err = ch.execByName(ctx, call.Procedure, arguments)
 	}
 	if err == nil {
-		err = r.returnOutputs(call.Parameters, arguments)
+		err = r.returnOutputs(cmp.Or(status, r.lastError), call.Parameters, arguments)
 	}
 	done := tds.Done{Token: tds.TokenDoneProc, Command: tds.CommandExecute}
 	if message, ok := errors.AsType[*sqltype.Message](err); ok && message.Class < fatalClass && ctx.Err() == nil {
@@ -110,8 +138,8 @@ func (ch *channel) call(ctx context.Context, call remoteCall) error {
 	return r.hold(done)
 }
 
-// execByName runs a call of any other procedure as an EXEC.
-func (ch *channel) execByName(ctx context.Context, name string, arguments []argument) error {
+// execByName runs a call of any other procedure as an EXEC. Only a wrapper has a status of its own.
+func (ch *channel) execByName(ctx context.Context, name string, arguments []argument) (status int32, err error) {
 	variables := make([]*backend.Variable, len(arguments))
 	items := make([]string, len(arguments))
 	for i, arg := range arguments {
@@ -127,21 +155,26 @@ func (ch *channel) execByName(ctx context.Context, name string, arguments []argu
 			items[i] = arg.name + " = " + items[i]
 		}
 	}
-	sql := "EXEC " + name + " " + strings.Join(items, ", ")
-	if _, ok := protocolStatement(sql).(*tsql.Exec); !ok {
-		return sqltype.Errorf(sqltype.NumberUnknownProcedure, "Could not find stored procedure '%s'.", name)
+	returned := &backend.Variable{Name: "@status", Value: sqltype.NewInt(0)}
+	sql := "EXEC "
+	if ch.runner.isWrapper(name) {
+		sql += returned.Name + " = "
 	}
-	err := ch.runner.interpreter.Run(ctx, sql, variables, &ch.response)
+	sql += name + " " + strings.Join(items, ", ")
+	if _, ok := protocolStatement(sql).(*tsql.Exec); !ok {
+		return 0, sqltype.Errorf(sqltype.NumberUnknownProcedure, "Could not find stored procedure '%s'.", name)
+	}
+	err = ch.runner.interpreter.Run(ctx, sql, append(variables, returned), &ch.response)
 	for i, variable := range variables {
 		arguments[i].value = variable.Value
 	}
-	return err
+	return int32(returned.Value.Int), err
 }
 
 // returnOutputs sends the return status, and the outputs in the types that the caller gave them.
-func (r *response) returnOutputs(parameters []tds.Parameter, arguments []argument) error {
+func (r *response) returnOutputs(status int32, parameters []tds.Parameter, arguments []argument) error {
 	r.advance()
-	err := r.out.ReturnStatus(r.lastError)
+	err := r.out.ReturnStatus(status)
 	for i := 0; i < len(arguments) && err == nil; i++ {
 		if !arguments[i].output {
 			continue

@@ -18,8 +18,11 @@ import (
 // planner, to take the statements that belong to the protocol rather than to SQL.
 type runner struct {
 	interpreter *interp.Session
-	planner     backend.Executor
-	service     *funcs.Service // nil when nothing is intercepted
+	session     backend.Session
+	planner     backend.Executor // plans, or else the session
+	service     *funcs.Service   // nil when nothing is intercepted, as are the next three
+	plans       *plan.Executor
+	wrapping    *wrapping
 	functions   *funcs.Session
 	relayed     bool // the back end has the system procedures itself
 
@@ -35,9 +38,10 @@ func (s *Server) functionsFor(login string) *funcs.Session {
 }
 
 func newRunner(session backend.Session, functions *funcs.Session, options Options) *runner {
-	r := &runner{planner: session, functions: functions}
+	r := &runner{session: session, planner: session, functions: functions}
 	if options.Functions != nil {
 		r.service = options.Functions.service
+		r.wrapping = &options.Functions.wrapping
 	}
 	_, r.relayed = session.(backend.Relay)
 	r.prepared.room = options.Limits.RequestBytes
@@ -48,7 +52,8 @@ func newRunner(session backend.Session, functions *funcs.Session, options Option
 	}
 	r.interpreter = interp.NewSession(r, interpreting)
 	if functions != nil {
-		r.planner = plan.NewExecutor(session, functions, plan.Options{DryRun: r.interpreter.DryRun, RowLimit: r.interpreter.RowLimit, IsOn: r.interpreter.IsOn})
+		r.plans = plan.NewExecutor(session, functions, plan.Options{DryRun: r.interpreter.DryRun, RowLimit: r.interpreter.RowLimit, IsOn: r.interpreter.IsOn})
+		r.planner = r.plans
 	}
 	return r
 }
@@ -57,19 +62,7 @@ func (r *runner) mentions(sql string) bool { return r.service != nil && r.servic
 
 // concerns reports whether a batch cannot be left to an upstream server.
 func (r *runner) concerns(batch string) bool {
-	return r.mentions(batch) || len(r.prepared.byHandle) > 0 && hasWord(batch, "sp_execute", "sp_unprepare")
-}
-
-func hasWord(sql string, words ...string) bool {
-	lexer := tsql.NewLexer(sql)
-	for span, kind := lexer.Next(); kind != tsql.EOF; span, kind = lexer.Next() {
-		for _, word := range words {
-			if kind == tsql.Word && strings.EqualFold(span.Text(sql), word) {
-				return true
-			}
-		}
-	}
-	return false
+	return r.mentions(batch) || len(r.prepared.byHandle) > 0 && tsql.HasWord(batch, "sp_execute", "sp_unprepare")
 }
 
 // Exec implements backend.Executor.
@@ -83,6 +76,9 @@ func (r *runner) Exec(ctx context.Context, statement backend.Statement, sink bac
 		if p, arguments, ok := r.procedureOf(node, statement.Variables); ok {
 			return r.execProcedure(ctx, p, node, arguments, statement, sink)
 		}
+	}
+	if call := r.textCallIn(statement); call != nil {
+		return r.execTextCall(ctx, call, sink)
 	}
 	return r.planner.Exec(ctx, statement, sink)
 }

@@ -28,6 +28,9 @@ var flagOf = map[setting.Setting]string{
 	setting.PerFrequency:   "--fnu",
 	setting.Replace:        "--replace",
 	setting.WavelengthUnit: "library add --unit",
+
+	setting.Wrapper:        "--wrapper",
+	setting.WrapperStaging: "--wrapper-staging",
 }
 
 // asFlag is the command line's setting.Speller.

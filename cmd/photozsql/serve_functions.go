@@ -16,6 +16,7 @@ import (
 	"github.com/photozsql/photozsql/bridge"
 	"github.com/photozsql/photozsql/cmd/photozsql/internal/admin"
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/setting"
 )
 
 // functionFlags are the flags that newFunctions and startMonitor read.
@@ -28,8 +29,14 @@ func functionFlags() []cli.Flag {
 			Value: humanize.IBytes(uint64(engine.DefaultCacheBudget)), Usage: "memory for synthetic photometry, as a `SIZE` such as 500MB"},
 		&cli.BoolFlag{Name: "upstream-sqlarray", EnvVars: env("upstream-sqlarray"), Category: category,
 			Usage: "leave SqlArray.* to an upstream SQL Server that has it"},
+		&cli.StringSliceFlag{Name: "database-name", EnvVars: env("database-name"), Category: category,
+			Usage: "also take `NAME` for the database PhotoZSQL; may be repeated"},
+		&cli.StringSliceFlag{Name: "wrapper", EnvVars: env("wrapper"), Category: category,
+			Usage: "serve queries given to the procedure `NAME[:PARAMETER[:LIMIT]]`, besides spExecuteSQL; may be repeated, and none leaves that out"},
+		&cli.BoolFlag{Name: "wrapper-staging", EnvVars: env("wrapper-staging"), Category: category,
+			Usage: "let a wrapper's queries filter, sort and group by a result, which reads tables outside the procedure"},
 		&cli.StringSliceFlag{Name: "admin", EnvVars: env("admin"), Category: category,
-			Usage: "let these `LOGINS`, joined by commas, control the cache and see all statements"},
+			Usage: "let these `LOGINS`, joined by commas, control the cache, change views and see all statements"},
 		&cli.StringFlag{Name: "metrics-listen", EnvVars: env("metrics-listen"), Category: category,
 			Usage: "serve /metrics and /healthz over HTTP on `HOST:PORT`"},
 	}
@@ -47,14 +54,22 @@ func newFunctions(c *cli.Context, log *slog.Logger) (*bridge.Functions, error) {
 	if c.Bool("upstream-sqlarray") && c.String("upstream") == "" {
 		return nil, errors.New("--upstream-sqlarray needs --upstream")
 	}
-	return bridge.NewFunctions(c.Context, bridge.FunctionOptions{
+	return bridge.NewFunctions(setting.WithSpeller(c.Context, asFlag), bridge.FunctionOptions{
 		Library:        curves,
 		Cache:          engine.NewCache(int64(budget)),
 		Scope:          bridge.Scope(c.String("config-scope")),
-		Administrators: strings.Split(strings.Join(c.StringSlice("admin"), ","), ","),
+		Administrators: commaSeparated(c, "admin"),
+		DatabaseNames:  commaSeparated(c, "database-name"),
+		Wrappers:       commaSeparated(c, "wrapper"),
+		WrapperStaging: c.Bool("wrapper-staging"),
 		LeaveSqlArray:  c.Bool("upstream-sqlarray"),
 		Log:            log,
 	})
+}
+
+// commaSeparated returns the values of a repeatable flag, each of which may be a list.
+func commaSeparated(c *cli.Context, flag string) []string {
+	return strings.FieldsFunc(strings.Join(c.StringSlice(flag), ","), func(r rune) bool { return r == ',' })
 }
 
 // startMonitor serves metrics and the health check until stop, if the flags ask for them.

@@ -43,6 +43,12 @@ const (
 	WavelengthUnit Setting = "the unit given with it"
 )
 
+// Settings of procedures that run their argument.
+const (
+	Wrapper        Setting = "the list of wrappers"
+	WrapperStaging Setting = "the setting for staging in wrappers"
+)
+
 // A Choice is a setting with the value to give it, or an example of one.
 type Choice struct {
 	Setting Setting

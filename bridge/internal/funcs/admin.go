@@ -42,7 +42,7 @@ func adminFunctions() []*Function {
 			"Drops all entries, and returns their number. For administrators.")),
 		single(Function{
 			Name: schema + "ConfigScript", Class: Config, Result: typeText, scalar: configScript,
-			Doc: "Returns the caller's configuration as a batch that restores it, for `serve --init`.",
+			Doc: "Returns the caller's configuration and the proxy's views as a batch that restores them, for `serve --init`.",
 		}),
 		single(Function{
 			Name: schema + "Statements", Class: Config, table: statements,
@@ -124,7 +124,7 @@ func cacheClear(_ context.Context, w *Worker, _ []Arg) (int, error) {
 }
 
 func configScript(_ context.Context, w *Worker, _ []Arg) (sqltype.Value, error) {
-	return sqltype.NewString(script(&w.service().curves, w.session().config.load())), nil
+	return sqltype.NewString(script(&w.service().curves, w.session().config.load()) + w.service().views.Script()), nil
 }
 
 func statements(_ context.Context, w *Worker, _ []Arg, out *tds.RowBuffer) error {

@@ -1,7 +1,10 @@
 package funcs
 
 import (
+	"fmt"
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/xrash/smetrics"
 
@@ -57,13 +60,30 @@ func (s *Service) schemaFor(database, name string) *schema {
 		if len(name) != len(candidate.name) || !strings.EqualFold(name, candidate.name) {
 			continue
 		}
-		if database != "" && !strings.EqualFold(database, candidate.database) {
+		if database != "" && !s.isNameOf(candidate.database, database) {
 			return nil
 		}
 		if candidate.database == sqlArrayDatabase && s.options.LeaveSqlArray {
 			return nil
 		}
 		return candidate
+	}
+	return nil
+}
+
+func (s *Service) isNameOf(database, name string) bool {
+	same := func(other string) bool { return strings.EqualFold(name, other) }
+	return same(database) || database == photoZDatabase && slices.ContainsFunc(s.options.DatabaseNames, same)
+}
+
+// CheckDatabaseName returns an error unless name can stand for PhotoZSQL.
+func CheckDatabaseName(name string) error {
+	const longestName = 128
+	switch {
+	case name == "" || utf8.RuneCountInString(name) > longestName || strings.ContainsAny(name, `[]"`) || name != strings.TrimSpace(name):
+		return fmt.Errorf("a database name has 1 to %d characters, with no brackets, quotes or outer spaces, not %q", longestName, name)
+	case strings.EqualFold(name, sqlArrayDatabase):
+		return fmt.Errorf("the database name %s is that of the array functions", name)
 	}
 	return nil
 }
@@ -113,7 +133,7 @@ func nearest(name string) *Function {
 	return best
 }
 
-// Mentions reports whether sql may call one of our functions. It ignores
+// Mentions reports whether sql may use one of our functions or views. It ignores
 // comments, and strings too unless the batch can run one as SQL.
 func (s *Service) Mentions(sql string) bool {
 	const deepestNesting = 4 // each level doubles the quotes, so nobody writes more
@@ -138,6 +158,7 @@ func (s *Service) mentions(sql string, levels int) bool {
 func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 	var last [3]string // the latest parts of the current name; the last is the newest
 	afterDot := false
+	hasStrings := false
 	lexer := tsql.NewLexer(sql)
 	for span, kind := lexer.Next(); kind != tsql.EOF; span, kind = lexer.Next() {
 		text := span.Text(sql)
@@ -152,9 +173,16 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 			if in := s.schemaFor(last[1], last[2]); in != nil && in.owns(last[1]) {
 				return true, runsStrings
 			}
+			if last[0] != "" && s.views.Mentioned(sql, last) {
+				return true, runsStrings
+			}
 		case text == ".":
+			if afterDot {
+				last = [3]string{last[1], last[2], ""}
+			}
 			afterDot = true
 		default:
+			hasStrings = hasStrings || kind == tsql.String
 			if text == "(" {
 				if in := s.schemaFor(last[0], last[1]); in != nil && in.find(last[2]) != nil {
 					return true, runsStrings
@@ -164,7 +192,7 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 			afterDot = false
 		}
 	}
-	return false, runsStrings
+	return false, hasStrings && (runsStrings || tsql.BeginsWithProcedure(sql))
 }
 
 func runsText(word string) bool {

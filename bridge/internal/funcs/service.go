@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/photozsql/photozsql/bridge/internal/views"
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
 	"github.com/photozsql/photozsql/internal/photoz/library"
@@ -44,6 +45,8 @@ type Options struct {
 	// Cache has the default budget if nil.
 	Cache *engine.Cache
 	Scope Scope
+	// DatabaseNames stand for PhotoZSQL, as that name does. See CheckDatabaseName.
+	DatabaseNames []string
 	// LeaveSqlArray leaves SqlArray.* to a back end that has the library.
 	LeaveSqlArray bool
 	// Administrators are logins, matched exactly: some back ends tell case apart.
@@ -58,6 +61,7 @@ type Options struct {
 type Service struct {
 	options Options
 	curves  curves
+	views   *views.Catalog
 	base    sharedConfig // the only one in ScopeGlobal, else the starting one
 
 	sampleBytes atomic.Int64        // held by all sessions' calibration galaxies
@@ -84,6 +88,7 @@ func NewService(options Options) *Service {
 	}
 	s := &Service{options: options, byLogin: map[string]*sharedConfig{}, running: map[*Statement]struct{}{}}
 	s.curves.library = options.Library
+	s.views = views.NewCatalog(append([]string{photoZDatabase}, options.DatabaseNames...))
 	s.solving = semaphore.NewWeighted(1)
 	s.base.latest.Store(s.newConfiguration(engine.NewConfig()))
 	return s

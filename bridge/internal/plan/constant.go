@@ -52,6 +52,9 @@ func (q *query) sameOnEveryRow(s *site) (bool, error) {
 	if s.tiedToBlock() || s.inputsUse(q.isAggregate) || s.inputsUse(q.isColumn) || q.hasCalls(s.inputs()...) {
 		return false, nil
 	}
+	if q.run.confined() && len(s.inputs()) > 0 {
+		return false, nil // the arguments must come through the procedure, with the rows
+	}
 	sources, err := q.outerSources(s.inputs()...)
 	return len(sources) == 0, err
 }

@@ -30,6 +30,8 @@ type Executor struct {
 	leftovers []string
 	// lastID numbers the names that we make up. It restarts when none is in use.
 	lastID int
+	// wrapper is set while ExecWrapped runs.
+	wrapper *Wrapper
 }
 
 // NewExecutor returns an Executor for one connection.
@@ -57,7 +59,19 @@ func (e *Executor) Exec(ctx context.Context, statement backend.Statement, sink b
 }
 
 func (e *Executor) dispatch(ctx context.Context, statement backend.Statement, sink backend.Sink) error {
-	statement, err := e.asAssignment(statement)
+	change, err := e.functions.Views().ParseChange(statement.SQL)
+	if err != nil {
+		return err
+	}
+	if change != nil {
+		return e.changeViews(change, sink)
+	}
+	statement, err = e.asAssignment(statement)
+	if err != nil {
+		return err
+	}
+	written := statement.SQL
+	statement.SQL, err = e.functions.Views().Expand(written)
 	if err != nil {
 		return err
 	}
@@ -69,7 +83,7 @@ func (e *Executor) dispatch(ctx context.Context, statement backend.Statement, si
 		if err := refuseLostParameter(statement.SQL); err != nil {
 			return err
 		}
-		return e.run(ctx, statement, sink)
+		return e.run(ctx, statement, statement.SQL != written, sink)
 	}
 	err = e.session.Exec(ctx, statement, sink)
 	if err == nil && !e.options.DryRun() {
@@ -78,13 +92,13 @@ func (e *Executor) dispatch(ctx context.Context, statement backend.Statement, si
 	return err
 }
 
-func (e *Executor) run(ctx context.Context, statement backend.Statement, sink backend.Sink) error {
+func (e *Executor) run(ctx context.Context, statement backend.Statement, hoists bool, sink backend.Sink) error {
 	if len(e.leftovers) == 0 {
 		e.lastID = 0
 	}
 	out := &lastDoneHolder{Sink: sink}
 	r := &run{
-		Executor: e, ctx: ctx, statement: statement, sink: out,
+		Executor: e, ctx: ctx, statement: statement, sink: out, hoists: hoists,
 		calls:     e.functions.Begin(statement.SQL),
 		sql:       statement.SQL,
 		variables: append([]*backend.Variable(nil), statement.Variables...),

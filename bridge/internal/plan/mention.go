@@ -67,6 +67,10 @@ func refuseUnseen(statement tsql.Statement, function *funcs.Function) error {
 	}
 	words := strings.Fields(verb)
 	switch {
+	case slices.Contains(words, "VIEW") || slices.Contains(words, "FUNCTION"):
+		return unsupported("%s cannot be used in %s: the database would call it later, where the proxy cannot see. "+
+			"An administrator can have the proxy hold a view or an inline table function, by naming it PhotoZSQL.dbo.Name. %s otherwise.",
+			function.Name, verb, store)
 	case slices.Contains(words, "CREATE") || slices.Contains(words, "ALTER"):
 		return unsupported("%s cannot be used in %s: the database would call it later, where the proxy cannot see. "+
 			"%s, or send the query from the client.", function.Name, verb, store)

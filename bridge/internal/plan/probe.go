@@ -29,6 +29,9 @@ func (q *query) probeTable(t *tsql.NamedTable) (probed, error) {
 
 func (q *query) probeOnce(sql string, from tsql.Node) (found probed, err error) {
 	r := q.run
+	if r.confined() {
+		return q.describeWrapped(sql, from)
+	}
 	sql = q.standalone(sql, []tsql.Node{from})
 	if found, ok := r.probed[sql]; ok {
 		return found, nil

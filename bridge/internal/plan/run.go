@@ -31,6 +31,8 @@ type run struct {
 	staged    map[string]string // the row-number column, by the FROM text that has it
 	chunk     *chunk
 
+	hoists    bool // calls may leave their derived tables: in views, and where staging is a last resort
+	admitted  bool // to staging, by the wrapper
 	validated bool
 	restorers []string // the SETs that give the user's options back
 
@@ -87,6 +89,14 @@ func (r *run) turn(q *query) (finished bool, err error) {
 	if learnt, err := r.learn(q); learnt || err != nil {
 		return false, err
 	}
+	if r.hoists && !r.validated {
+		if streams, err := r.hoistToStream(q); streams || err != nil {
+			return false, err
+		}
+	}
+	if r.confined() {
+		return false, r.admit(q)
+	}
 	if err := r.prepareToStage(q); err != nil {
 		return false, err
 	}
@@ -99,6 +109,9 @@ func (r *run) turn(q *query) (finished bool, err error) {
 func (r *run) finish(sql string, sink backend.Sink) error {
 	if err := r.restoreSettings(r.ctx); err != nil {
 		return err
+	}
+	if r.wrapper != nil {
+		return r.callProcedure("run", sql, sink)
 	}
 	if err := r.trace("run", sql); err != nil {
 		return err
@@ -123,6 +136,9 @@ func (r *run) ownStatement(sql string) backend.Statement {
 }
 
 func (r *run) send(step string, statement backend.Statement, sink backend.Sink) error {
+	if r.confined() && step != "ask" { // a question about the session or a function's kind reads no table
+		return r.refuseStaging()
+	}
 	if err := r.trace(step, statement.SQL); err != nil {
 		return err
 	}

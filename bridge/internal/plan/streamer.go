@@ -25,6 +25,9 @@ func (r *run) stream(p *streamPlan) error {
 		return err
 	}
 	s := &streamer{streamPlan: p, run: r}
+	if r.wrapper != nil {
+		return r.streamWrapped(s)
+	}
 	sink := &pipelineSink{start: s.start, client: r.sink}
 	sql := p.changes.apply(p.query.sql)
 	if len(p.program.hidden) > 0 {
