@@ -1,6 +1,7 @@
 package library
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -25,11 +26,12 @@ type Addition struct {
 	ID          int // zero for the next free one
 	Description string
 	Data        []byte // the file
+	Choice      string // which of its curves; see curvefile.ParseEntry
 
-	Unit         curvefile.Unit   // overrides the file's
-	Detector     *engine.Detector // overrides the file's
-	PerFrequency bool             // the spectrum is f_nu
-	Replace      bool             // an added curve of this name gives way, and passes on its ID
+	Unit     curvefile.Unit   // overrides the file's
+	Detector *engine.Detector // overrides the file's
+	Flux     curvefile.Flux   // overrides the file's
+	Replace  bool             // an added curve of this name gives way, and passes on its ID
 }
 
 // A name cannot be taken for an ID, a range, a URL or a list.
@@ -73,10 +75,10 @@ func (a Addition) parse() (curvefile.File, error) {
 	if a.ID < 0 || a.ID > math.MaxInt32 {
 		return curvefile.File{}, fmt.Errorf("the ID %d is not between 1 and %d", a.ID, math.MaxInt32)
 	}
-	if a.Kind == KindFilter && a.PerFrequency || a.Kind == KindTemplate && a.Detector != nil {
+	if a.Kind == KindFilter && a.Flux != 0 || a.Kind == KindTemplate && a.Detector != nil {
 		return curvefile.File{}, setting.Errorf("%v is for templates, and %v for filters", setting.PerFrequency, setting.Detector)
 	}
-	file, err := curvefile.Parse(a.Data)
+	file, err := curvefile.ParseEntry(a.Data, a.Choice)
 	if err != nil {
 		return file, fmt.Errorf("%s %s: %w", a.Kind, a.Name, err)
 	}
@@ -86,19 +88,13 @@ func (a Addition) parse() (curvefile.File, error) {
 	if a.Detector != nil {
 		file.Detector = *a.Detector
 	}
-	if a.PerFrequency {
-		for i, w := range file.Wavelength {
-			if w != 0 {
-				file.Value[i] /= w * w
-			}
-		}
-	}
+	file.Flux = cmp.Or(a.Flux, file.Flux)
 	return file, nil
 }
 
 func (l *Library) chooseID(a Addition) (id int, replaces bool, err error) {
 	for _, ref := range []Ref{ByID(a.ID), {text: strings.ToLower(a.Name)}} {
-		if c := l.standard.index[key{a.Kind, ref}]; c != nil {
+		if c := l.standard.index[key{a.Kind, ref}]; c != nil && c.reserves(ref) {
 			return 0, false, fmt.Errorf("%s %s is a standard curve: choose another name and ID", a.Kind, c.label())
 		}
 	}

@@ -17,7 +17,6 @@ import (
 
 // Where the published files lie, in their repositories and in the archive.
 const (
-	filterDir  = "lephare-data/filt/"
 	dustDir    = "lephare-data/ext/"
 	cosmosDir  = "lephare-data/sed/GAL/"
 	cosmosList = "COSMOS_SED/COSMOS_MOD.list"
@@ -25,7 +24,7 @@ const (
 	bpzList    = "CWWSB4.list"
 )
 
-// An archive is the installed zip file of published files. It is one file so
+// An archive is the installed zip file of a bundle. It is one file so
 // that installing is one rename.
 type archive struct {
 	path string

@@ -34,10 +34,16 @@ const StandInNotice = "built-in stand-ins are in use: model spectra and analytic
 // An Entry describes a curve of the library.
 type Entry struct {
 	Kind        Kind   `json:"kind"`
-	ID          int    `json:"id"`   // zero for a curve known only by its URL
+	ID          int    `json:"id"`   // zero for a curve known only by its name or URL
 	Name        string `json:"name"` // for a fetched curve, its URL
 	Source      Source `json:"source"`
 	Description string `json:"description"`
+
+	// Only standard filters have these, which are those of the published curve.
+	Pivot      float64 `json:"pivot,omitempty"`      // in Angstrom
+	VegaOffset float64 `json:"vegaOffset,omitempty"` // AB - Vega
+	VegaFrom   string  `json:"vegaFrom,omitempty"`   // who published the offset, or "computed"
+	Credit     string  `json:"credit,omitempty"`
 }
 
 // StandIn reports whether the curve is a built-in approximation of the real one.

@@ -111,6 +111,13 @@ func (l *Library) permit(u *url.URL) error {
 	return setting.Errorf("the host %.100q is not allowed (see %v)", u.Host, setting.AllowedHosts)
 }
 
+// A statusError is an answer other than OK.
+type statusError int
+
+func (e statusError) Error() string {
+	return fmt.Sprintf("the server answers %d %s", int(e), http.StatusText(int(e)))
+}
+
 func download(ctx context.Context, client *http.Client, address string, limit int64) ([]byte, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
@@ -124,7 +131,7 @@ func download(ctx context.Context, client *http.Client, address string, limit in
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return nil, fmt.Errorf("the server answers %d %s", response.StatusCode, http.StatusText(response.StatusCode))
+		return nil, statusError(response.StatusCode)
 	}
 	data, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
 	if int64(len(data)) > limit {

@@ -5,12 +5,14 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	_ "embed"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,17 +22,6 @@ import (
 	"github.com/photozsql/photozsql/internal/setting"
 )
 
-// checksums lists the published files, as sha256sum writes it.
-//
-//go:embed published.sha256
-var checksums string
-
-// repositories maps the first folder of a published file to OWNER/REPOSITORY/COMMIT.
-var repositories = map[string]string{
-	"lephare-data": "lephare-photoz/lephare-data/9cdd12b7e6f6ee830c1896cef34fe70b9f697c9f",
-	"DESC_BPZ":     "LSSTDESC/DESC_BPZ/14812c57af14ec42d862b47a5f404832959b6480",
-}
-
 const (
 	defaultMirror    = "https://raw.githubusercontent.com"
 	downloadTimeout  = 2 * time.Minute // for each file
@@ -39,18 +30,21 @@ const (
 
 // InstallOptions say where the published files come from.
 type InstallOptions struct {
-	From   string // a directory that holds both repositories; if empty, they are downloaded
+	From   string // a directory that holds the repositories; if empty, they are downloaded
 	Mirror string // an address that serves /OWNER/REPOSITORY/COMMIT/PATH; GitHub by default
 }
 
 type publishedFile struct {
 	name, sum string
 	data      []byte
+	absent    error // why the source does not have it
 }
 
-// Install puts the published curves into the library directory, whole or not at
-// all, after checking every file's SHA-256. Added and fetched curves stay. A
-// Library that is already open keeps the curves that it had.
+// Install puts the published curves into the library directory, after checking
+// every file's SHA-256. If one is wrong, nothing is installed. A local copy or a
+// mirror may lack the whole of a bundle, unless the library would then lack the
+// paper's curves: Lacking tells afterwards. Added and fetched curves stay, and
+// a Library that is already open keeps the curves that it had.
 func (l *Library) Install(ctx context.Context, opts InstallOptions) error {
 	if opts.From == "" && l.opts.Offline {
 		return setting.Errorf("cannot download the published curves offline: give %v", setting.LocalSource.To("DIR"))
@@ -58,23 +52,80 @@ func (l *Library) Install(ctx context.Context, opts InstallOptions) error {
 	if err := l.store.writable(); err != nil {
 		return err
 	}
-	var files []*publishedFile
-	for line := range strings.Lines(checksums) {
-		sum, name, _ := strings.Cut(line, " ")
-		files = append(files, &publishedFile{name: strings.TrimSpace(name), sum: sum})
-	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(parallelDownload)
-	for _, file := range files {
-		group.Go(func() error { return file.obtain(ctx, opts) })
-	}
-	if err := group.Wait(); err != nil {
+	obtained, err := l.obtainBundles(ctx, opts)
+	if err != nil {
 		return fmt.Errorf("nothing was installed: %w", err)
 	}
 	if err := l.store.create(); err != nil {
 		return err
 	}
-	return atomicfile.Write(l.store.path(archiveFile), func(w io.Writer) error { return writeArchive(w, files) })
+	for _, b := range bundles {
+		files := obtained[b]
+		if files == nil {
+			continue
+		}
+		err := atomicfile.Write(l.store.path(b.archiveFile()), func(w io.Writer) error { return writeArchive(w, files) })
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Lacking names the folders of published files that are not installed.
+func (l *Library) Lacking() (folders []string) {
+	for _, b := range bundles {
+		if l.archives[b] == nil {
+			folders = append(folders, b.folder)
+		}
+	}
+	return folders
+}
+
+func (l *Library) obtainBundles(ctx context.Context, opts InstallOptions) (map[*bundle][]*publishedFile, error) {
+	obtained := map[*bundle][]*publishedFile{}
+	var firstAbsence error
+	for _, b := range bundles {
+		files, err := b.obtain(ctx, opts)
+		if err != nil {
+			return nil, err
+		}
+		gap := slices.IndexFunc(files, func(f *publishedFile) bool { return f.absent != nil })
+		if gap < 0 {
+			obtained[b] = files
+			continue
+		}
+		partial := slices.ContainsFunc(files, func(f *publishedFile) bool { return f.absent == nil })
+		if partial || b == paperBundle && !l.Installed() {
+			return nil, files[gap].absent
+		}
+		firstAbsence = cmp.Or(firstAbsence, files[gap].absent)
+	}
+	if len(obtained) == 0 {
+		return nil, firstAbsence
+	}
+	return obtained, nil
+}
+
+// obtain reads or downloads a bundle's files, and marks those that the user's source lacks.
+func (b *bundle) obtain(ctx context.Context, opts InstallOptions) ([]*publishedFile, error) {
+	files, err := b.files()
+	if err != nil {
+		return nil, err
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(parallelDownload)
+	for _, file := range files {
+		group.Go(func() error {
+			err := file.obtain(ctx, opts)
+			if errors.Is(err, fs.ErrNotExist) || opts.Mirror != "" && errors.Is(err, statusError(http.StatusNotFound)) {
+				file.absent = err
+				return nil
+			}
+			return err
+		})
+	}
+	return files, group.Wait()
 }
 
 func (f *publishedFile) obtain(ctx context.Context, opts InstallOptions) (err error) {

@@ -46,7 +46,7 @@ type Options struct {
 type Library struct {
 	opts         Options
 	store        store
-	installed    bool
+	archives     map[*bundle]*archive // those that are installed
 	standard     standard
 	memo         memo
 	fetchedBytes atomic.Int64
@@ -69,20 +69,18 @@ func Open(dir string, opts Options) (*Library, error) {
 		}
 	}
 	l := &Library{opts: opts.withDefaults()}
-	var published *archive
 	if dir != Builtin {
 		l.store.dir = dir
 		if err := l.store.checkVersion(); err != nil {
 			return nil, err
 		}
-		if _, err := os.Stat(l.store.path(archiveFile)); err == nil {
-			l.installed = true
-			published = newArchive(l.store.path(archiveFile))
-		} else if !errors.Is(err, fs.ErrNotExist) {
+		var err error
+		l.archives, err = l.store.archives()
+		if err != nil {
 			return nil, err
 		}
 	}
-	l.standard = newStandard(published)
+	l.standard = newStandard(l.archives)
 	return l, nil
 }
 
@@ -101,17 +99,37 @@ func (o Options) withDefaults() Options {
 func (l *Library) Dir() string { return l.store.dir }
 
 // Installed reports whether the paper's IDs give the published curves.
-func (l *Library) Installed() bool { return l.installed }
+func (l *Library) Installed() bool { return l.archives[paperBundle] != nil }
 
-// Describe says in one line which curves the paper's IDs give.
+// Describe says in one line which curves the standard IDs give.
 func (l *Library) Describe() string {
 	switch {
-	case l.installed:
-		return "published curves in " + l.store.dir
 	case l.store.dir == "":
 		return StandInNotice
+	case !l.Installed():
+		return "nothing is installed in " + l.store.dir + ", so " + StandInNotice
+	case len(l.archives) < len(bundles):
+		return "published curves in " + l.store.dir + ", but " + l.StandInNotice()
 	}
-	return "nothing is installed in " + l.store.dir + ", so " + StandInNotice
+	return "published curves in " + l.store.dir
+}
+
+// StandInNotice is what a user must be told when a stand-in of this library is loaded.
+func (l *Library) StandInNotice() string {
+	if !l.Installed() {
+		return StandInNotice
+	}
+	var lacking []string
+	for _, g := range families {
+		if l.archives[g.bundle] == nil && !slices.Contains(lacking, g.name) {
+			lacking = append(lacking, g.name)
+		}
+	}
+	if len(lacking) == 0 {
+		return "the filters of " + analyticPS1 + " are analytic stand-ins, and those of PS1 the published curves"
+	}
+	return "the library has only analytic stand-ins for filters of " + strings.Join(lacking, ", ") +
+		" (run `photozsql library install` again to get the published curves)"
 }
 
 // Filter returns a filter. The error names it and says why it cannot be had.
@@ -156,10 +174,7 @@ func (l *Library) get(ctx context.Context, kind Kind, ref Ref) (curve, error) {
 	} else if id, ok := voID(kind, ref.text); ok {
 		k.ref = ByID(id)
 	}
-	if c := l.standard.index[k]; c != nil {
-		return l.memo.get(ctx, key{kind, ByID(c.ID)}, c.load)
-	}
-	return l.memo.get(ctx, k, func() (curve, error) {
+	loadOther := func() (curve, error) {
 		switch {
 		case k.ref.isURL():
 			return l.fetch(ctx, kind, 0, ref.text)
@@ -167,7 +182,18 @@ func (l *Library) get(ctx context.Context, kind Kind, ref Ref) (curve, error) {
 			return l.addedByName(kind, ref.text)
 		}
 		return l.otherID(ctx, kind, k.ref.id)
-	})
+	}
+	c := l.standard.index[k]
+	if c != nil && c.reserves(k.ref) {
+		return c.load()
+	}
+	if kind == KindFilter {
+		c = cmp.Or(c, l.standard.index[k.withoutSuffix()])
+	}
+	if c == nil {
+		return l.memo.get(ctx, k, loadOther)
+	}
+	return l.memo.get(ctx, k, func() (curve, error) { return l.ownOrStandard(k.ref, c, loadOther) })
 }
 
 func (l *Library) otherID(ctx context.Context, kind Kind, id int) (curve, error) {
@@ -190,7 +216,22 @@ func (l *Library) addedByName(kind Kind, name string) (curve, error) {
 			return l.store.read(addedName(kind, e.ID))
 		}
 	}
-	return curve{}, fmt.Errorf("the library has no %s named %.200q (see `photozsql library list`)", kind, name)
+	return curve{}, fmt.Errorf("the library has no %s named %.200q (%s)", kind, name, l.whereToLook(kind, name))
+}
+
+// whereToLook lists the bands of the family that a filter's name starts with, if there is one.
+func (l *Library) whereToLook(kind Kind, name string) string {
+	wanted, _, _ := strings.Cut(name, "/")
+	var bands []string
+	for _, c := range l.standard.curves {
+		if family, band, _ := strings.Cut(c.Name, "/"); c.Kind == KindFilter && strings.EqualFold(family, wanted) {
+			bands = append(bands, band)
+		}
+	}
+	if kind != KindFilter || len(bands) == 0 {
+		return "see `photozsql library list`"
+	}
+	return "the standard bands of " + wanted + " are " + strings.Join(bands, ", ")
 }
 
 // List describes every curve at hand: filters, then templates, by ID.
@@ -208,13 +249,17 @@ func (l *Library) list(kind Kind) ([]Entry, error) {
 		return nil, err
 	}
 	entries := slices.DeleteFunc(slices.Concat(added, fetched), unwanted)
+	own := slices.DeleteFunc(added, func(e Entry) bool { return e.Kind != KindFilter })
 	for _, c := range l.standard.curves {
-		if c.member == nil || unwanted(c.Entry) {
+		if unwanted(c.Entry) {
 			continue
 		}
 		entry, _, err := c.describe()
 		if err != nil {
 			return nil, err
+		}
+		if c.yields {
+			entry = l.beside(own, entry)
 		}
 		entries = append(entries, entry)
 	}

@@ -61,7 +61,7 @@ func TestEveryListedCurveLoads(t *testing.T) {
 			templates := map[engine.Key]bool{}
 			for _, entry := range must(lib.List()) {
 				byID, byName := library.ByID(entry.ID), library.ParseRef(strings.ToUpper(entry.Name))
-				if entry.StandIn() != (!lib.Installed() || strings.HasPrefix(entry.Name, "PS1/")) {
+				if entry.StandIn() != (!lib.Installed() || strings.HasPrefix(entry.Name, "PS1-analytic/")) {
 					t.Errorf("%s: StandIn is %v", entry.Name, entry.StandIn())
 				}
 				if entry.Kind == library.KindFilter {
@@ -114,7 +114,7 @@ func TestStandInFiltersAreCloseToTheRealOnes(t *testing.T) {
 	published, builtin := librarytest.Published(t), librarytest.Builtin(t)
 	templates := librarytest.Templates(t, published, "440,450,460,470,480,490,500,510")
 	for _, entry := range must(builtin.List()) {
-		if entry.Kind != library.KindFilter || strings.HasPrefix(entry.Name, "PS1/") {
+		if entry.Kind != library.KindFilter || entry.ID > 10023 || entry.ID > 10010 && entry.ID < 10020 {
 			continue
 		}
 		real, standIn := librarytest.Filters(t, published, entry.Name)[0], librarytest.Filters(t, builtin, entry.Name)[0]
@@ -136,10 +136,10 @@ func TestStandInFiltersAreCloseToTheRealOnes(t *testing.T) {
 func TestLookupErrorsNameTheCurve(t *testing.T) {
 	lib := librarytest.Builtin(t)
 	for ref, want := range map[string]string{
-		"99":        `filter "99" is not in the library and cannot be fetched: fetching is turned off`,
-		"-3":        "no filter -3",
-		"SDSS/q":    `no filter named "SDSS/q"`,
-		"GALEX/FUV": "library install",
+		"99":     `filter "99" is not in the library and cannot be fetched: fetching is turned off`,
+		"-3":     "no filter -3",
+		"SDSS/q": `no filter named "SDSS/q"`,
+		"PS1/u":  "bands of PS1 are g, r, i, z, y, w",
 	} {
 		_, err := lib.Filter(t.Context(), library.ParseRef(ref))
 		wantError(t, err, want)

@@ -21,7 +21,6 @@ const (
 	formatVersion = 1
 
 	versionFile = "library.json"
-	archiveFile = "published.zip"
 	addedDir    = "added"   // KIND-ID.json
 	fetchedDir  = "fetched" // KIND-HASH.json, after the URL
 )
@@ -47,6 +46,20 @@ func (s store) checkVersion() error {
 		return fmt.Errorf("the library %s has format %d, and this release reads up to %d: upgrade photozsql", s.dir, v.Format, formatVersion)
 	}
 	return nil
+}
+
+// archives finds the bundles that are installed, and reads none of them yet.
+func (s store) archives() (map[*bundle]*archive, error) {
+	installed := map[*bundle]*archive{}
+	for _, b := range bundles {
+		path := s.path(b.archiveFile())
+		if _, err := os.Stat(path); err == nil {
+			installed[b] = newArchive(path)
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+	}
+	return installed, nil
 }
 
 func (s store) writable() error {

@@ -136,7 +136,7 @@ func TestFlatFrequencySpectrumHasNoColour(t *testing.T) {
 		fmt.Fprintln(&text, w, 3.5)
 	}
 	lib := librarytest.Open(t, t.TempDir())
-	must(lib.Add(library.Addition{Kind: library.KindTemplate, Name: "flat", Data: []byte(text.String()), PerFrequency: true}))
+	must(lib.Add(library.Addition{Kind: library.KindTemplate, Name: "flat", Data: []byte(text.String()), Flux: curvefile.PerFrequency}))
 	sdss := librarytest.SDSS(t, lib)
 	if c := colour(librarytest.Templates(t, lib, "flat")[0], sdss[0], sdss[4], 0); !(math.Abs(c) < 1e-4) {
 		t.Errorf("u-z = %g", c)

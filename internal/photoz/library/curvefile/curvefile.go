@@ -1,5 +1,7 @@
-// Package curvefile reads filter responses and spectra from two-column text and
-// from the VOTables of the SVO Filter Profile Service.
+// Package curvefile reads filter responses and spectra from text, ECSV, FITS
+// tables, EAZY's FILTER.RES and the VOTables of the SVO Filter Profile Service.
+//
+// It does not use the catalogue readers, which the proxies must not link.
 package curvefile
 
 import (
@@ -14,48 +16,52 @@ import (
 	"github.com/photozsql/photozsql/internal/setting"
 )
 
-// A Unit is a unit of wavelength, as a number of Angstrom. Zero is undeclared.
-type Unit float64
-
-// The units of wavelength.
-const (
-	Angstrom  Unit = 1
-	Nanometre Unit = 10
-	Micron    Unit = 1e4
-)
-
-// ParseUnit reads the name of a unit. The empty name is the undeclared unit.
-func ParseUnit(name string) (Unit, error) {
-	switch strings.TrimSuffix(strings.ToLower(strings.TrimSpace(name)), "s") {
-	case "":
-		return 0, nil
-	case "a", "aa", "å", "angstrom", "ångström", "0.1nm":
-		return Angstrom, nil
-	case "nm", "nanometer", "nanometre":
-		return Nanometre, nil
-	case "um", "µm", "μm", "micron", "micrometer", "micrometre":
-		return Micron, nil
-	}
-	return 0, fmt.Errorf("unknown wavelength unit %q: use angstrom, nm or micron", name)
-}
-
 // A File is the content of a curve file, in the file's order and units.
 type File struct {
 	Wavelength, Value []float64
 	Unit              Unit            // as the file declares it
 	Detector          engine.Detector // as the file declares it, else photon counting
+	Flux              Flux            // as the file declares it
 }
 
-// Parse reads a curve file in either format and in any common encoding.
-func Parse(data []byte) (File, error) {
-	text, err := io.ReadAll(textfile.NewReader(bytes.NewReader(data), nil))
+// Parse reads a file that holds one curve, in any format and any common encoding.
+func Parse(data []byte) (File, error) { return ParseEntry(data, "") }
+
+// ParseEntry reads one curve of a file that may hold several. The choice is its
+// number, from 1, or its name, or words from its name.
+func ParseEntry(data []byte, choice string) (File, error) {
+	entries, err := ParseAll(data)
 	if err != nil {
 		return File{}, err
 	}
-	if bytes.Contains(text[:min(len(text), 4096)], []byte("VOTABLE")) && bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")) {
-		return parseVOTable(text)
+	entry, err := entries.Choose(choice)
+	if err != nil {
+		return File{}, err
 	}
-	return parseText(string(text))
+	return entry.Read()
+}
+
+// ParseAll finds the curves of a file: the entries of a FILTER.RES, the columns
+// of a table, or the only one.
+func ParseAll(data []byte) (Entries, error) {
+	if bytes.HasPrefix(data, []byte(fitsMark)) {
+		return parseFITS(data)
+	}
+	decoded, err := io.ReadAll(textfile.NewReader(bytes.NewReader(data), nil))
+	if err != nil {
+		return nil, err
+	}
+	text := string(decoded)
+	start := strings.TrimSpace(text[:min(len(text), 4096)])
+	switch {
+	case strings.HasPrefix(start, "<") && strings.Contains(start, "VOTABLE"):
+		return Entries{{Read: func() (File, error) { return parseVOTable(decoded) }}}, nil
+	case isECSV(start):
+		return parseECSV(text)
+	case isFilterRes(start):
+		return parseFilterRes(text)
+	}
+	return Entries{{Read: func() (File, error) { return parseText(text) }}}, nil
 }
 
 // Curve returns the curve in Angstrom. A point at wavelength zero, with which
@@ -91,15 +97,24 @@ func (f File) Filter(name string) (*engine.Filter, error) {
 	if f.Unit != 0 {
 		lowest = 100
 	}
-	if pivot := filter.Pivot(); !(pivot >= lowest && pivot <= 1e8) {
+	highest := 1e8
+	if f.Unit == Micron {
+		highest = 3.2e7 // past this lie optical bands in Angstrom
+	}
+	pivot := filter.Pivot()
+	if !(pivot >= lowest && pivot <= highest) {
 		return nil, fmt.Errorf("filter %s would be centred on %.4g Angstrom, which is implausible: %w", name, pivot, errUnit)
+	}
+	if f.Unit == 0 && namesInfraredBand(name, pivot*float64(Nanometre)) {
+		return nil, fmt.Errorf("filter %s would be centred on %.0f Angstrom, but its name suggests %.0f nm: %w", name, pivot, pivot, errUnit)
 	}
 	return filter, nil
 }
 
-// Template returns the curve as a template, unless it has no part in the
+// Template returns the curve as a template in f_lambda, unless it has no part in the
 // optical or the near infrared, which shows a wrong unit or swapped columns.
 func (f File) Template(name string) (*engine.Template, error) {
+	f.Value = f.Flux.perWavelength(f.Wavelength, f.Value)
 	curve, err := f.Curve()
 	if err != nil {
 		return nil, fmt.Errorf("template %s: %w", name, err)

@@ -3,44 +3,57 @@ package curvefile
 import (
 	"errors"
 	"fmt"
-	"math"
-	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
-// headerUnit finds "wavelength (nm)", "lambda_um" and the like.
-var headerUnit = regexp.MustCompile(`(?i)(?:wave(?:len(?:gth)?)?s?|lambda|wl)(?:\s+in\s|[\s_(\[/:]+)\s*(nm|nanomet(?:er|re)s?|[uµμ]m|microns?|angstroms?|aa|a|å)(?:$|[\s)\],;"])`)
-
-// parseText reads lines that start with two numbers, and skips comments and headings.
+// parseText reads lines that start with two numbers, and takes conventions from
+// the comments and headings above them.
 func parseText(text string) (File, error) {
 	var file File
 	var third, row []float64
+	var headings []textLine
+	rowPrefix := yannyPrefix(text)
+	interrupted := false
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		data, _, _ := strings.Cut(line, "#")
+		data := strings.TrimPrefix(withoutComment(line), rowPrefix)
 		row = appendNumbers(row[:0], data)
 		switch {
 		case len(row) >= 2:
-			if sum := row[0] + row[1]; math.IsNaN(sum) || math.IsInf(sum, 0) {
+			if !isFinite(row[0] + row[1]) {
 				return File{}, fmt.Errorf("line %d holds a value that is not finite", number)
 			}
+			if interrupted && turnsBack(file.Wavelength, row[0]) {
+				return File{}, fmt.Errorf("line %d starts a second curve: give each a file of its own", number)
+			}
+			interrupted = false
 			file.Wavelength = append(file.Wavelength, row[0])
 			file.Value = append(file.Value, row[1])
 			third = append(third, row[2:min(3, len(row))]...)
 		case len(file.Value) == 0:
-			if m := headerUnit.FindStringSubmatch(line); m != nil {
-				file.Unit, _ = ParseUnit(m[1])
+			if err := file.readHeading(line); err != nil {
+				return File{}, fmt.Errorf("line %d: %w", number, err)
+			}
+			if fields := splitFields(data); len(fields) > 0 {
+				headings = append(headings, textLine{number, fields})
 			}
 		case len(row) == 1:
-			return File{}, fmt.Errorf("line %d has a wavelength but no readable value", number)
-		case endsLikeRow(data):
-			return File{}, fmt.Errorf("line %d has a value but no readable wavelength", number)
+			return File{}, errNoValue(number)
+		case lacksWavelength(splitFields(data)):
+			return File{}, errNoWavelength(number)
+		default:
+			interrupted = interrupted || strings.ContainsFunc(line, unicode.IsLetter)
 		}
 	}
 	if len(file.Value) < 2 {
 		return File{}, errors.New("found no curve: expected lines of two numbers, a wavelength and a value")
+	}
+	if err := checkHeadings(headings, file.Wavelength); err != nil {
+		return File{}, err
 	}
 	if startsWithCount(file.Wavelength) {
 		file.Wavelength = file.Wavelength[1:]
@@ -53,12 +66,34 @@ func parseText(text string) (File, error) {
 	return file, nil
 }
 
-func endsLikeRow(line string) bool {
-	fields := strings.Split(strings.TrimSpace(line), ",")
-	if len(fields) != 2 {
-		fields = strings.Fields(otherSeparators.Replace(line))
+var spreadsheetErrors = []string{"#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?"}
+
+func withoutComment(line string) string {
+	data, _, found := strings.Cut(line, "#")
+	if found && slices.ContainsFunc(spreadsheetErrors, func(mark string) bool { return strings.HasPrefix(line, mark) }) {
+		return line
 	}
-	return len(fields) == 2 && len(appendNumbers(nil, fields[1])) == 1
+	return data
+}
+
+var yannyStruct = pattern(`typedef struct\s*\{[^}]*\}\s*(\w+)\s*;`)
+
+// yannyPrefix returns the word with which each row of an SDSS parameter file starts.
+func yannyPrefix(text string) string {
+	start := strings.Index(text, "typedef struct")
+	if start < 0 {
+		return ""
+	}
+	if m := yannyStruct().FindStringSubmatch(text[start:]); m != nil {
+		return m[1]
+	}
+	return ""
+}
+
+// turnsBack reports whether the next wavelength goes against the last step.
+func turnsBack(wavelengths []float64, next float64) bool {
+	n := len(wavelengths)
+	return n >= 3 && (wavelengths[n-1]-wavelengths[n-2])*(next-wavelengths[n-1]) < 0
 }
 
 // appendNumbers appends the numbers with which a line starts. A comma separates

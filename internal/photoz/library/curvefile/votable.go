@@ -49,7 +49,7 @@ func parseVOTable(text []byte) (File, error) {
 }
 
 func (t voTable) file() (File, error) {
-	var file File
+	file := File{Flux: fluxOf(t.Fields[1].Name, t.Fields[1].Unit)}
 	unit := t.Fields[0].Unit
 	for _, param := range t.Params {
 		switch {

@@ -60,3 +60,11 @@ func rise(x float64) float64 {
 	x = min(max(x, 0), 1)
 	return x * x * (3 - 2*x)
 }
+
+// TopHat returns a band of a given pivot wavelength and width, with edges as steep as most filters have.
+func TopHat(pivot, width float64) Band {
+	// The pivot of a flat band lies below its middle, by width^2 / (24 middle).
+	middle := pivot + width*width/(24*pivot)
+	edge := 0.2 * width
+	return Band{Blue: middle - width/2, Red: middle + width/2, BlueWidth: edge, RedWidth: edge, Centre: pivot}
+}
