@@ -21,6 +21,7 @@ var flagOf = map[setting.Setting]string{
 	setting.Unit:           "--unit",
 
 	setting.AllowedHosts:   "--allow-host",
+	setting.CurveEntry:     "library add --entry",
 	setting.Detector:       "--detector",
 	setting.Library:        "--library",
 	setting.LocalSource:    "--from",

@@ -34,6 +34,7 @@ const (
 // Settings of the library.
 const (
 	AllowedHosts   Setting = "the list of allowed hosts"
+	CurveEntry     Setting = "the choice of an entry"
 	Detector       Setting = "a kind of detector"
 	Library        Setting = "the library"
 	LocalSource    Setting = "a local copy"
