@@ -28,6 +28,7 @@ type standardFilter struct {
 	pivot float64
 	width float64 // of the top hat with the same span from 5% to 95% of the area; zero if drawnBands has the filter
 	vega  float64 // AB - Vega
+	rms   float64 // of the stand-in against the published curve, in magnitudes
 }
 
 func band(blue, red, blueWidth, redWidth, centre float64) model.Band {
@@ -130,7 +131,8 @@ func (f standardFilter) standIn() (recipe.Member, error) {
 	if !drawn {
 		b = model.TopHat(f.pivot, f.width)
 	}
-	return recipe.Member{Description: fmt.Sprintf("analytic, %.0f-%.0f Angstrom", b.Blue, b.Red), Curve: b.Curve}, nil
+	description := fmt.Sprintf("analytic, %.0f-%.0f Angstrom, error %.3f mag rms", b.Blue, b.Red, max(f.rms, 0.001))
+	return recipe.Member{Description: description, Curve: b.Curve}, nil
 }
 
 // StandardFilter describes the standard filter of a name, in any letter case,

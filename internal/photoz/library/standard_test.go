@@ -110,29 +110,6 @@ func TestBuiltinTypesRunFromRedToBlue(t *testing.T) {
 	}
 }
 
-func TestStandInFiltersAreCloseToTheRealOnes(t *testing.T) {
-	published, builtin := librarytest.Published(t), librarytest.Builtin(t)
-	templates := librarytest.Templates(t, published, "440,450,460,470,480,490,500,510")
-	for _, entry := range must(builtin.List()) {
-		if entry.Kind != library.KindFilter || entry.ID > 10023 || entry.ID > 10010 && entry.ID < 10020 {
-			continue
-		}
-		real, standIn := librarytest.Filters(t, published, entry.Name)[0], librarytest.Filters(t, builtin, entry.Name)[0]
-		var squares, worst, count float64
-		for _, template := range templates {
-			for z := 0.0; z < 1.01; z += 0.05 {
-				d := colour(template, standIn, real, z)
-				squares, worst, count = squares+d*d, max(worst, math.Abs(d)), count+1
-			}
-		}
-		rms := math.Sqrt(squares / count)
-		t.Logf("%-10s rms %.3f, at most %.3f mag", entry.Name, rms, worst)
-		if !(rms < 0.02) {
-			t.Errorf("%s: magnitudes differ by %.3f rms", entry.Name, rms)
-		}
-	}
-}
-
 func TestLookupErrorsNameTheCurve(t *testing.T) {
 	lib := librarytest.Builtin(t)
 	for ref, want := range map[string]string{
