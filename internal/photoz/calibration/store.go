@@ -3,7 +3,7 @@ package calibration
 import (
 	"fmt"
 	"os"
-	"sync"
+	"strings"
 
 	"github.com/photozsql/photozsql/internal/photoz/saved"
 )
@@ -11,6 +11,8 @@ import (
 const (
 	kind     = "calibration"
 	maxSaved = 1000
+	// maxOwned is one login's share. It does not bind administrators.
+	maxOwned = 100
 )
 
 // Store is the directory of a saved.Store in which each calibration has an
@@ -30,9 +32,6 @@ type User struct {
 	Administrator bool
 }
 
-// changing makes the check of an owner and the change one step.
-var changing sync.Mutex
-
 // Names lists the saved calibrations, in lower case and in order.
 func (s Store) Names() ([]string, error) { return s.files().Names() }
 
@@ -44,42 +43,51 @@ func (s Store) Find(pathOrName string) (File, error) { return s.files().Find(pat
 
 // Save writes a calibration, whole or not at all.
 func (s Store) Save(name string, file File, by User) error {
-	changing.Lock()
-	defer changing.Unlock()
-	err := s.checkOwner(name, by)
-	if saved.IsUnknownName(err) {
-		err = s.checkRoom()
-	}
-	if err != nil {
-		return err
-	}
-	file.Owner = by.Login
-	return s.files().Save(name, file)
+	return s.change(name, func(string) error {
+		err := s.checkOwner(name, by)
+		if saved.IsUnknownName(err) {
+			err = s.checkRoom(by)
+		}
+		if err != nil {
+			return err
+		}
+		file.Owner = by.Login
+		return s.files().Save(name, file)
+	})
 }
 
 // Delete removes a calibration.
 func (s Store) Delete(name string, by User) error {
-	changing.Lock()
-	defer changing.Unlock()
-	path, err := s.files().Path(name)
-	if err != nil {
-		return err
-	}
-	if err := s.checkOwner(name, by); err != nil {
-		return err
-	}
-	return os.Remove(path)
+	return s.change(name, func(path string) error {
+		if err := s.checkOwner(name, by); err != nil {
+			return err
+		}
+		return os.Remove(path)
+	})
 }
 
-func (s Store) checkRoom() error {
+func (s Store) checkRoom(by User) error {
 	names, err := s.Names()
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	}
-	if len(names) >= maxSaved {
+	case len(names) >= maxSaved:
 		return fmt.Errorf("the limit of %d saved calibrations is reached; delete some", maxSaved)
+	case !by.Administrator && len(names) >= maxOwned && s.countOwned(names, by.Login) >= maxOwned:
+		return fmt.Errorf("the login %q has reached its limit of %d saved calibrations; delete or replace some", by.Login, maxOwned)
 	}
 	return nil
+}
+
+// countOwned ignores case and trailing spaces, as a back end may, so that another spelling brings no second share.
+func (s Store) countOwned(names []string, login string) (count int) {
+	for _, name := range names {
+		file, err := s.Load(name)
+		if err == nil && strings.EqualFold(strings.TrimRight(file.Owner, " "), strings.TrimRight(login, " ")) {
+			count++
+		}
+	}
+	return count
 }
 
 // checkOwner lets an administrator change even a file that cannot be read.
