@@ -10,6 +10,7 @@ import (
 
 	"github.com/photozsql/photozsql/bridge/backend"
 	"github.com/photozsql/photozsql/embedded"
+	"github.com/photozsql/photozsql/internal/sql/client"
 	"github.com/photozsql/photozsql/postgres"
 	"github.com/photozsql/photozsql/sqlserver"
 )
@@ -41,6 +42,11 @@ func openBackend(c *cli.Context, log *slog.Logger) (backend.Backend, error) {
 	for _, flag := range []string{"db", "table", "memory-limit"} {
 		if c.IsSet(flag) {
 			return nil, fmt.Errorf("--%s is for the embedded database, which another back end replaces", flag)
+		}
+	}
+	for _, flag := range []string{"upstream", "postgres"} {
+		if err := client.CheckCredentials(c.String(flag)); err != nil {
+			return nil, fmt.Errorf("--%s: %w", flag, err)
 		}
 	}
 	switch {

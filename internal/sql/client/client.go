@@ -34,6 +34,9 @@ func ParseAddress(address string) (msdsn.Config, error) {
 	if scheme, _, isURL := strings.Cut(address, "://"); isURL && scheme != "sqlserver" {
 		return msdsn.Config{}, errors.New("the server's address must look like sqlserver://USER:PASSWORD@HOST:PORT")
 	}
+	if err := CheckCredentials(address); err != nil {
+		return msdsn.Config{}, err
+	}
 	config, err := msdsn.Parse(address)
 	if err != nil {
 		return msdsn.Config{}, err
@@ -91,11 +94,13 @@ func (c *Client) run(ctx context.Context, b tsql.Batch, results Printer, message
 		return err
 	}
 	defer rows.Close()
+	listening, stop := context.WithCancel(ctx)
+	defer stop()
+	in := newInbox(listening, queue)
 	var failure error
-	more := true
 	afterRows := false
-	for more && ctx.Err() == nil {
-		switch m := queue.Message(ctx).(type) {
+	show := func(message sqlexp.RawMessage) (shown bool) {
+		switch m := message.(type) {
 		case sqlexp.MsgNotice:
 			fmt.Fprintln(messages, noticeText(m.Message))
 		case sqlexp.MsgError:
@@ -104,15 +109,25 @@ func (c *Client) run(ctx context.Context, b tsql.Batch, results Printer, message
 			if !afterRows {
 				fmt.Fprintf(messages, "(%s affected)\n", countRows(m.Count))
 			}
+		default:
+			return false
+		}
+		return true
+	}
+	holdBack := func(sqlexp.RawMessage) bool { return false } // until the table is whole
+	for more := true; more && ctx.Err() == nil; {
+		switch message := in.next(ctx); message.(type) {
 		case sqlexp.MsgNext:
 			afterRows = true
-			err = printRows(rows, results)
+			in.during(func() { err = printRows(rows, results) }, holdBack)
 			if err != nil {
 				return err
 			}
 		case sqlexp.MsgNextResultSet:
-			more = rows.NextResultSet()
 			afterRows = false
+			in.during(func() { more = rows.NextResultSet() }, show)
+		default:
+			show(message)
 		}
 	}
 	if err := rows.Err(); err != nil && !errors.Is(failure, ErrFailed) {

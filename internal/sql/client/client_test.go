@@ -69,3 +69,48 @@ func TestManyMessagesAndRows(t *testing.T) {
 		t.Errorf("got %q, %q, %v", results[max(len(results)-50, 0):], messages, err)
 	}
 }
+
+func TestManyMessagesAroundRows(t *testing.T) {
+	var prints, printed string
+	for i := range 100 {
+		prints += fmt.Sprintf(" PRINT %d;", i)
+		printed += fmt.Sprintln(i)
+	}
+	results, messages, err := run(t, "csv", prints+"SELECT 1 AS a;"+prints+"SELECT 2 AS b;"+prints)
+	if err != nil || results != "a\n1\n\nb\n2\n" || messages != strings.Repeat(printed, 3) {
+		t.Errorf("%v\n%s\n%s", err, results, messages)
+	}
+
+	// These messages come inside the result, before its end.
+	results, messages, err = run(t, "csv", `SELECT PhotoZSQL.Config.LoadCalibration(CONCAT('a', value)) AS code,
+		PhotoZSQL.Config.SetupCalibration_ID(15, 0, -value) AS other FROM GENERATE_SERIES(1, 30)`)
+	if err != nil || strings.Count(results, "-9999,-9999") != 30 || strings.Count(messages, "errorScale must be above 0") != 30 {
+		t.Errorf("%v\n%s\n%s", err, results, messages)
+	}
+
+	_, messages, err = run(t, "csv", "SELECT 1;"+strings.Repeat(" RAISERROR('bad', 16, 1);", 40))
+	if !errors.Is(err, client.ErrFailed) || strings.Count(messages, "bad") != 40 {
+		t.Errorf("%v\n%s", err, messages)
+	}
+}
+
+func TestReservedCharactersInAPassword(t *testing.T) {
+	for _, password := range []string{"se#cret", "12#secret", "se?cret", "12?secret", "se/cret", "12/secret", "secret%", "se cret", "se@cr#et"} {
+		for _, scheme := range []string{"sqlserver://", ""} {
+			_, err := client.ParseAddress(scheme + "ada:" + password + "@127.0.0.1:1")
+			if err == nil || !strings.Contains(err.Error(), "# as %23") || strings.Contains(err.Error(), "cret") {
+				t.Errorf("%s: %v", password, err)
+			}
+		}
+	}
+	for address, want := range map[string]string{
+		"sqlserver://ada:se%23cret@127.0.0.1":                "se#cret",
+		"sqlserver://ada:se@cret@127.0.0.1":                  "se@cret",
+		"sqlserver://127.0.0.1:1?user+id=ada&password=s@t/x": "s@t/x",
+		"server=127.0.0.1;user id=ada;password=se#cret":      "se#cret",
+	} {
+		if config, err := client.ParseAddress(address); err != nil || config.Password != want {
+			t.Errorf("%s: %q, %v", address, config.Password, err)
+		}
+	}
+}

@@ -184,6 +184,9 @@ var localTypes = map[string]string{
 
 // Apply runs a script on the PostgreSQL server at a URL, whole or not at all.
 func Apply(ctx context.Context, url, script string) error {
+	if err := client.CheckCredentials(url); err != nil {
+		return err
+	}
 	conn, err := pgconn.Connect(ctx, url)
 	if err != nil {
 		return err
