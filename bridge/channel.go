@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/bridge/internal/quota"
 	"github.com/photozsql/photozsql/tds"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
@@ -31,6 +32,7 @@ type channel struct {
 	response response
 	owesBulk bool // the upstream server waits for the rows of an INSERT BULK
 
+	admitted    *quota.Request
 	stopRequest context.CancelCauseFunc
 	watchTimer  *time.Timer
 	watching    bool
@@ -110,6 +112,7 @@ func (ch *channel) serveRequest(kind tds.PacketType) error {
 	ch.response = response{out: ch.out, environment: &environment{}}
 	defer ch.turn.release(ch)
 	ended, err := ch.dispatch(ctx, kind)
+	ch.endRequest()
 	if ended {
 		return err
 	}

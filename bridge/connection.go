@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/bridge/internal/quota"
 	"github.com/photozsql/photozsql/tds"
 )
 
@@ -29,6 +30,7 @@ type connection struct {
 	version tds.Version
 	client  backend.Client
 	relay   backend.Relay // the session, if it is one
+	quota   *quota.Session
 
 	environment environment
 	turn        *turn // nil without MARS
@@ -95,6 +97,7 @@ func (c *connection) survivePanic(err *error) {
 
 func (c *connection) close() {
 	defer c.cancel(errClientGone)
+	defer c.quota.Close()
 	c.raw.Close()
 	c.closeSession()
 }
@@ -108,8 +111,21 @@ func (c *connection) openSession(ctx context.Context) error {
 	if relay, ok := session.(backend.Relay); ok {
 		c.relay = relay
 	}
+	if c.quota == nil {
+		client := c.client
+		if c.relay != nil { // whose KILL takes its own numbers
+			client.ID = c.relay.Greeting().SPID
+		}
+		c.quota = c.server.openQuota(client, c.kill)
+	}
 	c.forget()
 	return nil
+}
+
+// kill stops the running request with cause as its error, and closes the connection.
+func (c *connection) kill(cause error) {
+	c.cancel(cause)
+	c.drain()
 }
 
 func (c *connection) closeSession() {
@@ -125,6 +141,7 @@ func (c *connection) closeSession() {
 // forget starts our own part of the session afresh.
 func (c *connection) forget() {
 	c.runner = newRunner(c.session, c.server.functionsFor(c.client.User), c.server.options)
+	c.server.limit(c.runner, c.quota)
 }
 
 // reset gives a pooled connection's next user a clean session, on a back end that is not a relay.

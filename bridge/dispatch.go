@@ -26,6 +26,9 @@ func (ch *channel) dispatch(ctx context.Context, kind tds.PacketType) (ended boo
 	if request.Status&tds.StatusAnyReset != 0 && ch.relay != nil {
 		ch.forget()
 	}
+	if refusal == nil {
+		refusal = ch.admitRequest(request)
+	}
 	run := func(context.Context) error { return refusal }
 	if refusal == nil {
 		run, err = ch.intercept(request)

@@ -32,6 +32,8 @@ type FunctionOptions struct {
 	Wrappers []string
 	// WrapperStaging lets a query given to a wrapper use a plan that reads tables outside the procedure.
 	WrapperStaging bool
+	// LockConfig lets only administrators change the configuration that ScopeGlobal shares.
+	LockConfig bool
 	// LeaveSqlArray passes SqlArray.* on to a SQL Server that has that library.
 	LeaveSqlArray bool
 	// Log records what administrators change. It may be nil.
@@ -118,6 +120,7 @@ func NewFunctions(ctx context.Context, options FunctionOptions) (*Functions, err
 		Cache:          options.Cache,
 		Scope:          scope,
 		DatabaseNames:  slices.Clone(options.DatabaseNames),
+		LockConfig:     options.LockConfig,
 		LeaveSqlArray:  options.LeaveSqlArray,
 		Administrators: options.Administrators,
 		Calibrations:   calibration.InLibrary(lib.Dir()),

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/bridge/internal/quota"
 )
 
 // Options sets up a Server. Only Backend is required.
@@ -35,14 +36,25 @@ type Limits struct {
 	StatementTime time.Duration
 	// SpoolBytes bounds the unread results that a MARS connection may leave on disk.
 	SpoolBytes int64
+	// Galaxies bounds the calls of Compute functions in one statement.
+	Galaxies int64
+	// StagingBytes bounds the inputs and results that one statement stages, and
+	// ServerStagingBytes those of all running statements.
+	StagingBytes, ServerStagingBytes int64
+	// LoginStatements bounds the requests that one login has running. Administrators are exempt.
+	LoginStatements int
 }
 
 // DefaultLimits has no limit on statement time. Its request size is that of a batch in SQL Server.
 var DefaultLimits = Limits{
-	Connections:  1000,
-	LoginTime:    15 * time.Second,
-	RequestBytes: 256 << 20,
-	SpoolBytes:   1 << 30,
+	Connections:        1000,
+	LoginTime:          15 * time.Second,
+	RequestBytes:       256 << 20,
+	SpoolBytes:         1 << 30,
+	Galaxies:           1_000_000_000,
+	StagingBytes:       4 << 30,
+	ServerStagingBytes: 16 << 30,
+	LoginStatements:    200,
 }
 
 func (l Limits) withDefaults() Limits {
@@ -50,5 +62,13 @@ func (l Limits) withDefaults() Limits {
 	l.LoginTime = cmp.Or(l.LoginTime, DefaultLimits.LoginTime)
 	l.RequestBytes = cmp.Or(l.RequestBytes, DefaultLimits.RequestBytes)
 	l.SpoolBytes = cmp.Or(l.SpoolBytes, DefaultLimits.SpoolBytes)
+	l.Galaxies = cmp.Or(l.Galaxies, DefaultLimits.Galaxies)
+	l.StagingBytes = cmp.Or(l.StagingBytes, DefaultLimits.StagingBytes)
+	l.ServerStagingBytes = cmp.Or(l.ServerStagingBytes, DefaultLimits.ServerStagingBytes)
+	l.LoginStatements = cmp.Or(l.LoginStatements, DefaultLimits.LoginStatements)
 	return l
+}
+
+func (l Limits) quotas() quota.Limits {
+	return quota.Limits{Galaxies: l.Galaxies, StagingBytes: l.StagingBytes, ServerStagingBytes: l.ServerStagingBytes, LoginRequests: l.LoginStatements}
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/bridge/internal/quota"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -32,6 +33,7 @@ type Server struct {
 	upstream backend.Upstream // nil unless the back end is one
 	tls      *tls.Config
 	log      *slog.Logger
+	quotas   *quota.Server
 	running  sync.WaitGroup
 
 	mu          sync.Mutex
@@ -51,6 +53,9 @@ func NewServer(options Options) (*Server, error) {
 	if options.Limits.Connections > lastSPID-firstSPID {
 		return nil, errors.New("TDS allows at most 32716 connections")
 	}
+	if l := options.Limits; min(l.Galaxies, l.StagingBytes, l.ServerStagingBytes, int64(l.LoginStatements)) < 0 {
+		return nil, errors.New("a quota cannot be negative")
+	}
 	if options.Log == nil {
 		options.Log = slog.New(slog.DiscardHandler)
 	}
@@ -62,7 +67,7 @@ func NewServer(options Options) (*Server, error) {
 		options.Certificate = &certificate
 	}
 	s := &Server{
-		options: options, log: options.Log,
+		options: options, log: options.Log, quotas: quota.NewServer(options.Limits.quotas()),
 		tls:       &tls.Config{Certificates: []tls.Certificate{*options.Certificate}, MinVersion: tls.VersionTLS12},
 		listeners: map[net.Listener]struct{}{}, connections: map[*connection]struct{}{}, spids: map[uint16]struct{}{},
 	}

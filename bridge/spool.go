@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"net"
 	"os"
@@ -80,14 +81,21 @@ func (s *spool) overflow(p []byte) (err error) {
 	if s.file == nil {
 		s.file, err = os.CreateTemp("", "photozsql-mars-")
 		if err != nil {
-			return err
+			return overflowError(err)
 		}
 		os.Remove(s.file.Name()) // where an open file can be removed, not even a crash leaves it
 	}
 	n, err := s.file.WriteAt(p, s.written)
 	s.written += int64(n)
 	s.turn.spoolRoom -= int64(n)
-	return err
+	return overflowError(err)
+}
+
+func overflowError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot keep a MARS client's unread results in the temporary directory: %w", err)
 }
 
 func (s *spool) Read(p []byte) (int, error) {

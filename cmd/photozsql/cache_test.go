@@ -10,6 +10,8 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+
+	"github.com/photozsql/photozsql/internal/testutil/servertest"
 )
 
 // An adminServer is the serve command, running in process with the administrator ops.
@@ -91,8 +93,13 @@ func TestCacheCommands(t *testing.T) {
 	mustContain(t, out, "Kind", "fluxes", "14 (SDSS/u)", "16 (SDSS/r)")
 	warmed := stats()
 
-	_, why, _ = runCommand(t, s.as("guest", "cache", "clear")...)
-	mustContain(t, why, `"guest" is not an administrator`)
+	for _, request := range [][]string{{"cache", "clear"}, {"cache", "evict", "14"}, {"cache", "warm", "14"}} {
+		out, why, err = runCommand(t, s.as("guest", request...)...)
+		mustContain(t, why, `"guest" is not an administrator`)
+		if out != "" || err == nil || strings.Count(why, "Msg ") != 1 {
+			t.Errorf("%s without rights prints %q and %q, and ends with %v", request, out, why, err)
+		}
+	}
 	_, why, _ = runCommand(t, s.as("ops", "cache", "evict", "it's")...)
 	mustContain(t, why, `no filter named "it's"`)
 	mustFail(t, "usage: photozsql cache evict", s.as("ops", "cache", "evict")...)
@@ -110,6 +117,33 @@ func TestCacheCommands(t *testing.T) {
 	mustContain(t, out, "ID,Login,Seconds,GalaxiesFitted")
 	mustContain(t, s.get(t, "/metrics"), "\nphotozsql_galaxies_total 1\n", "\nphotozsql_cache_budget_bytes 6.7108864e+07\n", "\nphotozsql_statements_running 0\n", "go_goroutines")
 	mustContain(t, s.get(t, "/healthz"), "ok")
+}
+
+func TestCacheCancel(t *testing.T) {
+	s := startAdminServer(t, "--lock-config", "--init", tempFile(t, "init.sql", setUpTemplates))
+	_, why, _ := runCommand(t, s.as("ana", "query", setUpTemplates)...)
+	mustContain(t, why, "shared and locked")
+
+	conn := (&servertest.Server{Addr: s.address, User: "ana"}).Conn(t)
+	ended := make(chan error, 1)
+	go func() {
+		_, err := conn.ExecContext(t.Context(), "SELECT SqlArray.IntArrayMax.Vector_1(value) FROM GENERATE_SERIES(1, 2000000000)")
+		ended <- err
+	}()
+	var running []struct{ ID json.Number }
+	for len(running) == 0 && len(ended) == 0 {
+		out, _ := mustRun(t, s.as("ops", "cache", "statements", "--format", "json")...)
+		if err := json.Unmarshal([]byte(out), &running); err != nil {
+			t.Fatal(err, out)
+		}
+	}
+	out, _ := mustRun(t, s.as("ops", "cache", "sessions")...)
+	mustContain(t, out, "SPID", "ana", "GENERATE_SERIES")
+	mustFail(t, "give one ID", s.as("ops", "cache", "cancel", "1; SELECT 2")...)
+	out, _ = mustRun(t, s.as("ops", "cache", "cancel", "--format", "csv", running[0].ID.String())...)
+	if err := <-ended; out != "Cancelled\n1\n" || err == nil || !strings.Contains(err.Error(), `cancelled by the login "ops"`) {
+		t.Errorf("cancel prints %q, and the statement ends with %v", out, err)
+	}
 }
 
 func TestInitRestoresAConfigurationInEveryScope(t *testing.T) {

@@ -64,6 +64,13 @@ func limitFlags() []cli.Flag {
 			Value: humanize.IBytes(uint64(defaults.RequestBytes)), Usage: "`SIZE` of one batch or RPC"},
 		&cli.StringFlag{Name: "max-spool-size", EnvVars: env("max-spool-size"), Category: category,
 			Value: humanize.IBytes(uint64(defaults.SpoolBytes)), Usage: "`SIZE` of the unread results that a MARS connection may leave on disk"},
+		&cli.Int64Flag{Name: "max-galaxies", EnvVars: env("max-galaxies"), Category: category, Value: defaults.Galaxies, Usage: "galaxies that one statement may fit"},
+		&cli.StringFlag{Name: "max-staging-size", EnvVars: env("max-staging-size"), Category: category,
+			Value: humanize.IBytes(uint64(defaults.StagingBytes)), Usage: "`SIZE` of the inputs and results that one statement may stage"},
+		&cli.StringFlag{Name: "max-server-staging-size", EnvVars: env("max-server-staging-size"), Category: category,
+			Value: humanize.IBytes(uint64(defaults.ServerStagingBytes)), Usage: "the same `SIZE` for all running statements together"},
+		&cli.IntFlag{Name: "max-login-statements", EnvVars: env("max-login-statements"), Category: category, Value: defaults.LoginStatements,
+			Usage: "statements that one login may have running"},
 	}
 }
 
@@ -132,11 +139,20 @@ func configuredLimits(c *cli.Context) (bridge.Limits, error) {
 	if limits.Connections <= 0 || limits.LoginTime <= 0 || limits.StatementTime < 0 || c.Duration("drain-timeout") < 0 {
 		return limits, errors.New("--max-connections and the timeouts must be positive")
 	}
+	limits.Galaxies = c.Int64("max-galaxies")
+	limits.LoginStatements = c.Int("max-login-statements")
+	if limits.Galaxies <= 0 || limits.LoginStatements <= 0 {
+		return limits, errors.New("--max-galaxies and --max-login-statements must be positive")
+	}
 	request, requestErr := sizeFlag(c, "max-request-size", 1<<31-1)
 	spool, spoolErr := sizeFlag(c, "max-spool-size", 1<<50)
+	staging, stagingErr := sizeFlag(c, "max-staging-size", 1<<50)
+	serverStaging, serverStagingErr := sizeFlag(c, "max-server-staging-size", 1<<50)
 	limits.RequestBytes = int(request)
 	limits.SpoolBytes = spool
-	return limits, errors.Join(requestErr, spoolErr)
+	limits.StagingBytes = staging
+	limits.ServerStagingBytes = serverStaging
+	return limits, errors.Join(requestErr, spoolErr, stagingErr, serverStagingErr)
 }
 
 func sizeFlag(c *cli.Context, flag string, largest uint64) (int64, error) {

@@ -25,6 +25,8 @@ func functionFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "config-scope", EnvVars: env("config-scope"), Category: category, Value: "global",
 			Usage: "who shares a configuration: global, login or session"},
+		&cli.BoolFlag{Name: "lock-config", EnvVars: env("lock-config"), Category: category,
+			Usage: "let only --init and administrators change the global configuration"},
 		&cli.StringFlag{Name: "cache-budget", EnvVars: env("cache-budget"), Category: category,
 			Value: humanize.IBytes(uint64(engine.DefaultCacheBudget)), Usage: "memory for synthetic photometry, as a `SIZE` such as 500MB"},
 		&cli.BoolFlag{Name: "upstream-sqlarray", EnvVars: env("upstream-sqlarray"), Category: category,
@@ -36,7 +38,7 @@ func functionFlags() []cli.Flag {
 		&cli.BoolFlag{Name: "wrapper-staging", EnvVars: env("wrapper-staging"), Category: category,
 			Usage: "let a wrapper's queries filter, sort and group by a result, which reads tables outside the procedure"},
 		&cli.StringSliceFlag{Name: "admin", EnvVars: env("admin"), Category: category,
-			Usage: "let these `LOGINS`, joined by commas, control the cache, change views and see all statements"},
+			Usage: "let these `LOGINS`, joined by commas, control the cache, change views, and see and end all statements"},
 		&cli.StringFlag{Name: "metrics-listen", EnvVars: env("metrics-listen"), Category: category,
 			Usage: "serve /metrics and /healthz over HTTP on `HOST:PORT`"},
 	}
@@ -62,6 +64,7 @@ func newFunctions(c *cli.Context, log *slog.Logger) (*bridge.Functions, error) {
 		DatabaseNames:  commaSeparated(c, "database-name"),
 		Wrappers:       commaSeparated(c, "wrapper"),
 		WrapperStaging: c.Bool("wrapper-staging"),
+		LockConfig:     c.Bool("lock-config"),
 		LeaveSqlArray:  c.Bool("upstream-sqlarray"),
 		Log:            log,
 	})

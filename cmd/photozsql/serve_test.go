@@ -107,15 +107,17 @@ func TestQueryNamesAFatalError(t *testing.T) {
 
 func TestServeRefusesBadOptions(t *testing.T) {
 	for flags, want := range map[string]string{
-		"--table galaxies.csv":                        "SCHEMA.NAME=FILE",
-		"--upstream sqlserver://127.0.0.1:1 --db f":   "--db is for the embedded database",
-		"--upstream 127.0.0.1:1433":                   "sqlserver://HOST:PORT",
-		"--login ada":                                 "NAME:PASSWORD",
-		"--logins " + tempFile(t, "none", "# nobody"): "lists no logins",
-		"--max-request-size many":                     "--max-request-size must be a size",
-		"--max-connections 0":                         "must be positive",
-		"--tls-cert missing.pem":                      "--tls-key",
-		"--listen 0.0.0.0:0":                          "not a loopback address",
+		"--table galaxies.csv":                           "SCHEMA.NAME=FILE",
+		"--upstream sqlserver://127.0.0.1:1 --db f":      "--db is for the embedded database",
+		"--upstream 127.0.0.1:1433":                      "sqlserver://HOST:PORT",
+		"--login ada":                                    "NAME:PASSWORD",
+		"--logins " + tempFile(t, "none", "# nobody"):    "lists no logins",
+		"--max-request-size many":                        "--max-request-size must be a size",
+		"--max-connections 0":                            "must be positive",
+		"--max-galaxies 0":                               "must be positive",
+		"--postgres postgres://ada:12#3@127.0.0.1:1/sky": "# as %23",
+		"--tls-cert missing.pem":                         "--tls-key",
+		"--listen 0.0.0.0:0":                             "not a loopback address",
 	} {
 		mustFail(t, want, strings.Fields("serve --listen 127.0.0.1:0 "+flags)...)
 	}

@@ -261,6 +261,12 @@ const (
 	NumberPermissionDenied         = 229
 	NumberColumnPermissionDenied   = 230
 	NumberDatabasePermissionDenied = 262
+	NumberSessionKilled            = 596
+	NumberInvalidSessionID         = 6101
+	NumberKillDenied               = 6102
+	NumberKillOwnProcess           = 6104
+	NumberInactiveProcess          = 6106
+	NumberRequestLimit             = 10928
 	NumberOutOfMemory              = 701
 	NumberDiskFull                 = 1105
 	NumberReadOnlyDatabase         = 3906

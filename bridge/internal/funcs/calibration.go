@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"slices"
 	"sync/atomic"
+	"syscall"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
@@ -157,6 +158,9 @@ func clearCalibrationGalaxies(_ context.Context, w *Worker, _ []Arg) (int, error
 
 func calibrate(ctx context.Context, w *Worker, args []Arg) (int, error) {
 	s := w.session()
+	if err := s.checkUnlocked(); err != nil {
+		return 0, err
+	}
 	s.sampleMu.Lock()
 	defer s.sampleMu.Unlock()
 	if s.sample == nil {
@@ -290,10 +294,14 @@ func listSavedCalibrations(_ context.Context, w *Worker, _ []Arg, out *tds.RowBu
 
 // hidePaths keeps the server's file names for its log.
 func (w *Worker) hidePaths(err error) error {
-	failed, ok := errors.AsType[*fs.PathError](err)
-	if !ok {
+	var cause error
+	if errno, ok := errors.AsType[syscall.Errno](err); ok {
+		cause = errno
+	} else if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		cause = failed.Err
+	} else {
 		return err
 	}
 	w.service().options.Log.Error("file access failed", "function", w.function.Name, "error", err)
-	return fmt.Errorf("the server cannot %s a file: %w", failed.Op, failed.Err)
+	return fmt.Errorf("the server cannot use its directory of saved files: %w", cause)
 }

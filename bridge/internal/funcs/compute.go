@@ -37,6 +37,9 @@ func computeFunctions() []*Function {
 func estimate[R any](ctx context.Context, w *Worker, args []Arg,
 	method func(*engine.Fitter, context.Context, *engine.Observation) (R, error),
 ) (result R, failure engine.Failure, err error) {
+	if err := w.statement.quota.CountGalaxy(); err != nil {
+		return result, failure, err
+	}
 	w.fitted.Add(1)
 	config := w.statement.config
 	o, err := w.observe(ctx, args)

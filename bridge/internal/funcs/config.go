@@ -50,6 +50,9 @@ type preparer func(ctx context.Context, w *Worker, args []Arg) (change, error)
 // setting declares a Config function that changes the configuration and returns 0.
 func setting(name string, params []Param, prepare preparer, doc string) Function {
 	return command(configSchema+name, params, func(ctx context.Context, w *Worker, args []Arg) (int, error) {
+		if err := w.session().checkUnlocked(); err != nil { // before any slow fetch
+			return 0, err
+		}
 		edit, err := prepare(ctx, w, args)
 		if err != nil {
 			return 0, err
@@ -103,6 +106,9 @@ func configFunctions() []*Function {
 }
 
 func removeInitialization(_ context.Context, w *Worker, _ []Arg) (int, error) {
+	if err := w.session().checkUnlocked(); err != nil {
+		return 0, err
+	}
 	w.session().dropSample()
 	if service := w.service(); service.options.Scope == ScopeGlobal { // in other scopes the cache also serves other people
 		defer service.options.Cache.Clear()
@@ -128,6 +134,9 @@ func gridOf(args []Arg) engine.Grid {
 }
 
 func setupTemplates(ctx context.Context, w *Worker, args []Arg) (int, error) {
+	if err := w.session().checkUnlocked(); err != nil {
+		return 0, err
+	}
 	models := engine.Models{FluxMultiplier: args[1].Float, Redshifts: gridOf(args[2:])}
 	if _, err := models.Redshifts.Points(); err != nil { // before any slow fetch
 		return 0, fmt.Errorf("the redshift grid: %w", err)

@@ -127,5 +127,5 @@ func describe(params []Param) string {
 var table = slices.Concat(
 	computeFunctions(), photometryFunctions(),
 	configFunctions(), unitFunctions(), calibrationFunctions(), refinementFunctions(), modelFunctions(),
-	utilFunctions(), viewFunctions(), adminFunctions(), arrayFunctions(),
+	utilFunctions(), viewFunctions(), adminFunctions(), supervisionFunctions(), arrayFunctions(),
 )

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/photozsql/photozsql/bridge/internal/quota"
 	"github.com/photozsql/photozsql/bridge/internal/views"
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
@@ -51,6 +52,8 @@ type Options struct {
 	LeaveSqlArray bool
 	// Administrators are logins, matched exactly: some back ends tell case apart.
 	Administrators []string
+	// LockConfig keeps changes of the global configuration for administrators.
+	LockConfig bool
 	// Calibrations is where SQL users save calibrations. If empty, they cannot.
 	Calibrations calibration.Store
 	// Log records changes made by administrators. Nothing is logged if nil.
@@ -122,6 +125,7 @@ type Session struct {
 	login         string // empty for an integrated login, whose name we never see
 	administrator bool
 	config        *sharedConfig
+	quota         *quota.Session // nil for no limits
 	showPlan      atomic.Bool
 	configFailure atomic.Pointer[sqltype.Message]
 
@@ -133,7 +137,7 @@ type Session struct {
 func (s *Service) NewSession(login string) *Session {
 	return &Session{
 		service: s, login: login, config: s.configFor(login),
-		administrator: login != "" && slices.Contains(s.options.Administrators, login),
+		administrator: s.IsAdministrator(login),
 	}
 }
 
@@ -218,6 +222,9 @@ type change func(*engine.Config) (*engine.Config, error)
 
 // apply changes the session's configuration, whole or not at all.
 func (s *Session) apply(edit change) error {
+	if err := s.checkUnlocked(); err != nil {
+		return err
+	}
 	s.config.changing.Lock()
 	defer s.config.changing.Unlock()
 	next, err := edit(s.config.load().Config)

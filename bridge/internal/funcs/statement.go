@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/photozsql/photozsql/bridge/internal/quota"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/tds"
 	"github.com/photozsql/photozsql/tds/sqltype"
@@ -15,6 +16,7 @@ import (
 type Statement struct {
 	session *Session
 	config  *configuration
+	quota   *quota.Statement
 	id      int64
 	sql     string
 	started time.Time
@@ -26,7 +28,7 @@ type Statement struct {
 // Begin starts a statement. Its Compute calls keep the configuration of this
 // moment. End must follow, also after an error.
 func (s *Session) Begin(sql string) *Statement {
-	st := &Statement{session: s, config: s.config.load(), sql: sql, started: time.Now()}
+	st := &Statement{session: s, config: s.config.load(), quota: s.quota.NewStatement(), sql: sql, started: time.Now()}
 	s.service.mu.Lock()
 	defer s.service.mu.Unlock()
 	s.service.begun++
@@ -38,6 +40,7 @@ func (s *Session) Begin(sql string) *Statement {
 // End finishes the statement, once its workers are idle, and returns the
 // informational messages for the client. A second call returns nothing.
 func (st *Statement) End() []*sqltype.Message {
+	st.quota.End()
 	var all notes
 	for _, w := range st.retire() {
 		for warning, rows := range w.fit.warnings {

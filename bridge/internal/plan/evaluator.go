@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/photozsql/photozsql/bridge/internal/funcs"
+	"github.com/photozsql/photozsql/bridge/internal/quota"
 	"github.com/photozsql/photozsql/tds"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
@@ -27,6 +28,7 @@ func (r *results) span(i int) (first, end int) {
 type evaluator struct {
 	program     *program
 	calls       *funcs.Statement
+	core        *quota.Core
 	columns     []tds.Column // the hidden ones
 	positions   []int        // of those in a row
 	roots       []*boundCall
@@ -44,7 +46,7 @@ type boundCall struct {
 }
 
 func (p *program) newEvaluator(ctx context.Context, calls *funcs.Statement, columns []tds.Column, positions []int) *evaluator {
-	e := &evaluator{program: p, calls: calls, positions: positions, hidden: make(tds.Row, len(positions))}
+	e := &evaluator{program: p, calls: calls, core: calls.Quota().NewCore(), positions: positions, hidden: make(tds.Row, len(positions))}
 	for _, at := range positions {
 		e.columns = append(e.columns, columns[at])
 	}
@@ -165,8 +167,9 @@ func (e *evaluator) evaluate(ctx context.Context, in *tds.RowBuffer, out []resul
 		out[i].rows.Reset()
 		out[i].ends = out[i].ends[:0]
 	}
+	defer e.core.Release()
 	for row := range in.Len() {
-		if err := ctx.Err(); err != nil {
+		if err := e.core.Hold(ctx); err != nil {
 			return err
 		}
 		e.row = in.Row(row, e.row[:0])

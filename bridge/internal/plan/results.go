@@ -23,6 +23,7 @@ func (st *staging) resultSets() ([]*resultSet, error) {
 	var scalars *resultSet
 	newSet := func() *resultSet {
 		sets = append(sets, &resultSet{columns: []tds.Column{tds.NewColumn("_pz_row", sqltype.Type{Kind: sqltype.BigInt})}})
+		sets[len(sets)-1].spool.space = st.run.calls.Quota()
 		return sets[len(sets)-1]
 	}
 	for i, s := range st.program.sites {

@@ -4,11 +4,14 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"io"
 	"os"
 	"slices"
+	"syscall"
 
 	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/bridge/internal/quota"
 	"github.com/photozsql/photozsql/tds"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
@@ -19,6 +22,7 @@ const spoolMemory = 1 << 20
 // spool keeps results while the connection is busy sending their input, in
 // constant memory. A cell is stored as its length plus one (0 for NULL) and its bytes.
 type spool struct {
+	space   *quota.Statement
 	pending []byte
 	file    *os.File
 	count   int64
@@ -36,6 +40,9 @@ func (s *spool) add(row tds.Row) error {
 	if len(s.pending) < spoolMemory {
 		return nil
 	}
+	if err := s.space.Stage(int64(len(s.pending))); err != nil {
+		return err
+	}
 	if s.file == nil {
 		file, err := os.CreateTemp("", "photozsql-spool-")
 		if err != nil {
@@ -51,6 +58,9 @@ func (s *spool) add(row tds.Row) error {
 
 // read returns the rows, each of the given width.
 func (s *spool) read(width int) (backend.RowSource, error) {
+	if err := s.space.Stage(int64(len(s.pending))); err != nil {
+		return nil, err
+	}
 	var source io.Reader = bytes.NewReader(s.pending)
 	if s.file != nil {
 		if _, err := s.file.Seek(0, io.SeekStart); err != nil {
@@ -93,6 +103,9 @@ func (s *spool) close() {
 func spoolError(err error) error {
 	if err == nil {
 		return nil
+	}
+	if cause, ok := errors.AsType[syscall.Errno](err); ok { // without the file's name
+		err = cause
 	}
 	return sqltype.Errorf(sqltype.NumberGeneral, "The proxy cannot keep staged results in its temporary directory: %v.", err)
 }

@@ -218,8 +218,11 @@ func (st *staging) selectInto(before string, items []string, after string, nodes
 		columns = st.parentRow() + " AS _pz_parent, " + columns
 	}
 	st.table = st.run.newTemp("input")
-	sql := fmt.Sprintf("SELECT ROW_NUMBER() OVER (ORDER BY (SELECT NULL)) AS _pz_row, %s INTO %s FROM %s", columns, st.table, from)
-	_, err = st.run.fetch("stage", q.planningWithValues(q.standalone(sql, used)))
+	sql := fmt.Sprintf("SELECT %sROW_NUMBER() OVER (ORDER BY (SELECT NULL)) AS _pz_row, %s INTO %s FROM %s", st.run.inputCap(len(items)), columns, st.table, from)
+	copied, err := st.run.fetch("stage", q.planningWithValues(q.standalone(sql, used)))
+	if err == nil {
+		err = st.run.stageInput(copied.End.RowCount, len(items))
+	}
 	if err == nil && st.parent != nil {
 		st.table, err = st.run.index(st.table, "_pz_parent")
 	}

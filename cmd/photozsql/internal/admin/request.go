@@ -14,6 +14,7 @@ const (
 	CacheStats   = "SELECT * FROM PhotoZSQL.Admin.CacheStats()"
 	CacheList    = "SELECT * FROM PhotoZSQL.Admin.CacheList()"
 	Statements   = "SELECT * FROM PhotoZSQL.Admin.Statements()"
+	Sessions     = "SELECT * FROM PhotoZSQL.Admin.Sessions()"
 	ConfigScript = "SELECT PhotoZSQL.Admin.ConfigScript() AS Script"
 )
 
@@ -34,6 +35,11 @@ func CacheEvict(filters []string) string {
 // CacheClear returns the batch that empties the cache.
 func CacheClear() string { return counting("CacheClear()", "Evicted") }
 
+// Cancel returns the batch that cancels the statement with an ID in Statements.
+func Cancel(id int64) string {
+	return fmt.Sprintf("SELECT PhotoZSQL.Admin.Cancel(%d) AS Cancelled", id)
+}
+
 // filterList also splits at commas, except in a URL.
 func filterList(filters []string) string {
 	items := make([]string, len(filters))
@@ -46,11 +52,11 @@ func filterList(filters []string) string {
 	return tsql.QuoteString(strings.Join(items, "|"))
 }
 
-// counting selects a call's count, and turns its failure code into an error.
+// counting selects a call's count, and turns its failure code into an error. A refused call selects nothing.
 func counting(call, column string) string {
 	return "DECLARE @count int = PhotoZSQL.Admin." + call + "; " +
 		"IF @count < 0 THROW 50000, 'The request failed.', 1; " +
-		"SELECT @count AS " + column
+		"IF @count >= 0 SELECT @count AS " + column
 }
 
 // TextPrinter returns a printer that writes cells just as they are.
