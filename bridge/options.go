@@ -54,7 +54,7 @@ var DefaultLimits = Limits{
 	Galaxies:           1_000_000_000,
 	StagingBytes:       4 << 30,
 	ServerStagingBytes: 16 << 30,
-	LoginStatements:    200,
+	LoginStatements:    500,
 }
 
 func (l Limits) withDefaults() Limits {
