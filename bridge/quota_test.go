@@ -15,7 +15,7 @@ import (
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
-func wantNumber(t *testing.T, conn *sql.Conn, batch string, number int32) {
+func failsWith(t *testing.T, conn *sql.Conn, batch string, number int32) {
 	t.Helper()
 	_, err := conn.ExecContext(t.Context(), batch)
 	if failure, ok := errors.AsType[mssql.Error](err); !ok || failure.Number != number {
@@ -50,11 +50,11 @@ func TestKill(t *testing.T) {
 			admin := s.As(pgtest.Superuser, pgtest.Password).Conn(t)
 			servertest.Text(t, own, configure("0.01")+" CREATE TABLE kept (a int)")
 
-			wantNumber(t, own, "KILL "+servertest.Text(t, admin, "SELECT @@SPID"), sqltype.NumberKillDenied)
-			wantNumber(t, own, "KILL "+servertest.Text(t, own, "SELECT @@SPID"), sqltype.NumberKillOwnProcess)
-			wantNumber(t, own, "KILL 9999", sqltype.NumberInactiveProcess)
-			wantNumber(t, own, "KILL 99999999999999999999", sqltype.NumberInvalidSessionID)
-			wantNumber(t, own, "KILL 52 WITH STATUSONLY", sqltype.NumberUnsupported)
+			failsWith(t, own, "KILL "+servertest.Text(t, admin, "SELECT @@SPID"), sqltype.NumberKillDenied)
+			failsWith(t, own, "KILL "+servertest.Text(t, own, "SELECT @@SPID"), sqltype.NumberKillOwnProcess)
+			failsWith(t, own, "KILL 9999", sqltype.NumberInactiveProcess)
+			failsWith(t, own, "KILL 99999999999999999999", sqltype.NumberInvalidSessionID)
+			failsWith(t, own, "KILL 52 WITH STATUSONLY", sqltype.NumberUnsupported)
 			wantText(t, servertest.Text(t, own, "SELECT SPID FROM PhotoZSQL.Admin.Sessions()"), "")
 
 			for _, killer := range []*sql.Conn{own, admin} {
@@ -105,11 +105,11 @@ func TestCancelEndsARequestAndKeepsItsConnection(t *testing.T) {
 				return id != ""
 			})
 			call := "SELECT PhotoZSQL.Admin.Cancel(" + id + ")"
-			wantNumber(t, stranger, call, sqltype.NumberPermissionDenied)
+			failsWith(t, stranger, call, sqltype.NumberPermissionDenied)
 			wantText(t, servertest.Text(t, canceller, call), "1")
 			wantError(t, <-ended, "cancelled by the login")
 			wantText(t, servertest.Text(t, victim, "SELECT 7"), "7")
-			wantNumber(t, canceller, call, sqltype.NumberFunctionFailed)
+			failsWith(t, canceller, call, sqltype.NumberFunctionFailed)
 		}
 	})
 }
@@ -130,8 +130,8 @@ func TestLoginAtItsLimitCanStillFreeItself(t *testing.T) {
 		}
 		awaitRequests(t, admin.Conn(t), 4)
 
-		wantNumber(t, third, "SELECT 1 + LEN('a')", sqltype.NumberRequestLimit)
-		wantNumber(t, s.As(strings.ToUpper(s.User), s.Password).Conn(t), "PRINT 'another spelling'", sqltype.NumberRequestLimit)
+		failsWith(t, third, "SELECT 1 + LEN('a')", sqltype.NumberRequestLimit)
+		failsWith(t, s.As(strings.ToUpper(s.User), s.Password).Conn(t), "PRINT 'another spelling'", sqltype.NumberRequestLimit)
 		wantText(t, servertest.Text(t, s.As("other", "x").Conn(t), "SELECT 'served'"), "served")
 		wantPart(t, servertest.Text(t, third, "SELECT * FROM PhotoZSQL.Admin.Sessions()"), spid+"|tester|")
 		servertest.Text(t, third, "IF @@TRANCOUNT > 0 ROLLBACK")
@@ -203,11 +203,11 @@ func TestLockedConfiguration(t *testing.T) {
 		}
 		state := "SELECT " + fit("1") + " SELECT PhotoZSQL.Admin.ConfigScript() SELECT Entries, Misses FROM PhotoZSQL.Admin.CacheStats()"
 		before := servertest.Text(t, user, state)
-		wantNumber(t, user, configure("0.02"), sqltype.NumberPermissionDenied)
+		failsWith(t, user, configure("0.02"), sqltype.NumberPermissionDenied)
 		for _, call := range []string{
 			"RemoveInitialization()", "AddMissingValueSpecifier(-1)", "SetupFlatPrior()", "RemoveCalibration()", "LoadCalibration('a')", "Calibrate(0)",
 		} {
-			wantNumber(t, user, "SELECT PhotoZSQL.Config."+call, sqltype.NumberPermissionDenied)
+			failsWith(t, user, "SELECT PhotoZSQL.Config."+call, sqltype.NumberPermissionDenied)
 		}
 		wantText(t, servertest.Text(t, user, state), before)
 		wantText(t, servertest.Text(t, s.As(pgtest.Superuser, "x").Conn(t), configure("0.02")), "3")
