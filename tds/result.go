@@ -131,6 +131,16 @@ func (w *Writer) Row(row Row) error {
 // ReturnValue writes an output parameter. ordinal is its place in the call.
 func (w *Writer) ReturnValue(ordinal int, column Column, cell []byte) error {
 	const outputParameter = 1
+	return w.returnValue(ordinal, outputParameter, column, cell)
+}
+
+// FunctionValue writes the result of a function that an RPC has called by name.
+func (w *Writer) FunctionValue(column Column, cell []byte) error {
+	const functionResult = 2
+	return w.returnValue(0, functionResult, column, cell)
+}
+
+func (w *Writer) returnValue(ordinal int, status byte, column Column, cell []byte) error {
 	sent := column.forVersion(w.Version)
 	if sent.framing == framingPointer { // no driver takes text as an output
 		sent.size = maxInlineBytes
@@ -143,7 +153,7 @@ func (w *Writer) ReturnValue(ordinal int, column Column, cell []byte) error {
 	p := append(w.payload, byte(TokenReturnValue))
 	p = le.AppendUint16(p, uint16(ordinal))
 	p = appendShortText(p, column.Name)
-	p = append(p, outputParameter)
+	p = append(p, status)
 	p = sent.appendHeader(p, w.Version)
 	cell, ok := column.cellAs(&sent, cell)
 	if ok && (sent.framing != framingShort || len(cell) <= int(sent.size)) {

@@ -57,6 +57,7 @@ type tables struct {
 	galaxy   string   // the alias that calls may read; never on a side that a join fills with NULL
 	numbers  []string // float expressions
 	integers []string
+	texts    []string // in several collations, with values that differ only in case
 }
 
 func (g *generator) pick(choices ...string) string { return choices[g.IntN(len(choices))] }
@@ -69,19 +70,29 @@ func (g *generator) alias() string {
 // limit falls between grid points, so that rounding decides no comparison.
 func (g *generator) limit() string { return fmt.Sprintf("0.%d37", g.IntN(8)) }
 
+func (g *generator) collation() string {
+	return g.pick("", " COLLATE Latin1_General_CS_AS", " COLLATE Latin1_General_CI_AS", " COLLATE Latin1_General_BIN2")
+}
+
 func (g *generator) call(t tables) string { return g.pick("$z", "$soft") + "(" + t.galaxy + ")" }
 
 func (g *generator) from(depth int) tables {
 	a := g.alias()
 	t := tables{text: "galaxy " + a, galaxy: a, numbers: []string{"CAST(" + a + ".zspec AS float)"}, integers: []string{a + ".id"}}
+	t.texts = []string{fmt.Sprintf("CASE WHEN %s.id %% 2 = 0 THEN UPPER(%[1]s.field) ELSE %[1]s.field END%s", a, g.collation())}
 	if depth > 0 && g.IntN(4) == 0 {
 		inner := g.from(0)
-		t.text = fmt.Sprintf("(SELECT %s.*, %s AS extra FROM %s WHERE %s) %s", inner.galaxy, g.number(inner, 0), inner.text, g.condition(inner, 0), a)
+		t.text = fmt.Sprintf("(SELECT %s.*, %s AS extra, %s AS label FROM %s WHERE %s) %s",
+			inner.galaxy, g.number(inner, 0), g.pick(inner.texts...), inner.text, g.condition(inner, 0), a)
+		t.texts = []string{a + ".label"}
 		t.numbers = append(t.numbers, a+".extra")
 	}
 	for range g.IntN(2 + min(depth, 1)) {
 		b := g.alias()
-		switch g.IntN(7) {
+		switch g.IntN(9) {
+		case 7, 8:
+			t.text += fmt.Sprintf(" JOIN tag %s ON %[1]s.galaxy = %s.id", b, a)
+			t.texts = []string{b + g.pick(".exact", ".folded")}
 		case 0, 1:
 			t.text += fmt.Sprintf(" %s spec %s ON %[2]s.galaxy = %s.id", g.pick("JOIN", "LEFT JOIN"), b, a)
 			if g.IntN(2) == 0 {
@@ -132,6 +143,9 @@ func (g *generator) condition(t tables, depth int) string {
 	case 0:
 		return fmt.Sprintf("%s %% %d <> 0", g.pick(t.integers...), 2+g.IntN(3))
 	case 1:
+		if len(t.texts) > 0 && g.IntN(2) == 0 { // beside a call, the comparison is made on the staged column
+			return fmt.Sprintf("(%s = '%s' OR %s > 0.637)", g.pick(t.texts...), g.pick("south", "NORTH"), g.call(t))
+		}
 		return fmt.Sprintf("%s.field = '%s'", t.galaxy, g.pick("south", "NORTH"))
 	case 4:
 		return g.condition(t, depth-1) + " AND " + g.condition(t, 0)
@@ -157,7 +171,11 @@ func (g *generator) query(into string) string {
 	if g.IntN(4) > 0 {
 		rest += " WHERE " + g.condition(t, 2)
 	}
-	switch g.IntN(7) {
+	switch g.IntN(9) {
+	case 7:
+		return fmt.Sprintf("SELECT COUNT(*) AS k, MAX(%s) AS v%s GROUP BY %s", g.call(t), rest, g.pick(t.texts...))
+	case 8:
+		return fmt.Sprintf("SELECT COUNT(DISTINCT %s) AS k, MAX(%s) AS v%s", g.pick(t.texts...), g.call(t), rest)
 	case 0:
 		return fmt.Sprintf("SELECT %s %% 3 AS k, %s(%s) AS v%s GROUP BY %[1]s %% 3 HAVING MAX(%[5]s) > %[6]s", k, g.pick("SUM", "MIN"), g.number(t, 0), rest, g.call(t), g.limit())
 	case 1:

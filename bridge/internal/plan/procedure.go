@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/bridge/backend"
+	"github.com/photozsql/photozsql/bridge/internal/funcs"
 	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
@@ -20,12 +21,9 @@ func (e *Executor) asAssignment(statement backend.Statement) (backend.Statement,
 	if function == nil || err != nil {
 		return statement, err
 	}
-	args := make([]string, len(exec.Args))
-	for i, arg := range exec.Args {
-		if arg.Name != "" || arg.Output {
-			return statement, unsupported("%s takes its arguments by position. Write SELECT %[1]s(...).", function.Name)
-		}
-		args[i] = arg.Value.Pos().Text(statement.SQL)
+	args, err := inOrder(exec.Args, function, statement.SQL)
+	if err != nil {
+		return statement, err
 	}
 	target := "@_pz_status"
 	if exec.Status != nil {
@@ -37,6 +35,30 @@ func (e *Executor) asAssignment(statement backend.Statement) (backend.Statement,
 	statement.SQL = "SELECT " + target + " = " + exec.Procedure.Text(statement.SQL) + "(" + strings.Join(args, ", ") + ")"
 	statement.Assigns = true
 	return statement, nil
+}
+
+// inOrder returns the text of each argument, in the order of the function's parameters.
+func inOrder(given []*tsql.ExecArg, function *funcs.Function, sql string) ([]string, error) {
+	if err := function.CheckArgCount(len(given)); err != nil {
+		return nil, err
+	}
+	args := make([]string, len(given))
+	for i, arg := range given {
+		at := i
+		if arg.Name != "" {
+			at = function.ParamIndex(arg.Name)
+		}
+		switch {
+		case at < 0:
+			return nil, sqltype.Errorf(sqltype.NumberUnknownParameter, "%s is not a parameter of %s.", arg.Name, function.Signature())
+		case args[at] != "":
+			return nil, sqltype.Errorf(sqltype.NumberDuplicateArgument, "Parameter '@%s' was supplied multiple times.", function.Params[at].Name)
+		case arg.Output:
+			return nil, sqltype.Errorf(sqltype.NumberNotOutputParameter, "%s has no OUTPUT parameter.", function.Name)
+		}
+		args[at] = arg.Value.Pos().Text(sql)
+	}
+	return args, nil
 }
 
 func parseExec(sql string) *tsql.Exec {

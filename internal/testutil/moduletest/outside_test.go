@@ -64,10 +64,13 @@ func documentedProxy(t *testing.T, libraryOptions string) string {
 	return strings.Replace(source, download, "bridge.LibraryOptions{Offline: true, "+libraryOptions+"}", 1)
 }
 
-// runProxy starts a program in front of a server that has no functions.
+// runProxy starts a program in front of a server that has no functions, and a certificate
+// that Go refuses unless told otherwise, which our go.mod cannot do for the program.
 func runProxy(t *testing.T, program string) *servertest.Server {
-	upstream := servertest.Serve(t, bridge.Options{Backend: servertest.Database(t, nil)})
+	certificate, _ := servertest.AutomaticCertificate(t)
+	upstream := servertest.Serve(t, bridge.Options{Backend: servertest.Database(t, nil), Certificate: certificate})
 	proxy := exec.CommandContext(t.Context(), program, upstream.URL("TrustServerCertificate=true"), "127.0.0.1:0")
+	proxy.Env = append(os.Environ(), "GODEBUG=")
 	log, err := proxy.StderrPipe()
 	check(t, err)
 	check(t, proxy.Start())
