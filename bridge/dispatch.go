@@ -108,6 +108,9 @@ func (ch *channel) intercept(request tds.Request) (func(context.Context) error, 
 	switch request.Type {
 	case tds.PacketBatch:
 		batch := request.Batch()
+		if isResetBatch(batch) {
+			return func(ctx context.Context) error { return ch.resetByName(ctx, request) }, nil
+		}
 		if ch.relay != nil && !r.concerns(batch) && !r.interpreter.Continues(batch) {
 			r.interpreter.Observe(batch)
 			ch.owesBulk = isInsertBulk(batch)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -19,8 +18,10 @@ import (
 type remoteCall struct {
 	tds.Call
 	procedure procedure // its run is nil unless it is a system procedure
-	ours      bool
-	hinted    bool // it is relayed, though an argument mentions our functions
+	// serve is set for a function of ours, or a reset.
+	serve  func(context.Context, []argument) error
+	ours   bool
+	hinted bool // it is relayed, though an argument mentions our functions
 }
 
 // interceptCalls returns nil if none of a request's calls concerns us.
@@ -35,6 +36,9 @@ func (ch *channel) interceptCalls(request tds.Request) (func(context.Context) er
 	calls := make([]remoteCall, len(parsed))
 	for i, call := range parsed {
 		calls[i] = ch.runner.classify(call)
+		if serve := ch.servesByName(call, request); serve != nil {
+			calls[i] = remoteCall{Call: call, serve: serve, ours: true}
+		}
 	}
 	if !slices.ContainsFunc(calls, func(call remoteCall) bool { return call.ours || call.hinted }) {
 		return nil, nil
@@ -115,16 +119,7 @@ func (ch *channel) call(ctx context.Context, call remoteCall) error {
 	}
 	r.inProcedure = true
 	r.lastError = 0
-	var status int32
-	arguments, err := decodeArguments(call.Call)
-	if err == nil && call.procedure.run != nil {
-		err = call.procedure.run(ch.runner, ctx, arguments, r)
-	} else if err == nil {
-		status, err = ch.execByName(ctx, call.Procedure, arguments)
-	}
-	if err == nil {
-		err = r.returnOutputs(cmp.Or(status, r.lastError), call.Parameters, arguments)
-	}
+	err := ch.runCall(ctx, call)
 	done := tds.Done{Token: tds.TokenDoneProc, Command: tds.CommandExecute}
 	if message, ok := errors.AsType[*sqltype.Message](err); ok && message.Class < fatalClass && ctx.Err() == nil {
 		err = r.Message(message)
@@ -138,29 +133,35 @@ func (ch *channel) call(ctx context.Context, call remoteCall) error {
 	return r.hold(done)
 }
 
+// runCall sends all of a call's response but its DONEPROC.
+func (ch *channel) runCall(ctx context.Context, call remoteCall) error {
+	r := &ch.response
+	arguments, err := decodeArguments(call.Call)
+	var status int32
+	switch {
+	case err != nil:
+	case call.serve != nil:
+		return call.serve(ctx, arguments)
+	case call.procedure.run != nil:
+		err = call.procedure.run(ch.runner, ctx, arguments, r)
+	default:
+		status, err = ch.execByName(ctx, call.Procedure, arguments)
+	}
+	if err != nil {
+		return err
+	}
+	return r.returnOutputs(cmp.Or(status, r.lastError), call.Parameters, arguments)
+}
+
 // execByName runs a call of any other procedure as an EXEC. Only a wrapper has a status of its own.
 func (ch *channel) execByName(ctx context.Context, name string, arguments []argument) (status int32, err error) {
-	variables := make([]*backend.Variable, len(arguments))
-	items := make([]string, len(arguments))
-	for i, arg := range arguments {
-		variables[i] = &backend.Variable{Name: fmt.Sprintf("@argument%d", i+1), Value: arg.value}
-		items[i] = variables[i].Name
-		switch {
-		case arg.omitted:
-			items[i] = "DEFAULT"
-		case arg.output:
-			items[i] += " OUTPUT"
-		}
-		if arg.name != "" {
-			items[i] = arg.name + " = " + items[i]
-		}
-	}
+	variables, list := asArgumentList(arguments)
 	returned := &backend.Variable{Name: "@status", Value: sqltype.NewInt(0)}
 	sql := "EXEC "
 	if ch.runner.isWrapper(name) {
 		sql += returned.Name + " = "
 	}
-	sql += name + " " + strings.Join(items, ", ")
+	sql += name + " " + list
 	if _, ok := protocolStatement(sql).(*tsql.Exec); !ok {
 		return 0, sqltype.Errorf(sqltype.NumberUnknownProcedure, "Could not find stored procedure '%s'.", name)
 	}

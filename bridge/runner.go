@@ -52,7 +52,9 @@ func newRunner(session backend.Session, functions *funcs.Session, options Option
 	}
 	r.interpreter = interp.NewSession(r, interpreting)
 	if functions != nil {
-		r.plans = plan.NewExecutor(session, functions, plan.Options{DryRun: r.interpreter.DryRun, RowLimit: r.interpreter.RowLimit, IsOn: r.interpreter.IsOn})
+		r.plans = plan.NewExecutor(session, functions, plan.Options{
+			DryRun: r.interpreter.DryRun, RowLimit: r.interpreter.RowLimit, IsOn: r.interpreter.IsOn, Spell: r.wrapping.spell,
+		})
 		r.planner = r.plans
 	}
 	return r

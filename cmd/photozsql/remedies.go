@@ -32,6 +32,8 @@ var flagOf = map[setting.Setting]string{
 
 	setting.Wrapper:        "--wrapper",
 	setting.WrapperStaging: "--wrapper-staging",
+
+	setting.UpstreamSqlArray: "--upstream-sqlarray",
 }
 
 // asFlag is the command line's setting.Speller.

@@ -50,6 +50,9 @@ const (
 	WrapperStaging Setting = "the setting for staging in wrappers"
 )
 
+// UpstreamSqlArray leaves the array functions to a SQL Server that has them.
+const UpstreamSqlArray Setting = "the setting that leaves SqlArray to the server"
+
 // A Choice is a setting with the value to give it, or an example of one.
 type Choice struct {
 	Setting Setting

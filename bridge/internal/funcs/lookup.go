@@ -173,6 +173,9 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 			if in := s.schemaFor(last[1], last[2]); in != nil && in.owns(last[1]) {
 				return true, runsStrings
 			}
+			if runsStrings && s.isFunction(last) { // EXEC calls one with no parentheses
+				return true, runsStrings
+			}
 			if last[0] != "" && s.views.Mentioned(sql, last) {
 				return true, runsStrings
 			}
@@ -183,10 +186,8 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 			afterDot = true
 		default:
 			hasStrings = hasStrings || kind == tsql.String
-			if text == "(" {
-				if in := s.schemaFor(last[0], last[1]); in != nil && in.find(last[2]) != nil {
-					return true, runsStrings
-				}
+			if text == "(" && s.isFunction(last) {
+				return true, runsStrings
 			}
 			last = [3]string{}
 			afterDot = false
@@ -194,6 +195,14 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 	}
 	return false, hasStrings && (runsStrings || tsql.BeginsWithProcedure(sql))
 }
+
+func (s *Service) isFunction(name [3]string) bool {
+	in := s.schemaFor(name[0], name[1])
+	return in != nil && in.find(name[2]) != nil
+}
+
+// IsSqlArray reports whether a SQL Server may have the function itself.
+func (f *Function) IsSqlArray() bool { return strings.HasPrefix(f.Name, sqlArrayDatabase+".") }
 
 func runsText(word string) bool {
 	for _, name := range [...]string{"exec", "execute", "sp_executesql", "sp_prepare", "sp_prepexec"} {

@@ -38,7 +38,7 @@ func (sc *scope) rawStatement(ctx context.Context, s *tsql.RawStatement) error {
 }
 
 func (sc *scope) impersonate(ctx context.Context, s *tsql.RawStatement) error {
-	if hasWord(s.Text(sc.source), "WITH") {
+	if tsql.HasWord(s.Text(sc.source), "WITH") {
 		return sqltype.Errorf(sqltype.NumberUnsupported, "EXECUTE AS cannot have NO REVERT or a cookie in dynamic SQL, whose end reverts it.")
 	}
 	return sc.passDownUndoable(ctx, s, revert)
@@ -127,9 +127,4 @@ func (sc *scope) undo(ctx context.Context, u undoing) error {
 		return f.message
 	}
 	return err
-}
-
-func hasWord(sql, word string) bool {
-	tokens, _ := tsql.Tokens(sql) // it has been parsed
-	return slices.ContainsFunc(tokens, func(t tsql.Token) bool { return t.Is(word) })
 }

@@ -24,11 +24,13 @@ type settings struct {
 	standard bool
 }
 
+const isolationLevel = "TRANSACTION ISOLATION LEVEL"
+
 // loginSettings are those that every driver starts with.
 var loginSettings = map[string]string{
 	"ANSI_NULLS": "ON", "ANSI_NULL_DFLT_ON": "ON", "ANSI_PADDING": "ON", "ANSI_WARNINGS": "ON",
 	"CONCAT_NULL_YIELDS_NULL": "ON", "QUOTED_IDENTIFIER": "ON", "ROWCOUNT": "0", "LOCK_TIMEOUT": "-1",
-	"DEADLOCK_PRIORITY": "NORMAL", "QUERY_GOVERNOR_COST_LIMIT": "0", "TRANSACTION ISOLATION LEVEL": "READ COMMITTED",
+	"DEADLOCK_PRIORITY": "NORMAL", "QUERY_GOVERNOR_COST_LIMIT": "0", isolationLevel: "READ COMMITTED",
 }
 
 // ansiDefaults are the options that SET ANSI_DEFAULTS stands for.
@@ -132,6 +134,11 @@ func (sc *scope) rememberSetting(ctx context.Context, option string) error {
 	if sc.level == 0 || option == "CONTEXT_INFO" || slices.ContainsFunc(sc.settingsWere, func(s setting) bool { return s.option == option }) {
 		return nil
 	}
+	if option == isolationLevel && sc.options.Native != nil && !sc.DryRun() {
+		if err := sc.askIsolationLevel(ctx); err != nil {
+			return err
+		}
+	}
 	value, known := sc.settings.values[option]
 	switch {
 	case known:
@@ -156,6 +163,16 @@ func (sc *scope) rememberSetting(ctx context.Context, option string) error {
 	}
 	sc.settingsWere = append(sc.settingsWere, setting{option, value})
 	return nil
+}
+
+// askIsolationLevel learns of a level that a driver has set with its request to begin a transaction, which we relay unread.
+func (sc *scope) askIsolationLevel(ctx context.Context) error {
+	levels := []string{1: "READ UNCOMMITTED", "READ COMMITTED", "REPEATABLE READ", "SERIALIZABLE", "SNAPSHOT"}
+	level, err := sc.ask(ctx, "SELECT transaction_isolation_level FROM sys.dm_exec_sessions WHERE session_id = @@SPID")
+	if err == nil && level.Int > 0 && level.Int < int64(len(levels)) {
+		sc.settings.set(isolationLevel, levels[level.Int])
+	}
+	return err
 }
 
 // doubleQuotedAsStrings rewrites "text" as 'text' wherever QUOTED_IDENTIFIER is OFF, so that

@@ -60,7 +60,7 @@ func (sc *scope) definitionOf(declaration *tsql.DeclareTable) string {
 	var text strings.Builder
 	copied := definition.Start
 	for _, column := range definition.Columns {
-		if sc.options.Native != nil && column.Type.Type.Kind.IsString() && !hasWord(column.Text(sc.source), "COLLATE") {
+		if sc.options.Native != nil && column.Type.Type.Kind.IsString() && column.Collation == "" {
 			text.WriteString(sc.source[copied:column.Type.End] + " COLLATE DATABASE_DEFAULT ")
 			copied = column.Type.End
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/photozsql/photozsql/bridge/backend"
 	"github.com/photozsql/photozsql/bridge/internal/funcs"
+	"github.com/photozsql/photozsql/internal/setting"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -17,6 +18,8 @@ type Options struct {
 	RowLimit func() int64
 	// IsOn reports whether an option, named in capitals, is ON.
 	IsOn func(option string) bool
+	// Spell words a setting of the proxy's for its administrator.
+	Spell setting.Speller
 }
 
 // Executor is a backend.Executor that adds our functions to a back end's session.
@@ -44,6 +47,9 @@ func NewExecutor(session backend.Session, functions *funcs.Session, options Opti
 	}
 	if options.IsOn == nil {
 		options.IsOn = func(option string) bool { return option == "ANSI_PADDING" }
+	}
+	if options.Spell == nil {
+		options.Spell = setting.InWords
 	}
 	_, onSQLServer := session.(backend.Relay)
 	return &Executor{session: session, functions: functions, options: options, onSQLServer: onSQLServer}

@@ -5,7 +5,9 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/bridge/internal/funcs"
+	"github.com/photozsql/photozsql/internal/setting"
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
 // mention is a call of one of our functions as the lexer sees it. Unlike the
@@ -52,7 +54,16 @@ func findMentions(sql string, functions *funcs.Session) ([]mention, error) {
 }
 
 // refuseUnseen explains why a call that is not in a query of ours cannot run.
-func refuseUnseen(statement tsql.Statement, function *funcs.Function) error {
+func (q *query) refuseUnseen(mentions []mention, function *funcs.Function) error {
+	message := explainUnseen(q.statement, function)
+	if !slices.ContainsFunc(mentions, func(m mention) bool { return !m.function.IsSqlArray() }) {
+		message.Text += " If a SQL Server behind the proxy has the SqlArray library, the proxy's administrator can pass these calls on with " +
+			q.run.options.Spell(setting.UpstreamSqlArray.To("")) + "."
+	}
+	return message
+}
+
+func explainUnseen(statement tsql.Statement, function *funcs.Function) *sqltype.Message {
 	const store = "Compute the results first, with SELECT ... INTO a table, and use that table"
 	verb := ""
 	switch s := statement.(type) {
@@ -68,15 +79,15 @@ func refuseUnseen(statement tsql.Statement, function *funcs.Function) error {
 	words := strings.Fields(verb)
 	switch {
 	case slices.Contains(words, "VIEW") || slices.Contains(words, "FUNCTION"):
-		return unsupported("%s cannot be used in %s: the database would call it later, where the proxy cannot see. "+
+		return sqltype.Errorf(sqltype.NumberUnsupported, "%s cannot be used in %s: the database would call it later, where the proxy cannot see. "+
 			"An administrator can have the proxy hold a view or an inline table function, by naming it PhotoZSQL.dbo.Name. %s otherwise.",
 			function.Name, verb, store)
 	case slices.Contains(words, "CREATE") || slices.Contains(words, "ALTER"):
-		return unsupported("%s cannot be used in %s: the database would call it later, where the proxy cannot see. "+
+		return sqltype.Errorf(sqltype.NumberUnsupported, "%s cannot be used in %s: the database would call it later, where the proxy cannot see. "+
 			"%s, or send the query from the client.", function.Name, verb, store)
 	case verb != "":
-		return unsupported("%s cannot be used in %s. %s.", function.Name, verb, store)
+		return sqltype.Errorf(sqltype.NumberUnsupported, "%s cannot be used in %s. %s.", function.Name, verb, store)
 	}
-	return unsupported("%s stands in a clause that the proxy does not plan, such as OUTPUT, PIVOT or the argument of a procedure. %s.",
+	return sqltype.Errorf(sqltype.NumberUnsupported, "%s stands in a clause that the proxy does not plan, such as OUTPUT, PIVOT or the argument of a procedure. %s.",
 		function.Name, store)
 }

@@ -56,7 +56,7 @@ func analyse(r *run) (*query, error) {
 	}
 	for _, m := range mentions {
 		if q.unseen[m.start] != nil {
-			return nil, refuseUnseen(q.statement, m.function)
+			return nil, q.refuseUnseen(mentions, m.function)
 		}
 	}
 	return q, nil

@@ -151,9 +151,20 @@ func TestDynamicSQLEndsItsContext(t *testing.T) {
 	}
 }
 
+func TestDynamicSQLRestoresTheIsolationThatADriverChose(t *testing.T) {
+	_, conn := startOnQuirks(t, servertest.Quirks{})
+	tx := must(conn.BeginTx(t.Context(), &sql.TxOptions{Isolation: sql.LevelSerializable}))
+	defer func() { _ = tx.Rollback() }()
+	got := servertest.Text(t, tx, expand("EXEC ('DECLARE @f varbinary(max) = $filters; SET TRANSACTION ISOLATION LEVEL READ COMMITTED');"+
+		"SELECT transaction_isolation_level FROM sys.dm_exec_sessions WHERE session_id = @@SPID", false))
+	if got != "4" {
+		t.Errorf("the level became %s", got)
+	}
+}
+
 func TestCaseCanTellNamesApart(t *testing.T) {
 	_, conn := startOnQuirks(t, servertest.Quirks{CaseSensitive: true})
-	mustAsk(t, conn, "SELECT id, u, g, r, i, z, err, ml, ml_soft, 0.01e0 AS r_soft, 13 - id AS R INTO cased FROM galaxy")
+	mustAsk(t, conn, "SELECT id, u, g, r, i, z, err, ml, 13 - id AS R INTO cased FROM galaxy")
 	mustAsk(t, conn, "SELECT id, 0.01e0 AS r, 0.5e0 AS R INTO softening FROM galaxy")
 	const from = " FROM galaxy g JOIN softening s ON s.id = g.id"
 	agrees(t, conn, "SELECT g.id, $ml(g, s.r) - $ml(g, s.R) AS v"+from, "SELECT g.id, ml - ml_soft AS v"+from)

@@ -120,6 +120,9 @@ func (q *query) neverHolds(term tsql.Expr) (bool, error) {
 
 // standsAlone reports whether an expression has one value for the whole statement, which the back end can give.
 func (q *query) standsAlone(e tsql.Expr) bool {
+	if q.run.confined() { // it may read a table
+		return false
+	}
 	if q.hasCalls(e) || contains(e, isVolatile) || contains(e, isOpaque) || containsDirectly(e, q.isAggregate) {
 		return false
 	}
