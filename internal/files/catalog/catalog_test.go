@@ -162,6 +162,7 @@ func TestUsersFiles(t *testing.T) {
 		"skyserver_objid_ruined_by_spreadsheet.csv": {201, "|STAR|-8.96e-06|3306|", `"objid" has lost digits`},
 		"hdfn_eazy.cat":                             {114, "e_irimk:float z_spec:float\n3|-0.0195041|", "line 1"},
 		"COSMOS_first100specz.fits":                 {100, "id:float f_cosmos/u_cfht.lowres:float", ""},
+		"panstarrs_mast.json":                       {35, "surveyID:integer\nPSO J002353.230-323148.612|68960059717834079|350.9591004254081|", ""},
 		"svo_SLOAN_SDSS.r.xml":                      {75, "Wavelength:real Transmission:real\n5380|0\n5405|0.0014\n", ""},
 	} {
 		got, warnings, err := dump(testenv.Data(t, "user-files", name), Options{})

@@ -30,6 +30,7 @@ func framedSamples(tb testing.TB) []string {
 		fitsHeader("SIMPLE=T BITPIX=8 NAXIS=0") +
 			fitsHeader("XTENSION='BINTABLE' BITPIX=8 NAXIS=2 NAXIS1=6 NAXIS2=2 TFIELDS=2 TFORM1='2I' TFORM2='2A' TZERO1=1") + "abcdefghijkl",
 		smallVOTable,
+		jsonSample,
 		`<VOTABLE><TABLE><FIELD datatype="char" arraysize="*"/><BINARY2><STREAM encoding="base64">AAAAAAFh</STREAM></BINARY2></TABLE></VOTABLE>`,
 	}
 }
@@ -62,7 +63,8 @@ func TestDamageGivesAnErrorOrAWholeTable(t *testing.T) {
 }
 
 func FuzzOpen(f *testing.F) {
-	for _, sample := range append(framedSamples(f), "#Table1\na;b\n\"1,5\";x\n", "# 1 a\n# 3 b\n1 2 3\n") {
+	for _, sample := range append(framedSamples(f), "#Table1\na;b\n\"1,5\";x\n", "# 1 a\n# 3 b\n1 2 3\n",
+		ecsvSample, ipacSample, cdsDescription+cdsRows, vizierSample, unitsSample) {
 		f.Add(sample)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -61,14 +61,21 @@ func openSeekable(path string) (*input, error) {
 	return spool(file)
 }
 
-func spool(r io.Reader) (*input, error) {
+func newTemporary() (*input, error) {
 	file, err := os.CreateTemp("", "photozsql-*")
 	if err != nil {
 		return nil, err
 	}
 	// Where an open file can be unlinked, not even a kill leaves it behind.
-	in := &input{file: file, temporary: os.Remove(file.Name()) != nil}
-	in.size, err = io.Copy(file, r)
+	return &input{file: file, temporary: os.Remove(file.Name()) != nil}, nil
+}
+
+func spool(r io.Reader) (*input, error) {
+	in, err := newTemporary()
+	if err != nil {
+		return nil, err
+	}
+	in.size, err = io.Copy(in.file, r)
 	if err != nil {
 		return nil, errors.Join(err, in.close())
 	}

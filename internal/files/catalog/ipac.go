@@ -67,7 +67,7 @@ func (h ipacHeader) layout() (l fixedLayout, err error) {
 		if i < len(h.barred) {
 			cells[i] = strings.Split(strings.TrimSuffix(h.barred[i][1:], "|"), "|")
 		}
-		if len(cells[i]) != len(cells[0]) || i < len(h.barred) && !strings.HasSuffix(h.barred[i], "|") {
+		if len(cells[i]) != len(cells[0]) || i < len(h.barred) && !strings.HasSuffix(h.barred[i][1:], "|") {
 			return l, errors.New("the IPAC header is damaged or cut short: its lines must have the same bars, and end with one")
 		}
 	}

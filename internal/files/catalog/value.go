@@ -33,15 +33,19 @@ const maxDigits = 38
 // Numeric reports whether Value.Number means anything for the type.
 func (t Type) Numeric() bool { return t >= Int && t <= Float }
 
-// A Column describes one column. A vector column is spread over several, NAME_1 and on.
+// A Column describes one column. In reading, a vector is spread over several, NAME_1 and on.
 type Column struct {
 	Name string
 	Type Type
 	// Unit and Description are as the file declares them, if it does.
 	Unit, Description string
+	// Length, if not zero, makes a vector to write: it takes so many values of a row.
+	Length int
 
 	reason string // why a column of a text file is not numeric
 }
+
+func (c Column) values() int { return max(c.Length, 1) }
 
 // A Value is one cell. NaN is read as null.
 type Value struct {

@@ -6,8 +6,6 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
-
-	"github.com/parquet-go/parquet-go"
 )
 
 // A Writer writes a table. Close finishes it, and leaves the underlying writer open.
@@ -16,18 +14,54 @@ type Writer interface {
 	Close() error
 }
 
-// NewWriter starts a table in the format that the file name's extension stands
-// for: .parquet, .tsv, or else CSV.
-func NewWriter(w io.Writer, name string, columns []Column) (Writer, error) {
-	text := &textWriter{w: w, columns: columns, delimiter: ','}
+// NewWriter starts a table in the format that the file name's extension stands for, or
+// else CSV. CSV and TSV have no place for units and keywords. No format needs to seek in w.
+func NewWriter(w io.Writer, name string, columns []Column, keywords ...Keyword) (Writer, error) {
 	switch extension := strings.ToLower(filepath.Ext(name)); extension {
+	case ".fits", ".fit", ".fts":
+		return NewFITSFile(w).Table("", columns, keywords...)
+	case ".ecsv":
+		return newECSVWriter(w, spreadVectors(columns), keywords)
+	case ".vot", ".votable", ".xml":
+		return newVOWriter(w, spreadVectors(columns), keywords)
 	case ".parquet", ".pq":
-		return newParquetWriter(w, columns), nil
+		return newParquetWriter(w, spreadVectors(columns), keywords...), nil
 	case ".tsv", ".tab":
-		text.delimiter = '\t'
-	case ".fits", ".fit", ".vot", ".xml", ".gz", ".json", ".xlsx", ".h5", ".hdf5":
-		return nil, fmt.Errorf("cannot write %s files: name the output .csv, .tsv or .parquet", extension)
+		return newTextWriter(w, spreadVectors(columns), '\t')
+	case ".gz", ".bz2", ".json", ".xlsx", ".h5", ".hdf5":
+		return nil, fmt.Errorf("cannot write %s files: name the output .csv, .tsv, .parquet, .fits, .ecsv or .vot", extension)
 	}
+	return newTextWriter(w, spreadVectors(columns), ',')
+}
+
+// spreadVectors makes NAME_1 and on of a vector, as reading does.
+func spreadVectors(columns []Column) (flat []Column) {
+	for _, c := range columns {
+		for i := range c.values() {
+			element := c
+			if c.Length > 0 {
+				element.Name = fmt.Sprintf("%s_%d", c.Name, i+1)
+				element.Length = 0
+			}
+			flat = append(flat, element)
+		}
+	}
+	return flat
+}
+
+// writtenAsText tells the types that FITS, ECSV and VOTable lack.
+func (t Type) writtenAsText() bool { return t != Bool && t != Int && t != Real && t != Float }
+
+// appendISO is Append with the T in a time that those formats expect.
+func (t Type) appendISO(text []byte, v Value) []byte {
+	if t == Timestamp && !v.Null {
+		return v.Time().AppendFormat(text, "2006-01-02T15:04:05.999999")
+	}
+	return t.Append(text, v)
+}
+
+func newTextWriter(w io.Writer, columns []Column, delimiter byte) (Writer, error) {
+	text := &textWriter{w: w, columns: columns, delimiter: delimiter}
 	for i, c := range columns {
 		text.line = append(appendQuoted(text.line, c.Name), text.separator(i))
 	}
@@ -80,64 +114,4 @@ func appendQuoted(line []byte, text string) []byte {
 	line = append(line, '"')
 	line = append(line, bytes.ReplaceAll([]byte(text), []byte(`"`), []byte(`""`))...)
 	return append(line, '"')
-}
-
-// rowsPerGroup bounds the memory that a Parquet writer holds.
-const rowsPerGroup = 1 << 16
-
-type parquetWriter struct {
-	*parquet.Writer
-	columns []Column
-	row     parquet.Row
-}
-
-// orderedGroup is a parquet.Group that keeps its columns in our order, not the alphabet's.
-type orderedGroup struct {
-	parquet.Group
-	fields []parquet.Field
-}
-
-func (g orderedGroup) Fields() []parquet.Field { return g.fields }
-
-func newParquetWriter(w io.Writer, columns []Column) *parquetWriter {
-	nodes := map[Type]parquet.Node{
-		Text: parquet.String(), WideInt: parquet.String(), Bytes: parquet.Leaf(parquet.ByteArrayType),
-		Bool: parquet.Leaf(parquet.BooleanType), Int: parquet.Int(64),
-		Real: parquet.Leaf(parquet.FloatType), Float: parquet.Leaf(parquet.DoubleType),
-		Date: parquet.Timestamp(parquet.Microsecond), Timestamp: parquet.Timestamp(parquet.Microsecond),
-	}
-	group := orderedGroup{Group: parquet.Group{}}
-	for _, c := range columns {
-		group.Group[c.Name] = parquet.Optional(nodes[c.Type])
-		group.fields = append(group.fields, parquet.Group{c.Name: group.Group[c.Name]}.Fields()[0])
-	}
-	writer := parquet.NewWriter(w, parquet.NewSchema("table", group), parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(rowsPerGroup))
-	return &parquetWriter{Writer: writer, columns: columns}
-}
-
-func (p *parquetWriter) Write(row []Value) error {
-	p.row = p.row[:0]
-	for i, v := range row {
-		if v.Null {
-			p.row = append(p.row, parquet.NullValue().Level(0, 0, i))
-		} else {
-			p.row = append(p.row, parquetValue(p.columns[i].Type, v).Level(0, 1, i))
-		}
-	}
-	_, err := p.WriteRows([]parquet.Row{p.row})
-	return err
-}
-
-func parquetValue(t Type, v Value) parquet.Value {
-	switch t {
-	case Bool:
-		return parquet.BooleanValue(v.Int != 0)
-	case Int, Date, Timestamp:
-		return parquet.Int64Value(v.Int)
-	case Real:
-		return parquet.FloatValue(float32(v.Float))
-	case Float:
-		return parquet.DoubleValue(v.Float)
-	}
-	return parquet.ByteArrayValue([]byte(v.Text))
 }

@@ -16,6 +16,8 @@ t["ok"] = [True, False]
 for name, form in [("t.csv", "csv"), ("t.tab", "tab"), ("t.txt", "basic"), ("t.cat", "commented_header"), ("t.ecsv", "ecsv")]:
     t.write(out + name, format="ascii." + form)
 
+Table([t["n"]]).write(out + "masks.ecsv", serialize_method="data_mask")
+
 t["u"] = t["u"].astype("f4")
 t["mag"] = np.array([[1.5, 2.5], [3.5, 4.5]], dtype="f4")
 t.write(out + "t.fits")
