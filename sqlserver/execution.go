@@ -24,8 +24,7 @@ type execution struct {
 	inResult bool
 	rows     int64
 	visible  int   // columns of the result
-	cut      []int // those of them that the client's TEXTSIZE applies to
-	textSize int   // the client's, while it is lifted; 0 or less for no limit
+	cut      []int // those of them that we must cut, having lifted TEXTSIZE for the others
 
 	// aside takes the rows of a result that is not the statement's own.
 	aside   func(*tds.Reader) error
@@ -69,7 +68,8 @@ func (e *execution) columns(columns []tds.Column) error {
 	}
 	e.cut = e.cut[:0]
 	for i := range columns[:e.visible] {
-		if e.textSize > 0 && obeysTextSize(columns[i].Type()) && !strings.HasPrefix(columns[i].Name, e.statement.OwnPrefix) {
+		own := e.statement.Own || strings.HasPrefix(columns[i].Name, e.statement.OwnPrefix)
+		if !own && e.statement.TextSize > 0 && obeysTextSize(columns[i].Type()) {
 			e.cut = append(e.cut, i)
 		}
 	}
@@ -78,7 +78,7 @@ func (e *execution) columns(columns []tds.Column) error {
 
 func (e *execution) forClient(in *tds.Reader) tds.Row {
 	for _, i := range e.cut {
-		size := e.textSize
+		size := e.statement.TextSize
 		if in.Columns[i].Type().Kind.IsUnicode() {
 			size -= size % 2
 		}
@@ -97,8 +97,6 @@ func (e *execution) readerOf(columns []tds.Column) func(*tds.Reader) error {
 	case startsWith(columns, longBackColumn):
 		_, long := splitByLength(e.statement.Variables)
 		return func(in *tds.Reader) error { return assignAll(long, in) }
-	case startsWith(columns, textSizeColumn):
-		return e.readTextSize
 	case isExecutionPlan(columns) && e.statement.Plans != nil:
 		plan := &backend.Result{Header: columns}
 		e.statement.Plans(plan)
@@ -116,12 +114,6 @@ func isExecutionPlan(columns []tds.Column) bool {
 
 func startsWith(columns []tds.Column, names ...string) bool {
 	return slices.EqualFunc(columns[:min(len(columns), len(names))], names, func(c tds.Column, name string) bool { return c.Name == name })
-}
-
-func (e *execution) readTextSize(in *tds.Reader) error {
-	size, err := in.Columns[0].Int(in.Row[0])
-	e.textSize = int(size)
-	return err
 }
 
 func (e *execution) readBack(in *tds.Reader) (err error) {

@@ -15,7 +15,6 @@ import (
 const (
 	readBackColumn = "photozsql:read back"   // @@ROWCOUNT, then the variables that TEXTSIZE cannot cut
 	longBackColumn = "photozsql:long values" // nothing, then the other variables
-	textSizeColumn = "photozsql:text size"   // the client's TEXTSIZE
 
 	readBackSQL = "SELECT @@ROWCOUNT AS [" + readBackColumn + "]"
 	// liftTextSize is sent only inside sp_executesql, whose end undoes it, also after a cancel.
@@ -91,11 +90,8 @@ func scopedSettings(statement backend.Statement) (sql string) {
 	if statement.MayFail {
 		sql = "SET XACT_ABORT OFF; "
 	}
-	switch {
-	case statement.Own:
-		return sql + liftTextSize
-	case statement.OwnPrefix != "":
-		return sql + "SELECT @@TEXTSIZE AS [" + textSizeColumn + "]; " + liftTextSize
+	if statement.Own || statement.OwnPrefix != "" {
+		sql += liftTextSize
 	}
 	return sql
 }

@@ -44,6 +44,8 @@ type Statement struct {
 	Own bool
 	// OwnPrefix, if not empty, says the same of just the columns whose names start with it.
 	OwnPrefix string
+	// TextSize, if positive, is the SET TEXTSIZE that still holds for the other columns.
+	TextSize int
 	// MayFail is set when an error is an answer, so that SET XACT_ABORT must not act on it.
 	MayFail bool
 	// Plans, if not nil, takes the results that SET STATISTICS XML and PROFILE add, in place of the

@@ -45,6 +45,9 @@ func (s *Session) observeSet(set *tsql.SetOption, conditional bool) {
 			change.value = "unknown"
 		}
 		s.settings.set(change.option, change.value)
+		if change.option == "TEXTSIZE" && conditional {
+			delete(s.settings.values, change.option) // better to cut nothing than to cut by a guess
+		}
 	}
 }
 

@@ -86,6 +86,7 @@ func (sc *scope) send(ctx context.Context, statement backend.Statement) error {
 func (sc *scope) execute(ctx context.Context, statement backend.Statement, sink backend.Sink) error {
 	var plans []*backend.Result
 	statement.DryRun = sc.DryRun()
+	statement.TextSize = sc.settings.textSize()
 	// A procedure's plans stay in their places among its results.
 	if !statement.DryRun && statement.Continued == nil {
 		statement.Plans = func(plan *backend.Result) { plans = append(plans, plan) }

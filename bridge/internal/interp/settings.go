@@ -82,6 +82,17 @@ func (s *settings) changes(statement *tsql.SetOption) []setting {
 	return changes
 }
 
+// textSize returns 0 unless we have seen a SET TEXTSIZE.
+func (s *settings) textSize() int {
+	const standard = 4096
+	value := s.values["TEXTSIZE"]
+	if value == "0" {
+		return standard
+	}
+	size, _ := strconv.Atoi(value)
+	return size
+}
+
 // IsOn reports whether a SET option, named in capitals, is ON.
 func (s *Session) IsOn(option string) bool { return s.settings.on(option) }
 
