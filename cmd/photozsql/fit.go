@@ -22,12 +22,13 @@ func fitCommand() *cli.Command {
 		Name:      "fit",
 		Usage:     "estimate the redshifts of a catalogue in a file",
 		ArgsUsage: "CATALOGUE",
-		Description: "CATALOGUE is CSV, TSV, a whitespace table, Parquet, FITS or VOTable; - is standard input.\n\n" +
+		Description: "CATALOGUE is text such as CSV, or ECSV, IPAC, MRT, JSON, Parquet, FITS or VOTable; - is standard input.\n" +
+			"FILE#NAME or FILE#2 chooses one of several tables.\n\n" +
 			"   photozsql fit skyserver.csv -o redshifts.csv\n" +
 			"   photozsql fit deep.fits --filters LSST --unit nJy --prior hdf -o redshifts.parquet\n" +
 			"   photozsql fit mine.csv --band SDSS/g=g,g_err --band SDSS/r=r,r_err --band my_i.dat=i,i_err",
 		Flags: append(jobFlags(), magnitudesFlag(),
-			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "a .csv, .tsv or .parquet `FILE`", DefaultText: "CSV on standard output"},
+			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "a .csv, .tsv, .parquet, .fits, .ecsv or .vot `FILE`", DefaultText: "CSV on standard output"},
 			&cli.StringSliceFlag{Name: "keep", Usage: "copy these `COLUMNS` to the output; * is all"},
 			&cli.BoolFlag{Name: "posteriors", Usage: "write the probability of every redshift, not a summary"}),
 		Action: func(c *cli.Context) error { return withJob(c, func(job filefit.Job) error { return runFit(c, job) }) },
@@ -60,6 +61,7 @@ func runFit(c *cli.Context, job filefit.Job) (err error) {
 	progress, finish := filefit.NewProgress(c.App.ErrWriter, job.Table.Rows())
 	job.Keep = c.StringSlice("keep")
 	job.Posteriors = c.Bool("posteriors")
+	job.Origin = origin(c)
 	job.Progress = progress
 	err = writeOutput(c, path, func(w io.Writer) error {
 		report, err := job.Run(c.Context, w, path)

@@ -38,6 +38,9 @@ type Job struct {
 	// Magnitudes are filters in which to add the model's magnitudes to a summary.
 	Magnitudes []library.Filter
 
+	// Origin names the program and its settings, for an output that has room for metadata.
+	Origin []catalog.Keyword
+
 	Progress func(rowsDone int64) // may be nil
 }
 

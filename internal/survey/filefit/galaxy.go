@@ -13,6 +13,7 @@ import (
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/physics"
+	"github.com/photozsql/photozsql/internal/survey/specz"
 )
 
 // A Detail is one galaxy's fit in full.
@@ -20,16 +21,22 @@ type Detail struct {
 	Label                string
 	Known                float64 // redshift, or NaN
 	Summary              engine.Summary
+	Model                engine.Fit // the best at the posterior's peak
 	Redshifts, Posterior []float64
-	Template             library.Template
+	Template             library.Template // of Model
 	IGM                  engine.IGM
 	Bands                []MeasuredBand // those not missing
 }
 
 // A MeasuredBand holds fluxes in erg/s/cm2/Hz, corrected as for the fit. The error is not softened.
 type MeasuredBand struct {
+	Name               string
 	Filter             *engine.Filter
 	Flux, Error, Model float64
+	// FitError is the error as the fit takes it: softened and scaled, and with any template error.
+	FitError float64
+	// LimitSigmas is above zero for an upper limit, which is then so many times Error.
+	LimitSigmas float64
 }
 
 // Detail fits the first row with the given ID, or the very first if id is
@@ -44,20 +51,32 @@ func (j Job) Detail(ctx context.Context, id string) (Detail, error) {
 	d.Summary, err = fitter.Summary(ctx, &o)
 	if err == nil {
 		d.Posterior, err = fitter.Posterior(ctx, &o)
+		d.Posterior = slices.Clone(d.Posterior)
+	}
+	if err == nil {
+		d.Model, err = fitter.AtRedshift(ctx, &o, d.Summary.Peak)
 	}
 	if err != nil {
 		return d, fmt.Errorf("%s has no fit: %w", d.Label, err)
 	}
 	d.Redshifts = j.Setup.Config.Redshifts()
-	d.Posterior = slices.Clone(d.Posterior)
-	d.Template = j.Setup.Templates[d.Summary.Best.Template]
+	d.Template = j.Setup.Templates[d.Model.Template]
 	d.IGM = j.Setup.Config.Refinements().IGM
+	used, err := fitter.Measurements(&o, d.Summary.Best.Redshift)
+	if err != nil {
+		return d, err
+	}
 	for i, filter := range o.Filters {
+		if len(used) == 0 || used[0].Filter != filter {
+			continue
+		}
 		band, err := measure(j.Setup.Config, &o, i)
 		if err != nil {
 			return d, err
 		}
-		model, _, err := j.Setup.Config.Magnitudes(d.Summary.Best, filter, cosmology)
+		band.Name = j.Table.Bands[i].Name
+		band.FitError = used[0].Error
+		model, _, err := j.Setup.Config.Magnitudes(d.Model, filter, cosmology)
 		if err != nil {
 			return d, err
 		}
@@ -66,6 +85,7 @@ func (j Job) Detail(ctx context.Context, id string) (Detail, error) {
 		}
 		if band.Error >= 0 && !math.IsNaN(band.Flux) && !math.IsInf(band.Flux+band.Error, 0) {
 			d.Bands = append(d.Bands, band)
+			used = used[1:]
 		}
 	}
 	return d, nil
@@ -90,7 +110,7 @@ func (j Job) find(id string, o *engine.Observation) (Detail, error) {
 		}
 		d := Detail{Label: idColumn.Name + " " + string(idColumn.Type.Append(nil, value)), Known: math.NaN()}
 		if known := j.Table.RedshiftColumn(); known >= 0 && j.Table.Columns()[known].Type.Numeric() {
-			d.Known = row[known].Number()
+			d.Known = specz.Known(row[known].Number())
 		}
 		return d, nil
 	}
@@ -107,6 +127,7 @@ func measure(cfg *engine.Config, o *engine.Observation, i int) (MeasuredBand, er
 	unit := float64(cfg.FluxUnit())
 	if r := cfg.Refinements(); r.LimitSigmas > 0 && band.Flux == r.LimitMarker {
 		band.Flux = 0
+		band.LimitSigmas = r.LimitSigmas
 		if o.Input == engine.Magnitudes {
 			band.Error = engine.ABFlux(band.Error)
 			correction -= settings.System.Offset

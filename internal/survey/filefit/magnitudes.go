@@ -13,7 +13,8 @@ var cosmology = engine.Cosmology{H: 0.7, OmegaM: 0.3, OmegaLambda: 0.7}
 
 func (j Job) magnitudeColumns() (columns []catalog.Column) {
 	for _, f := range j.Magnitudes {
-		columns = append(columns, catalog.Column{Name: "model_" + f.Name, Type: catalog.Real}, catalog.Column{Name: "abs_" + f.Name, Type: catalog.Real})
+		columns = append(columns, catalog.Column{Name: "model_" + f.Name, Type: catalog.Real, Unit: "mag"},
+			catalog.Column{Name: "abs_" + f.Name, Type: catalog.Real, Unit: "mag"})
 	}
 	return columns
 }

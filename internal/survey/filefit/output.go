@@ -93,7 +93,7 @@ func newOutput(j Job, copied []int, w io.Writer, name string) (out *output, err 
 		}
 		columns = slices.Insert(columns, i, c)
 	}
-	out.Writer, err = catalog.NewWriter(w, name, columns)
+	out.Writer, err = catalog.NewWriter(w, name, columns, j.provenance()...)
 	return out, err
 }
 

@@ -20,8 +20,8 @@ type Columns struct {
 	MinSpec float64
 }
 
-// ReadSample gathers a sample from a table such as `photozsql fit` writes. A null or
-// negative estimate is a failed fit.
+// ReadSample gathers a sample from a table such as `photozsql fit` writes. An estimate
+// that is null, negative or such as 99 is a failed fit.
 func ReadSample(file *catalog.Reader, c Columns) (score.Sample, error) {
 	spec, phot, err := c.find(file)
 	if err != nil {
@@ -45,10 +45,10 @@ func ReadSample(file *catalog.Reader, c Columns) (score.Sample, error) {
 			}
 			return row[column].Number()
 		}
-		switch z := at(spec); {
-		case !(z > max(c.MinSpec, -1)):
+		switch z := Known(at(spec)); {
+		case !(z > c.MinSpec):
 			s.Unknown++
-		case !(at(phot) >= 0):
+		case !isEstimate(at(phot)):
 			s.Failed++
 		default:
 			s.Add(z, &engine.Summary{Peak: at(phot), Low68: at(ends[0]), High68: at(ends[1]), Low95: at(ends[2]), High95: at(ends[3])})
@@ -65,13 +65,22 @@ func first(file *catalog.Reader, names ...string) int {
 	return -1
 }
 
-func (c Columns) find(file *catalog.Reader) (spec, phot int, err error) {
-	if file.Index("Probability") >= 0 && c.Phot == "" {
-		return 0, 0, fmt.Errorf("%s holds posteriors, not one estimate for each galaxy", file.Name())
+// usualEstimates returns a column with a usual name for estimates, or -1.
+func usualEstimates(file *catalog.Reader, named string) (int, error) {
+	if file.Index("Probability") >= 0 && named == "" {
+		return 0, fmt.Errorf("%s holds posteriors, not one estimate for each galaxy", file.Name())
 	}
-	phot = first(file, "z_phot", "zphot", "photoz", "z_peak", "zpeak")
+	phot := first(file, "z_phot", "zphot", "photoz", "z_peak", "zpeak")
 	if phot < 0 && file.Index("RedshiftML") >= 0 { // the columns of PhotoZSummary
 		phot = first(file, "Redshift")
+	}
+	return phot, nil
+}
+
+func (c Columns) find(file *catalog.Reader) (spec, phot int, err error) {
+	phot, err = usualEstimates(file, c.Phot)
+	if err != nil {
+		return 0, 0, err
 	}
 	spec = photometry.FindRedshift(file, func(column int) bool {
 		isMagnitude := column == file.Index("z") && file.Index("i") >= 0 // as z is, beside the other bands

@@ -37,6 +37,6 @@ func TableSource(table *photometry.Table, known string) (Source, error) {
 		if err != nil {
 			return 0, err
 		}
-		return row[column].Number(), nil
+		return Known(row[column].Number()), nil
 	}, nil
 }

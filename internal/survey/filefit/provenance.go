@@ -1,0 +1,56 @@
+package filefit
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+
+	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+)
+
+// urlSecrets are the parts of a URL that may hold a password or a token.
+var urlSecrets = regexp.MustCompile(`(://)(?:[^/\s]*@)?([^\s?"]*)(?:\?[^\s"]*)?`)
+
+// provenance says what made an output: the job's origin, its bands and models, and each curve.
+func (j Job) provenance() []catalog.Keyword {
+	keywords := slices.Clone(j.Origin)
+	add := func(name, value string) { keywords = append(keywords, catalog.Keyword{Name: name, Value: value}) }
+	add("binding", j.Table.Describe())
+	add("models", j.Setup.Describe())
+	for i, band := range j.Table.Bands {
+		add(fmt.Sprint("band", i+1), describeCurve(band.Entry, band.Filter.Filter.Curve()))
+	}
+	for i, template := range j.Setup.Templates {
+		add(fmt.Sprint("sed", i+1), describeCurve(template.Entry, template.Template.Curve()))
+	}
+	for i := range keywords {
+		keywords[i].Value = urlSecrets.ReplaceAllString(keywords[i].Value, "$1$2") // outputs are passed round
+	}
+	return keywords
+}
+
+func describeCurve(entry library.Entry, curve engine.Curve) string {
+	var points []byte
+	for i := range curve.Len() {
+		wavelength, value := curve.Point(i)
+		points = binary.BigEndian.AppendUint64(points, math.Float64bits(wavelength))
+		points = binary.BigEndian.AppendUint64(points, math.Float64bits(value))
+	}
+	source := string(entry.Source)
+	switch {
+	case entry.StandIn():
+		source = "stand-in"
+	case source == "":
+		source = "file"
+	}
+	if entry.ID != 0 {
+		source = fmt.Sprintf("ID %d, %s", entry.ID, source)
+	}
+	digest := sha256.Sum256(points)
+	return fmt.Sprintf("%s (%s) sha256:%x", entry.Name, source, digest[:8])
+}
