@@ -38,23 +38,24 @@ type Addition struct {
 var validName = regexp.MustCompile(`^[\pL\pN_./+'()-]*\pL[\pL\pN_./+'()-]*$`)
 
 // Add checks a curve and stores it in the library directory.
-func (l *Library) Add(a Addition) (Entry, error) {
+func (l *Library) Add(a Addition) (Added, error) {
 	if err := l.store.writable(); err != nil {
-		return Entry{}, err
+		return Added{}, err
 	}
 	file, err := a.parse()
 	if err != nil {
-		return Entry{}, err
+		return Added{}, err
 	}
 	for {
 		id, replaces, err := l.chooseID(a)
 		if err != nil {
-			return Entry{}, err
+			return Added{}, err
 		}
 		entry := Entry{Kind: a.Kind, ID: id, Name: a.Name, Source: SourceAdded, Description: a.Description}
+		entry.JoinsFamily = a.Kind == KindFilter && isStandardFamily(familyOf(a.Name))
 		c, err := checkedCurve(entry, a.Name, file)
 		if err != nil {
-			return Entry{}, err
+			return Added{}, err
 		}
 		publish := atomicfile.Create
 		if replaces {
@@ -63,7 +64,7 @@ func (l *Library) Add(a Addition) (Entry, error) {
 		// If another process has just taken the ID, choose again.
 		if err := l.store.write(addedName(a.Kind, id), c, publish); !errors.Is(err, fs.ErrExist) {
 			l.memo.clear()
-			return entry, err
+			return describeAdded(c, file), err
 		}
 	}
 }

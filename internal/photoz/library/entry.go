@@ -44,6 +44,10 @@ type Entry struct {
 	VegaOffset float64 `json:"vegaOffset,omitempty"` // AB - Vega
 	VegaFrom   string  `json:"vegaFrom,omitempty"`   // who published the offset, or "computed"
 	Credit     string  `json:"credit,omitempty"`
+
+	// JoinsFamily marks a filter that was added to a standard family. One that was
+	// added before its family was standard lacks it, and keeps the family's name to itself.
+	JoinsFamily bool `json:"joinsFamily,omitempty"`
 }
 
 // StandIn reports whether the curve is a built-in approximation of the real one.

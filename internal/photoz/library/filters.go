@@ -67,14 +67,6 @@ const (
 	ps1W         = 10016
 )
 
-// The stand-ins of PS1 were once its only curves. They stay at hand under this
-// family, for the models and calibrations that were made with them.
-const (
-	analyticPS1   = "PS1-analytic"
-	firstPS1      = 10011
-	firstAnalytic = 10041
-)
-
 func (s *standard) addFilters(archives map[*bundle]*archive) {
 	for i := range families {
 		family := &families[i]
@@ -84,14 +76,10 @@ func (s *standard) addFilters(archives map[*bundle]*archive) {
 			if family.instrument != "" && !strings.Contains(f.band, "_") {
 				s.index[nameKey(KindFilter, family.name+"/"+family.instrument+"_"+f.band)] = c
 			}
-			if family.name == "PS1" && f.id != ps1W {
-				former := family.curve(f, nil)
-				former.ID += firstAnalytic - firstPS1
-				former.Name = analyticPS1 + "/" + f.band
-				former.yields = true
-				s.add(former)
-			}
 		}
+	}
+	for _, c := range formerFilters() {
+		s.add(c)
 	}
 }
 

@@ -221,7 +221,7 @@ func (l *Library) addedByName(kind Kind, name string) (curve, error) {
 
 // whereToLook lists the bands of the family that a filter's name starts with, if there is one.
 func (l *Library) whereToLook(kind Kind, name string) string {
-	wanted, _, _ := strings.Cut(name, "/")
+	wanted := familyOf(name)
 	var bands []string
 	for _, c := range l.standard.curves {
 		if family, band, _ := strings.Cut(c.Name, "/"); c.Kind == KindFilter && strings.EqualFold(family, wanted) {
@@ -249,7 +249,7 @@ func (l *Library) list(kind Kind) ([]Entry, error) {
 		return nil, err
 	}
 	entries := slices.DeleteFunc(slices.Concat(added, fetched), unwanted)
-	own := slices.DeleteFunc(added, func(e Entry) bool { return e.Kind != KindFilter })
+	own := onlyFilters(added)
 	for _, c := range l.standard.curves {
 		if unwanted(c.Entry) {
 			continue

@@ -18,6 +18,8 @@ func (c *standardCurve) reserves(ref Ref) bool {
 	return !c.yields && (ref.text == "" || strings.EqualFold(ref.text, c.Name))
 }
 
+func withSuffix(name string) string { return strings.Replace(name, "/", standardSuffix+"/", 1) }
+
 // withoutSuffix turns FAMILY-standard/band into FAMILY/band.
 func (k key) withoutSuffix() key {
 	k.ref.text = strings.Replace(k.ref.text, standardSuffix+"/", "/", 1)
@@ -27,7 +29,20 @@ func (k key) withoutSuffix() key {
 // ownFilters describes the filters that the user added.
 func (l *Library) ownFilters() ([]Entry, error) {
 	added, err := l.store.entries(addedDir)
-	return slices.DeleteFunc(added, func(e Entry) bool { return e.Kind != KindFilter }), err
+	return onlyFilters(added), err
+}
+
+func onlyFilters(entries []Entry) []Entry {
+	return slices.DeleteFunc(entries, func(e Entry) bool { return e.Kind != KindFilter })
+}
+
+func familyOf(name string) string {
+	family, _, _ := strings.Cut(name, "/")
+	return family
+}
+
+func isStandardFamily(name string) bool {
+	return slices.ContainsFunc(families, func(g family) bool { return strings.EqualFold(g.name, name) })
 }
 
 func hasName(entries []Entry, name string) bool {
@@ -48,8 +63,11 @@ func (l *Library) beside(own []Entry, e Entry) Entry {
 	if l.ownsID(own, e.ID) {
 		e.ID = 0
 	}
-	if hasName(own, e.Name) {
-		e.Name = strings.Replace(e.Name, "/", standardSuffix+"/", 1)
+	ownsFamily := func(other Entry) bool {
+		return !other.JoinsFamily && strings.EqualFold(familyOf(other.Name), familyOf(e.Name))
+	}
+	if hasName(own, e.Name) || slices.ContainsFunc(own, ownsFamily) {
+		e.Name = withSuffix(e.Name)
 	}
 	return e
 }

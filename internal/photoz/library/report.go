@@ -2,7 +2,6 @@ package library
 
 import (
 	"cmp"
-	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -52,19 +51,4 @@ func printable(text string) string {
 		}
 		return r
 	}, text)
-}
-
-// Summary says how a curve was understood, so that a wrong unit shows.
-func (l *Library) Summary(ctx context.Context, e Entry) (string, error) {
-	c, err := l.get(ctx, e.Kind, ParseRef(e.Name))
-	if err != nil {
-		return "", err
-	}
-	if c.filter != nil {
-		from, to := c.filter.Range()
-		return fmt.Sprintf("%d points, %.0f to %.0f Angstrom, pivot %.1f, %v counting",
-			c.filter.Curve().Len(), from, to, c.filter.Pivot(), c.filter.Detector()), nil
-	}
-	from, to := c.template.Curve().Range()
-	return fmt.Sprintf("%d points, %.0f to %.0f Angstrom", c.template.Curve().Len(), from, to), nil
 }

@@ -29,11 +29,10 @@ func search(entries []Entry, words []string) []Entry {
 }
 
 func (e Entry) nameParts() []string {
-	parts := strings.FieldsFunc(strings.ToLower(e.Name), func(r rune) bool { return r == '/' })
+	parts := strings.FieldsFunc(strings.ToLower(e.Name), func(r rune) bool { return r == '/' || r == '-' })
 	return append(parts, strconv.Itoa(e.ID))
 }
 
 func (e Entry) searchText() string {
-	family, _, _ := strings.Cut(e.Name, "/")
-	return strings.ToLower(strings.Join([]string{e.Name, string(e.Source), e.Description, e.Credit, otherNames[family]}, " "))
+	return strings.ToLower(strings.Join([]string{e.Name, string(e.Source), e.Description, e.Credit, otherNames[familyOf(e.Name)]}, " "))
 }

@@ -53,7 +53,7 @@ func TestInstallFromAMirror(t *testing.T) {
 		if f := must(reopened.Filter(t.Context(), library.ByID(16))); f.StandIn() == step.installed {
 			t.Errorf("with %s damaged: %+v", step.damaged, f.Entry)
 		}
-		if f := must(reopened.Filter(t.Context(), library.ByID(added.ID))); f.Entry != added {
+		if f := must(reopened.Filter(t.Context(), library.ByID(added.ID))); f.Entry != added.Entry {
 			t.Errorf("the added filter became %+v", f.Entry)
 		}
 	}
