@@ -61,7 +61,10 @@ func (w *Worker) filtersOf(ctx context.Context, model *trained.Model) (filters [
 		return nil, err
 	}
 	missing := slices.Clone(model.Filters)
-	for _, entry := range entries {
+	for _, entry := range likeliestFirst(entries, model) {
+		if len(missing) == 0 {
+			break
+		}
 		var f library.Filter
 		f, err = lib.Filter(ctx, entry.Ref())
 		if err != nil {
@@ -70,6 +73,9 @@ func (w *Worker) filtersOf(ctx context.Context, model *trained.Model) (filters [
 		if i := slices.IndexFunc(missing, func(saved calibration.Filter) bool { return saved.Curve == f.Filter.Key().String() }); i >= 0 {
 			w.service().curves.entries.LoadOrStore(f.Filter, f.Entry)
 			filters = append(filters, f.Filter)
+			if why := library.Superseded(missing[i].Curve); why != "" && missing[i].Filter != entry.Ref().String() {
+				w.notify(fmt.Sprintf("%s: the model's zero point and error scale are not applied to filter %s, since %s.", w.function.Name, missing[i].Filter, why))
+			}
 			missing = slices.Delete(missing, i, i+1)
 		}
 	}
@@ -77,6 +83,20 @@ func (w *Worker) filtersOf(ctx context.Context, model *trained.Model) (filters [
 		w.notify(fmt.Sprintf("%s: the library lacks the curve that was trained as filter %s, so its zero point and error scale are not applied.", w.function.Name, saved.Filter))
 	}
 	return filters, ctx.Err()
+}
+
+// likeliestFirst spares loading every standard filter: it starts with those that the model names, and the user's own.
+func likeliestFirst(entries []library.Entry, model *trained.Model) []library.Entry {
+	var likely, others []library.Entry
+	for _, e := range entries {
+		ref := e.Ref().String()
+		if e.Source == library.SourceAdded || slices.ContainsFunc(model.Filters, func(saved calibration.Filter) bool { return saved.Filter == ref }) {
+			likely = append(likely, e)
+		} else {
+			others = append(others, e)
+		}
+	}
+	return append(likely, others...)
 }
 
 func listModels(_ context.Context, w *Worker, _ []Arg, out *tds.RowBuffer) error {

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/photozsql/photozsql/bridge/internal/quota"
-	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/tds"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
@@ -47,7 +46,7 @@ func (st *Statement) End() []*sqltype.Message {
 			w.warn(warning.String(), rows)
 		}
 		if w.usedStandIn {
-			w.notify("Note: " + library.StandInNotice + ".")
+			w.notify("Note: " + w.service().curves.library.StandInNotice() + ".")
 		}
 		all.merge(&w.notes)
 	}

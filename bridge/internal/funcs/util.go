@@ -26,6 +26,7 @@ func utilFunctions() []*Function {
 			Doc: "While on, sends this connection each statement's plan, and the SQL given to the back end, as messages. Returns 0.",
 		},
 		listFunction(schema+"ListFilters", library.KindFilter),
+		describeFiltersFunction(schema + "DescribeFilters"),
 		listFunction(schema+"ListTemplates", library.KindTemplate),
 	}
 }

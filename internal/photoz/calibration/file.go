@@ -61,11 +61,33 @@ func (f *File) Resolve(load func(Filter) (*engine.Filter, error)) (filters []eng
 		}
 		seen[filter.Key()] = entry.Filter
 		if entry.Curve != "" && entry.Curve != filter.Key().String() {
-			doubts = append(doubts, "the curve of filter "+filter.Name()+" has changed since it was calibrated")
+			doubts = append(doubts, changedCurve(filter, entry))
 		}
 		filters = append(filters, engine.FilterCalibration{Filter: filter, ZeroPoint: entry.ZeroPoint, ErrorScale: entry.ErrorScale})
 	}
+	// A stand-in that has lost its ID keeps its calibration, so that old answers can be had again.
+	for _, entry := range f.Filters {
+		entry.Filter = library.FormerName(entry.Curve)
+		if entry.Filter == "" {
+			continue
+		}
+		filter, err := load(entry)
+		if err != nil {
+			return nil, nil, err
+		}
+		if filter != nil && seen[filter.Key()] == "" {
+			filters = append(filters, engine.FilterCalibration{Filter: filter, ZeroPoint: entry.ZeroPoint, ErrorScale: entry.ErrorScale})
+		}
+	}
 	return filters, doubts, nil
+}
+
+func changedCurve(filter *engine.Filter, entry Filter) string {
+	doubt := "the curve of filter " + filter.Name() + " has changed since it was calibrated"
+	if why := library.Superseded(entry.Curve); why != "" {
+		return doubt + "; " + why
+	}
+	return doubt
 }
 
 // Write writes the file as JSON, in the current version.

@@ -1,6 +1,7 @@
 package library
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"strings"
@@ -84,14 +85,7 @@ func (s *standard) addFilters(archives map[*bundle]*archive) {
 }
 
 func (g *family) entry(f standardFilter) Entry {
-	return Entry{Kind: KindFilter, ID: f.id, Name: g.name + "/" + f.band, Pivot: f.pivot, VegaOffset: f.vega, VegaFrom: g.vegaSource(), Credit: g.credit}
-}
-
-func (g *family) vegaSource() string {
-	if g.vegaFrom == "" {
-		return "computed"
-	}
-	return g.vegaFrom
+	return Entry{Kind: KindFilter, ID: f.id, Name: g.name + "/" + f.band, Pivot: f.pivot, VegaOffset: f.vega, VegaFrom: cmp.Or(g.vegaFrom, computedOffset), Credit: g.credit}
 }
 
 // curve takes a filter from the archive, or its stand-in if the archive is nil.

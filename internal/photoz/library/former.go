@@ -41,6 +41,9 @@ var formerNames = sync.OnceValue(func() map[string]string {
 	return names
 })
 
+// FormerName returns the name of the one whose curve has a key, or "".
+func FormerName(key string) string { return formerNames()[key] }
+
 // Superseded explains that something was made with one of them, given the key of
 // its curve. It returns "" if it was not, or if the stand-in is among the filters in use.
 func Superseded(key string, inUse ...*engine.Filter) string {
@@ -49,7 +52,7 @@ func Superseded(key string, inUse ...*engine.Filter) string {
 			return ""
 		}
 	}
-	name := formerNames()[key]
+	name := FormerName(key)
 	if name == "" {
 		return ""
 	}

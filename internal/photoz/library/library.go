@@ -17,10 +17,13 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/photozsql/photozsql/engine"
 )
 
 // Builtin, in place of a directory, opens the built-in library alone.
@@ -48,6 +51,7 @@ type Library struct {
 	store        store
 	archives     map[*bundle]*archive // those that are installed
 	standard     standard
+	vega         func() (*engine.Template, error)
 	memo         memo
 	fetchedBytes atomic.Int64
 }
@@ -81,6 +85,7 @@ func Open(dir string, opts Options) (*Library, error) {
 		}
 	}
 	l.standard = newStandard(l.archives)
+	l.vega = sync.OnceValues(l.readVega)
 	return l, nil
 }
 
