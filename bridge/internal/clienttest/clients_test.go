@@ -53,6 +53,8 @@ func clients(certificate string) []client {
 		{name: "tedious", open: tedious("default")},
 		{name: "tedious, TDS 8", open: tedious("strict", "NODE_EXTRA_CA_CERTS="+certificate), variant: true},
 		{name: "jTDS", open: jtds},
+		{name: ".NET SqlClient", open: dotNet("default"), extra: (*session).dotNet},
+		{name: ".NET SqlClient, MARS over TLS", open: dotNet("mars"), variant: true, extra: (*session).interleave},
 	}
 }
 

@@ -37,7 +37,7 @@ func connect(ctx context.Context, p *proxy, target *Target) (*connection, error)
 	if err != nil {
 		return nil, err
 	}
-	connector.Dialer = p.listener
+	connector.(*mssql.Connector).Dialer = p.listener
 	c.db = sql.OpenDB(connector)
 	c.conn, err = c.db.Conn(ctx)
 	if err != nil {
