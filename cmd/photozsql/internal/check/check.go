@@ -54,7 +54,7 @@ func checksFor(product Product) []check {
 	if product == SQLServer {
 		checks = append(checks, sqlServerChecks()...)
 	}
-	return append(checks, cancelChecks()...)
+	return slices.Concat(checks, poolChecks(), cancelChecks())
 }
 
 // Run writes the report to out, a row at a time. The timeout is for each check.

@@ -18,9 +18,10 @@ type advice struct{ network, tls, verify, login, temp string }
 var adviceFor = map[Product]advice{
 	SQLServer: {
 		network: "Check the host and the port, that the server has TCP/IP enabled, and that no firewall is in the way.",
-		tls: "The detail names the cause. In the address, certificate=FILE trusts an issuer, hostNameInCertificate=NAME expects another name, " +
-			"and TrustServerCertificate=true verifies nothing. A named instance needs SQL Server Browser on UDP 1434, or its port in the address.",
-		verify: "Before you deploy, encrypt and verify: give certificate=FILE in the address, and leave out encrypt and TrustServerCertificate.",
+		tls: "The detail names the cause. In the address, certificate=FILE.pem trusts an issuer, serverCertificate=FILE.pem pins the server's own certificate, " +
+			"hostNameInCertificate=NAME expects another name, TrustServerCertificate=true verifies nothing, " +
+			"and legacyTLS=true allows SHA-1, RSA key exchange and TLS 1.0. A named instance needs SQL Server Browser on UDP 1434, or its port in the address.",
+		verify: "Before you deploy, encrypt and verify: give certificate=FILE.pem or serverCertificate=FILE.pem in the address, and leave out encrypt, TrustServerCertificate and legacyTLS.",
 		login:  "Check the user, the password and database=NAME. It must be a SQL login, on a server that allows SQL Server authentication.",
 		temp:   "The login must be able to make #temp tables, and tempdb must have room.",
 	},

@@ -8,12 +8,12 @@ import (
 	"strings"
 )
 
-// secrets are patterns for the parts of an address. Every part is one, since
+// secrets match the parts of an address. Every part is one, since
 // a slip of the hand can put the password in place of any other.
 type secrets struct{ pattern *regexp.Regexp }
 
 // keywords are the names and values of parameters, which errors must be able to spell out.
-var keywords = strings.Fields(`database encrypt certificate servercertificate hostnameincertificate trustservercertificate tlsmin
+var keywords = strings.Fields(`database encrypt certificate servercertificate hostnameincertificate trustservercertificate tlsmin legacytls
 	sslmode sslrootcert require_auth host port user password
 	true false yes no strict disable mandatory optional allow prefer require verify-ca verify-full none 1.0 1.1 1.2 1.3`)
 
