@@ -18,7 +18,6 @@ import (
 func TestCheckOnPostgres(t *testing.T) {
 	pg := pgtest.Start(t)
 	report, _ := mustRun(t, "check", "--timeout", "5m", "--postgres", pg.LoginURL(pgtest.User))
-	t.Log(report)
 	mustContain(t, report, "PostgreSQL 1", "\n21 ok, 1 skipped.\n")
 
 	expectFailure := func(address string, parts ...string) {
@@ -30,7 +29,7 @@ func TestCheckOnPostgres(t *testing.T) {
 		mustContain(t, report, parts...)
 	}
 	expectFailure(pg.LoginURL("nobody"), "- login: ", "pg_hba.conf")
-	expectFailure(pg.URL()+"?sslmode=verify-full&user=tester&password="+pgtest.Password, "- TLS: ", "sslrootcert")
+	expectFailure("postgres://"+net.JoinHostPort(pg.Host, pg.Port)+"/sky?sslmode=verify-full&user=tester&password="+pgtest.Password, "- TLS: ", "sslrootcert")
 	expectFailure(strings.Replace(pg.LoginURL(pgtest.User), "/"+pgtest.Database, "/"+pgtest.Password, 1), "- login: ", `database "***"`)
 	pg.Exec(t, pgtest.Superuser, "REVOKE TEMPORARY ON DATABASE sky FROM PUBLIC, tester")
 	expectFailure(pg.LoginURL(pgtest.User), "- #temp tables: GRANT TEMPORARY")

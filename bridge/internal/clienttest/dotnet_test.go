@@ -36,6 +36,7 @@ func (s *session) dotNet() {
 	s.parameters()
 	s.keyInfo()
 	s.bulkCopy()
+	s.bulkCopyOptions()
 }
 
 var firstThree = " FROM DR12.Galaxy AS g WHERE " + galaxyNumber + " <= 3"
@@ -103,5 +104,18 @@ func (s *session) bulkCopy() {
 		s.expect(command{verb: "copy", sql: table + " TableLock,UseInternalTransaction 2500"})
 		s.expect(run("SELECT COUNT(*), COUNT(name), MAX(id) FROM "+table), "2500|2499|2600")
 		s.expect(run("SELECT SqlArray.FloatArrayMax.Item_1(SqlArray.FloatArrayMax.Vector_1(mag), 0) FROM "+table+" WHERE id = 2600"), "2516.5")
+	}
+}
+
+func (s *session) bulkCopyOptions() {
+	for options, want := range map[string][]string{
+		"Default":      {"1|17.5|★0", "2|NULL|none"},
+		"KeepNulls":    {"1|17.5|★0", "2|NULL|NULL"},
+		"KeepIdentity": {"101|17.5|★0", "102|NULL|none"},
+	} {
+		table := s.table + "_" + options
+		s.expect(run("CREATE TABLE " + table + " (id bigint IDENTITY, mag real, name nvarchar(20) DEFAULT N'none')"))
+		s.expect(command{verb: "copy", sql: table + " " + options + " 2"})
+		s.expect(run("SELECT * FROM "+table+" ORDER BY id"), want...)
 	}
 }

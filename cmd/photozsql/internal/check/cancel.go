@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	mssql "github.com/microsoft/go-mssqldb"
 )
 
 func cancelChecks() []check {
@@ -23,7 +25,7 @@ func (s *session) cancelFit(ctx context.Context) (string, error) {
 	before := s.proxy.functions.Stats().Galaxies
 	running, cancel := context.WithCancel(ctx)
 	defer cancel()
-	rows, err := s.conn.QueryContext(running, "SELECT REPLICATE('x', 2000), "+fit+" FROM #galaxy AS g CROSS JOIN #galaxy AS h")
+	rows, err := s.conn.QueryContext(running, "SELECT REPLICATE('x', 600), "+fit+" FROM #galaxy AS g CROSS JOIN #galaxy AS h")
 	if err != nil {
 		return "", err
 	}
@@ -49,6 +51,8 @@ const (
 	workTime    = 2 * time.Second
 	cancelAfter = workTime / 10
 	mostWork    = sampleSize * sampleSize * sampleSize
+
+	driverPatience = 5 * time.Second // go-mssqldb's, for the acknowledgement of a cancel
 )
 
 // work is one statement that takes time in proportion to its size, and leaves a row only if it finishes.
@@ -91,17 +95,27 @@ func (s *session) cancelWork(ctx context.Context) (string, error) {
 	for ; ; size *= 4 {
 		finished, waited, err := s.interrupt(ctx, size)
 		switch {
+		case errors.Is(err, errUnanswered):
+			s.disconnect()
+			return "", s.uninterrupted("the write went on in spite of the cancel, until the driver gave up its connection")
 		case err != nil:
 			return "", err
 		case !finished:
 			return "the write was stopped, and the connection lives", nil
-		case waited < workTime/2 && size < mostWork: // too short to tell: the cancel may have come at its very end
-		case s.babelfish:
-			return "", &verdict{limited, "Babelfish does not interrupt a query: the write finished. The connection lives", "Limit the time of queries with PostgreSQL's statement_timeout."}
-		default:
-			return "", errors.New("the write finished in spite of the cancel")
+		case waited > workTime/2 || size >= mostWork: // else too short to tell: the cancel may have come at its very end
+			return "", s.uninterrupted("the write finished in spite of the cancel; the connection lives")
 		}
 	}
+}
+
+var errUnanswered = errors.New("the cancel was not acknowledged")
+
+// uninterrupted is a failure, unless the server is known to be unable to stop a query.
+func (s *session) uninterrupted(detail string) error {
+	if !s.babelfish {
+		return errors.New(detail)
+	}
+	return &verdict{limited, "Babelfish does not interrupt a query: " + detail, "Limit the time of queries with PostgreSQL's statement_timeout."}
 }
 
 // interrupt cancels the work, and reports whether it finished all the same, and how long that took.
@@ -109,13 +123,17 @@ func (s *session) interrupt(ctx context.Context, size int) (finished bool, waite
 	if err := s.exec(ctx, "DELETE FROM #finished"); err != nil {
 		return false, 0, err
 	}
-	running, cancel := context.WithTimeout(ctx, cancelAfter)
+	running, cancel := context.WithCancel(ctx) // the driver would take a deadline for a fault of the network
 	defer cancel()
+	defer time.AfterFunc(cancelAfter, cancel).Stop()
 	start := time.Now()
 	err = s.exec(running, work(size))
 	waited = time.Since(start)
 	if err != nil && running.Err() == nil {
 		return false, 0, err
+	}
+	if _, broken := errors.AsType[mssql.StreamError](err); broken && waited >= driverPatience {
+		return false, 0, errUnanswered
 	}
 	a, err := s.query(ctx, "SELECT x FROM #finished")
 	if err != nil {

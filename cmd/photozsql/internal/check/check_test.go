@@ -178,6 +178,8 @@ func TestEachFaultFailsItsRow(t *testing.T) {
 		{"types: variables", rewrite("= c13", "= LEFT(c13, 4000)"), "the nvarchar(max)"},
 		{"stored arrays", losesARow, "NULL"},
 		{"collations", rewrite("DISTINCT w.exact", "DISTINCT LOWER(w.exact)"), `got \["1"]`},
+		{"scope of sp_executesql", rewrite(`(\(n, z\) SELECT TOP 1 @p1)(, CAST)`, "$1 + 1$2"), `"21" "22"`},
+		{"SNAPSHOT isolation", losesARow, "NULL"},
 		{"cancel: a fit", diesOnCancel, "after the cancel"},
 		{"cancel: work on the server", deaf("Other"), "in spite of the cancel"},
 	} {
@@ -229,7 +231,7 @@ func TestFailuresToLogIn(t *testing.T) {
 	expectFailure(t, report, err, "TLS", "x509")
 
 	report, err = runChecks(t, strings.Replace(address, password, password+"1", 1), patience)
-	expectFailure(t, report, err, "login", "error 18456: login error: Login failed for user '***' with '***'.")
+	expectFailure(t, report, err, "login", "error 18456: Login failed for user '***' with '***'.")
 
 	report, err = runChecks(t, strings.Replace(address, "ada:"+password, password+":ada", 1), patience)
 	expectFailure(t, report, err, "login", "not run")

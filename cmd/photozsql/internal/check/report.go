@@ -82,12 +82,13 @@ func asCell(text string) string {
 // describe words an error for the report.
 func (s *session) describe(err error) string {
 	text := err.Error()
-	if fatal, ok := errors.AsType[mssql.ServerError](err); ok { // whose own text says nothing
-		text = fatal.Unwrap().Error()
+	refusal, ok := errors.AsType[mssql.Error](err)
+	if !ok {
+		return s.target.secrets.hide(text)
 	}
-	text = s.target.secrets.hide(strings.ReplaceAll(text, "mssql: ", ""))
-	if refusal, ok := errors.AsType[mssql.Error](err); ok {
-		return fmt.Sprintf("error %d: %s", refusal.Number, text)
+	if _, fatal := errors.AsType[mssql.ServerError](err); fatal { // whose own text says nothing
+		text = refusal.Error()
 	}
-	return text
+	text = strings.Replace(text, refusal.Error(), refusal.Message, 1)
+	return fmt.Sprintf("error %d: %s", refusal.Number, s.target.secrets.hide(text))
 }
