@@ -3,8 +3,11 @@ package clienttest
 import (
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
+	"github.com/photozsql/photozsql/internal/sql/appendix"
+	"github.com/photozsql/photozsql/internal/testutil/golden"
 	"github.com/photozsql/photozsql/internal/testutil/servertest"
 	"github.com/photozsql/photozsql/internal/testutil/testenv"
 )
@@ -34,6 +37,7 @@ func run(sql string) command { return command{verb: "run", sql: sql} }
 func (s *session) dotNet() {
 	s.pooling()
 	s.parameters()
+	s.storedProcedure()
 	s.keyInfo()
 	s.bulkCopy()
 	s.bulkCopyOptions()
@@ -79,6 +83,14 @@ func (s *session) parameters() {
 	}
 }
 
+// storedProcedure uses the original's name for the parameter.
+func (s *session) storedProcedure() {
+	s.expect(command{verb: "call", sql: "PhotoZSQL.Config.AddMissingValueSpecifier @aMissingValue=-7531"}, "0")
+	if script := strings.Join(s.do(run("SELECT REPLACE(PhotoZSQL.Admin.ConfigScript(), CHAR(10), ' ')")), ""); !strings.Contains(script, "-7531") {
+		s.t.Errorf("the configuration is %s", script)
+	}
+}
+
 func (s *session) keyInfo() {
 	for _, column := range []string{fit, fit + " + 0"} {
 		query := "SELECT g.objID, " + column + " AS z" + firstThree
@@ -117,5 +129,14 @@ func (s *session) bulkCopyOptions() {
 		s.expect(run("CREATE TABLE " + table + " (id bigint IDENTITY, mag real, name nvarchar(20) DEFAULT N'none')"))
 		s.expect(command{verb: "copy", sql: table + " " + options + " 2"})
 		s.expect(run("SELECT * FROM "+table+" ORDER BY id"), want...)
+	}
+}
+
+func TestDotNetKeyInfoWithHiddenColumns(t *testing.T) {
+	server := servertest.OnQuirks(t, servertest.Quirks{}, servertest.Options{Tables: map[string]string{"DR12.Galaxy": golden.Galaxies(t)}})
+	s := &session{t: t, server: server, driver: dotNet("default")(t, server), best: resultsOf(t, golden.Records(t, "2-maximum-likelihood.csv")[1:])}
+	s.do(run(appendix.Configure))
+	for _, column := range []string{fit, fit + " + 0"} {
+		s.expectFits(command{verb: "keyinfo", sql: "SELECT g.objID, " + column + " AS z" + firstThree}, 3)
 	}
 }

@@ -202,12 +202,13 @@ func (s *session) snapshot(ctx context.Context) (string, error) {
 
 // caseSensitiveNames fits each galaxy twice, first with a wrong magnitude whose name differs only in case.
 func (s *session) caseSensitiveNames(ctx context.Context) (string, error) {
-	const source = " FROM (SELECT *, dered_r + 1 AS DERED_R FROM #galaxy) AS g"
-	if err := s.needs(ctx, "SELECT TOP 1 g.dered_r, g.DERED_R"+source); err != nil {
+	const source = " FROM (SELECT *, dered_r AS r, dered_r + 1 AS R FROM #galaxy) AS g"
+	if err := s.needs(ctx, "SELECT TOP 1 g.r, g.R"+source); err != nil {
 		return "", err
 	}
-	wrong := strings.Replace(fit, "g.dered_r", "g.DERED_R", 1)
-	return s.redshifts(ctx, staged, sampleSize, "SELECT g.objID, 0 * "+wrong+" + "+fit+source)
+	wrong := strings.Replace(fit, "g.dered_r", "g.R", 1)
+	right := strings.Replace(fit, "g.dered_r", "g.r", 1)
+	return s.redshifts(ctx, staged, sampleSize, "SELECT g.objID, 0 * "+wrong+" + "+right+source)
 }
 
 func (s *session) rowVersions(ctx context.Context) (string, error) {
