@@ -231,7 +231,7 @@ func TestFailuresToLogIn(t *testing.T) {
 	expectFailure(t, report, err, "TLS", "x509")
 
 	report, err = runChecks(t, strings.Replace(address, password, password+"1", 1), patience)
-	expectFailure(t, report, err, "login", "error 18456: Login failed for user '***' with '***'.")
+	expectFailure(t, report, err, "login", "error 18456: login error: Login failed for user '***' with '***'.")
 
 	report, err = runChecks(t, strings.Replace(address, "ada:"+password, password+":ada", 1), patience)
 	expectFailure(t, report, err, "login", "not run")
