@@ -155,6 +155,7 @@ func TestWrappedQueriesGiveTheDirectAnswer(t *testing.T) {
 		`DECLARE @s varchar(40) = 'x'' FROM Numbers --', @n int = 2, @f real = -0.1, @none date SET @n *= 1 + 1
 			SELECT TOP (@n) @s, 1-@f, @none, ` + fit("n + @n") + " FROM Numbers ORDER BY n",
 		strings.Replace(appendix.Bayesian, "gal.objID,pz.*", "objID, Redshift, Probability", 1),
+		"DECLARE @s nvarchar(40) = N'a;  b sp_c''\u02BC\n' SELECT @s, " + same("1"),
 		"SELECT TOP 3 ID FROM PhotoZSQL.Util.ListFilters()",
 	} {
 		a.wantSameAsDirect(t, query)
@@ -209,6 +210,7 @@ func TestWrappedTextIsAnonymous(t *testing.T) {
 		"DECLARE @z float = " + fit("(SELECT MAX(n) FROM Numbers)") + " SELECT @z":                         sqltype.NumberUnsupported,
 		"SELECT n FROM Numbers WHERE " + fit("n") + " > 0.1":                                               sqltype.NumberUnsupported,
 		"SELECT n FROM Numbers WHERE n = " + same("(SELECT MAX(n) FROM Numbers)"):                          sqltype.NumberUnsupported,
+		"DECLARE @n int " + strings.Repeat("SET @n = 1 ", 256) + "SELECT " + same("@n"):                    sqltype.NumberUnsupported,
 		"SELECT " + fit("n") + " AS z INTO Copy FROM Numbers":                                              sqltype.NumberUnsupported,
 		"DECLARE @s varchar(max) = REPLICATE('x', 8000) SELECT " + strings.Repeat("@s, ", 600) + same("1"): sqltype.NumberUnsupported,
 	} {

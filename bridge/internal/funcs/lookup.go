@@ -8,6 +8,7 @@ import (
 
 	"github.com/xrash/smetrics"
 
+	"github.com/photozsql/photozsql/bridge/internal/views"
 	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
@@ -159,6 +160,7 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 	var last [3]string // the latest parts of the current name; the last is the newest
 	afterDot := false
 	hasStrings := false
+	namesNewView := false // or else an object of an upstream database with our name
 	lexer := tsql.NewLexer(sql)
 	for span, kind := lexer.Next(); kind != tsql.EOF; span, kind = lexer.Next() {
 		text := span.Text(sql)
@@ -176,8 +178,11 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 			if runsStrings && s.isFunction(last) { // EXEC calls one with no parentheses
 				return true, runsStrings
 			}
-			if last[0] != "" && s.views.Mentioned(sql, last) {
-				return true, runsStrings
+			if last[0] != "" && s.views.IsOurSchema(last[0], last[1]) {
+				if s.views.Holds(last[2]) {
+					return true, runsStrings
+				}
+				namesNewView = true
 			}
 		case text == ".":
 			if afterDot {
@@ -193,7 +198,7 @@ func (s *Service) scanNames(sql string) (found, runsStrings bool) {
 			afterDot = false
 		}
 	}
-	return false, hasStrings && (runsStrings || tsql.BeginsWithProcedure(sql))
+	return namesNewView && views.MayChange(sql), hasStrings && (runsStrings || tsql.BeginsWithProcedure(sql))
 }
 
 func (s *Service) isFunction(name [3]string) bool {

@@ -38,7 +38,8 @@ func (s *Session) ChangeViews(change *views.Change, check func(sql string) error
 	if !s.administrator {
 		log.Warn("administration refused")
 		return sqltype.Errorf(sqltype.NumberDatabasePermissionDenied,
-			"%s %s permission denied: the login %q is not an administrator of the proxy.", change.Action, change.Kind, s.login)
+			"%s %s permission denied: the login %q is not an administrator of the proxy. Ask one, or put the statement in the start-up script.",
+			change.Action, change.Kind, s.login)
 	}
 	err := s.service.views.Apply(change, check)
 	if err == nil {

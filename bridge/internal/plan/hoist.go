@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -22,6 +21,9 @@ func (r *run) hoistToStream(q *query) (streams bool, err error) {
 		}
 	}()
 	for range maxTurns {
+		if err := r.ctx.Err(); err != nil {
+			return false, err
+		}
 		changes, err := q.hoistOnce()
 		if err != nil {
 			return false, err
@@ -267,7 +269,7 @@ func (h *hoisting) outerItem(position int, name string) string {
 
 func (h *hoisting) replaceColumns() (bool, error) {
 	var results []string
-	for position := range maps.Keys(h.hoisted) {
+	for position := range h.hoisted {
 		results = append(results, h.names[position])
 	}
 	refs, err := h.refsTo(h.source, results)

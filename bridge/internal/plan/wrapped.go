@@ -13,7 +13,7 @@ import (
 )
 
 // MaxWrappedBytes bounds the text that a Wrapper is given. Each use of a variable repeats its value.
-const MaxWrappedBytes = 4 << 20
+const MaxWrappedBytes = 1 << 20
 
 // Wrapper is a procedure that runs a SELECT for anonymous users, and guards the database from them.
 type Wrapper struct {
@@ -130,40 +130,6 @@ func (r *run) callProcedure(step, sql string, sink backend.Sink) error {
 		return err
 	}
 	return r.wrapper.Run(r.ctx, backend.Statement{SQL: sql, OwnPrefix: r.statement.OwnPrefix}, sink)
-}
-
-// foldVariables writes each variable's value in its place, since a procedure takes no DECLARE.
-func (r *run) foldVariables(sql string) (string, error) {
-	tokens, err := tsql.Tokens(sql)
-	if err != nil {
-		return "", err
-	}
-	var changes edits
-	size := len(sql)
-	for i, token := range tokens {
-		value, known := r.variable(token.Text)
-		if token.Kind != tsql.Var || !known {
-			continue
-		}
-		literal := value.Literal()
-		if isTopCount(tokens, i) && value.Type.Kind.IsInteger() && !value.Null && value.Int >= 0 {
-			changes.replace(spanOf(tokens[i-2], tokens[i+1]), "TOP "+literal+" ") // the only form that procedures read
-		} else {
-			changes.replace(token, fmt.Sprintf("CAST(%s AS %s)", literal, value.Type))
-		}
-		size += len(literal)
-		if size > MaxWrappedBytes {
-			break
-		}
-	}
-	if size > MaxWrappedBytes {
-		return "", unsupported("With its variables written out, the text for %s is longer than %d bytes.", r.wrapper.Name, MaxWrappedBytes)
-	}
-	return changes.within(sql, tsql.Span{End: len(sql)}), nil
-}
-
-func isTopCount(tokens []tsql.Token, i int) bool {
-	return i >= 2 && i+1 < len(tokens) && tokens[i-2].Is("TOP") && tokens[i-1].Is("(") && tokens[i+1].Is(")")
 }
 
 // describeWrapped learns the columns of SELECT TOP 0 ... through the procedure, which would refuse that TOP.

@@ -53,18 +53,20 @@ func (c *Catalog) Definition(v *View) string {
 	return string(v.Kind) + " " + c.databases[0] + "." + schema + "." + tsql.QuoteName(v.Name) + v.afterName
 }
 
-// Mentioned reports whether a three-part name in sql is that of a view, or of one that sql may create or drop.
-func (c *Catalog) Mentioned(sql string, name [3]string) bool {
-	return c.isOurSchema(name[0], name[1]) && (c.named(name[2]) != nil || tsql.HasWord(sql, string(KindView), string(KindFunction)))
-}
+// Holds reports whether there is a view of that name.
+func (c *Catalog) Holds(name string) bool { return c.named(name) != nil }
 
-func (c *Catalog) isOurSchema(database, name string) bool {
+// MayChange reports whether sql could create, alter or drop a view that it names.
+func MayChange(sql string) bool { return tsql.HasWord(sql, string(KindView), string(KindFunction)) }
+
+// IsOurSchema reports whether the names are those under which views are held.
+func (c *Catalog) IsOurSchema(database, name string) bool {
 	return (name == "" || strings.EqualFold(name, schema)) &&
 		slices.ContainsFunc(c.databases, func(ours string) bool { return strings.EqualFold(ours, database) })
 }
 
 func (c *Catalog) isOurs(parts []tsql.Ident) bool {
-	return len(parts) == 3 && c.isOurSchema(parts[0].Name, parts[1].Name)
+	return len(parts) == 3 && c.IsOurSchema(parts[0].Name, parts[1].Name)
 }
 
 func (c *Catalog) named(name string) *View {
