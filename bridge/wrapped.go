@@ -71,13 +71,20 @@ func (r *runner) textCallIn(statement backend.Statement) *textCall {
 		return nil
 	}
 	for _, arg := range call.Args {
-		value, err := eval.Expr(arg.Value, environmentOf(statement.Variables))
-		call.arguments = append(call.arguments, wrapper.Argument{Name: arg.Name, Value: value, Default: err != nil})
+		call.arguments = append(call.arguments, wrapperArgument(arg, statement.Variables))
 	}
 	if !slices.ContainsFunc(call.arguments, func(a wrapper.Argument) bool { return r.mentions(a.Value.Text) }) {
 		return nil
 	}
 	return call
+}
+
+func wrapperArgument(arg *tsql.ExecArg, variables []*backend.Variable) wrapper.Argument {
+	if literal, ok := arg.Value.(*tsql.Literal); ok { // eval would leave text that is not ASCII to the server's code page
+		return wrapper.Argument{Name: arg.Name, Value: literal.Value}
+	}
+	value, err := eval.Expr(arg.Value, environmentOf(variables))
+	return wrapper.Argument{Name: arg.Name, Value: value, Default: err != nil}
 }
 
 func (r *runner) execTextCall(ctx context.Context, call *textCall, sink backend.Sink) error {

@@ -156,6 +156,7 @@ func TestWrappedQueriesGiveTheDirectAnswer(t *testing.T) {
 			SELECT TOP (@n) @s, 1-@f, @none, ` + fit("n + @n") + " FROM Numbers ORDER BY n",
 		strings.Replace(appendix.Bayesian, "gal.objID,pz.*", "objID, Redshift, Probability", 1),
 		"DECLARE @s nvarchar(40) = N'a;  b sp_c''\u02BC\n' SELECT @s, " + same("1"),
+		"SELECT n /* within 1\u00B0 */, " + same("n") + " FROM Numbers ORDER BY n",
 		"SELECT TOP 3 ID FROM PhotoZSQL.Util.ListFilters()",
 	} {
 		a.wantSameAsDirect(t, query)
