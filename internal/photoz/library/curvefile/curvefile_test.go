@@ -98,6 +98,8 @@ func TestAnswersOfTheSVOService(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add("3 1\n4000 0\n5000,5;0,5\n6000 0")
 	f.Add(`<VOTABLE><RESOURCE><TABLE><FIELD/><FIELD/><DATA><TABLEDATA><TR><TD>1</TD><TD>2</TD></TR></TABLEDATA></DATA></TABLE></RESOURCE></VOTABLE>`)
+	f.Add(ecsvStart + "wavelength response\n540 0\n560 1")
+	f.Add("2 g\n1 4000 1\n2 5000 1\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		if filter, err := readFilter(text); err == nil && !(filter.Pivot() > 0) {
 			t.Errorf("accepted a filter with the pivot %g", filter.Pivot())

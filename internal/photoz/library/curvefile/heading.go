@@ -33,7 +33,7 @@ var (
 
 	// One wavelength that describes the curve has its own unit: "Lambda (micron) = 0.62".
 	beforeOneWavelength = pattern(`\b(?:central|cent(?:er|re)|effective|eff|pivot|mean|peak|nominal|reference|min(?:imum)?|max(?:imum)?|delta)[\s._]*$`)
-	afterOneWavelength  = pattern(`^[\s)\]]*(?:[=:~]\s*[\d.]|[\d.]+(?:e[-+]?\d+)?\s*$|[\d]*\.\d)`)
+	afterOneWavelength  = pattern(`^[\s)\]]*(?:[=:~]\s*[\d.]|\d[\d.]*(?:e[-+]?\d+)?\s*$|[\d]*\.\d)`)
 
 	notWavelength = pattern(`^(?:freq(?:uency)?|nu|wave_?number)$`)
 
@@ -76,6 +76,8 @@ func (f *File) readHeading(line string) error {
 			value = columns[2]
 		}
 		f.Flux = cmp.Or(fluxOf(value[1], value[2]+value[3]+value[4]), f.Flux)
+	case line == "f_nu" || line == "fnu":
+		f.Flux = PerFrequency
 	default:
 		if m := fluxLine().FindStringSubmatch(line); m != nil && !isProse(m[1]) {
 			f.Flux = cmp.Or(fluxOf(m[1], ""), f.Flux)
@@ -100,7 +102,8 @@ func detectorOf(line string) (engine.Detector, bool) {
 // unitOf returns the unit that a line gives to the column of wavelengths, or zero.
 func unitOf(line string) Unit {
 	for _, m := range unitOfWavelength().FindAllStringSubmatchIndex(line, -1) {
-		if !beforeOneWavelength().MatchString(line[:m[0]]) && !afterOneWavelength().MatchString(line[m[3]:]) {
+		isArticle := strings.HasPrefix(line[m[2]-1:], " a ")
+		if !isArticle && !beforeOneWavelength().MatchString(line[:m[0]]) && !afterOneWavelength().MatchString(line[m[3]:]) {
 			unit, _ := ParseUnit(line[m[2]:m[3]])
 			return unit
 		}
