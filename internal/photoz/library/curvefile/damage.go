@@ -65,6 +65,7 @@ func checkHeadings(headings []textLine, wavelengths []float64) error {
 			if numbers[0] != float64(len(wavelengths)) && ratio > 0.5 && ratio < 2 {
 				return errNoValue(line.number)
 			}
+		case !slices.ContainsFunc(line.fields, isNumber) && isMissing(first): // a row of units, such as "-,-"
 		case lacksWavelength(line.fields):
 			if belowNames || isMissing(first) || isNumber(first[:1]) {
 				return errNoWavelength(line.number)

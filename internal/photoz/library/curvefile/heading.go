@@ -46,7 +46,7 @@ var (
 	fluxLine = pattern(`^(?:col(?:umn)?\s*2\W+(?:flux(?: density)?\b)?|flux(?: density)?(?:[\s_]*units?)?|units?)\s*(?:is\s+|are\s+)?(?:in\s|[:=(\[])?\s*([^=]*?)[)\]]?$`)
 )
 
-var withoutQuotes = strings.NewReplacer(`"`, "", "'", "")
+var plainPunctuation = strings.NewReplacer(`"`, "", "'", "", "（", "(", "）", ")", "［", "[", "］", "]")
 
 func namesWavelength(name string) bool {
 	return wavelengthName().MatchString(strings.ToLower(strings.TrimSpace(name)))
@@ -54,7 +54,7 @@ func namesWavelength(name string) bool {
 
 // readHeading takes what a comment or heading declares. A later line overrides an earlier one.
 func (f *File) readHeading(line string) error {
-	line = strings.ToLower(strings.Trim(withoutQuotes.Replace(line), "#!%|,; \t\r\n"))
+	line = strings.ToLower(strings.Trim(plainPunctuation.Replace(line), "#!%|,; \t\r\n"))
 	if line == "" || len(line) > 1000 {
 		return nil
 	}
@@ -75,7 +75,7 @@ func (f *File) readHeading(line string) error {
 		if unit, _ := ParseUnit(value[1]); unit != 0 && len(columns) > 2 { // "wavelength nm fnu"
 			value = columns[2]
 		}
-		f.Flux = cmp.Or(fluxOf(value[1], value[2]+value[3]+value[4]), f.Flux)
+		f.Flux = cmp.Or(fluxOfHeading(value[0]), f.Flux)
 	case line == "f_nu" || line == "fnu":
 		f.Flux = PerFrequency
 	default:
@@ -84,6 +84,20 @@ func (f *File) readHeading(line string) error {
 		}
 	}
 	return nil
+}
+
+// wavelengthIsSecond reports whether a heading names the second column as the wavelength, and not the first.
+func wavelengthIsSecond(names []string) bool {
+	return len(names) >= 2 && namesWavelength(names[1]) && !namesWavelength(names[0])
+}
+
+// fluxOfHeading is fluxOf for a name with its unit after it.
+func fluxOfHeading(heading string) Flux {
+	m := headingColumn().FindStringSubmatch(heading)
+	if m == nil {
+		return 0
+	}
+	return fluxOf(m[1], m[2]+m[3]+m[4])
 }
 
 var proseWord = pattern(`\b(?:from|to|at|by|not|was|were)\b`)

@@ -71,7 +71,7 @@ func (t table) file(wavelength, value column) (File, error) {
 		return File{}, fmt.Errorf("column %q: %w", wavelength.name, err)
 	}
 	if len(wavelength.values) != len(value.values) {
-		return File{}, fmt.Errorf("columns %q and %q differ in length", wavelength.name, value.name)
+		return File{}, fmt.Errorf("column %q has %d values for %d wavelengths: a curve has one for each", value.name, len(value.values), len(wavelength.values))
 	}
 	for i, w := range wavelength.values {
 		if !isFinite(w + value.values[i]) {

@@ -1,6 +1,7 @@
 package curvefile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -55,6 +56,9 @@ func parseText(text string) (File, error) {
 	if err := checkHeadings(headings, file.Wavelength); err != nil {
 		return File{}, err
 	}
+	if n := len(headings); n > 0 && wavelengthIsSecond(headings[n-1].fields) && couldBeWavelengths(file.Value) {
+		return file.fromSecondColumn(headings[n-1].fields, third), nil
+	}
 	if startsWithCount(file.Wavelength) {
 		file.Wavelength = file.Wavelength[1:]
 		file.Value = file.Value[1:]
@@ -64,6 +68,25 @@ func parseText(text string) (File, error) {
 		file.Value = third
 	}
 	return file, nil
+}
+
+func couldBeWavelengths(column []float64) bool {
+	descending := func(a, b float64) int { return cmp.Compare(b, a) }
+	return slices.Min(column) > 0 && (slices.IsSorted(column) || slices.IsSortedFunc(column, descending))
+}
+
+// fromSecondColumn takes wavelengths from the second column, and values from the third if there is one, or else the first.
+func (f File) fromSecondColumn(names []string, third []float64) File {
+	values := f.Wavelength
+	name := names[0]
+	if len(third) == len(f.Value) && len(names) > 2 && !valueName().MatchString(strings.ToLower(strings.TrimSpace(name))) {
+		values = third
+		name = names[2]
+	}
+	f.Wavelength = f.Value
+	f.Value = values
+	f.Flux = cmp.Or(fluxOfHeading(name), f.Flux)
+	return f
 }
 
 var spreadsheetErrors = []string{"#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?"}
