@@ -9,7 +9,6 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
-	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
@@ -125,7 +124,7 @@ func withPhotometry(c *cli.Context, use func(*photometry.Table, photometry.Setup
 		fmt.Fprintf(c.App.ErrWriter, "%s\n%s\n", table.Describe(), setup.Describe())
 		warn(c, table.Notes...)
 		if setup.StandIn {
-			warn(c, library.StandInNotice)
+			warn(c, lib.StandInNotice())
 		}
 		return use(table, setup)
 	})

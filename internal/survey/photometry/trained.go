@@ -24,6 +24,12 @@ func NewTrainedSetup(ctx context.Context, t *Table, lib *library.Library, name s
 	for _, f := range unseen {
 		t.Notes = append(t.Notes, "the model was not trained with this curve of filter "+f.Name()+", which therefore gets no zero point, and a wider error")
 	}
+	for _, saved := range model.Filters {
+		if why := library.Superseded(saved.Curve, filters...); why != "" && len(unseen) > 0 {
+			t.Notes = append(t.Notes, "the model's answers differ from before, since "+why)
+			break
+		}
+	}
 	s.Config, err = model.Apply(engine.NewConfig(), name, reference.Filter, seen)
 	if err != nil {
 		return s, err
