@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
 )
@@ -81,11 +82,12 @@ func (c *cursor) shortText() string { return decodeUTF16(c.take(2 * int(c.uint8(
 func (c *cursor) longText() string { return decodeUTF16(c.take(2 * int(c.uint16()))) }
 
 func decodeUTF16(b []byte) string {
-	text := make([]byte, 0, len(b)/2)
+	var text strings.Builder
+	text.Grow(len(b) / 2)
 	for ; len(b) >= 2; b = b[2:] {
 		r := rune(le.Uint16(b))
 		if r < utf8.RuneSelf {
-			text = append(text, byte(r))
+			text.WriteByte(byte(r))
 			continue
 		}
 		if utf16.IsSurrogate(r) && len(b) >= 4 {
@@ -94,9 +96,9 @@ func decodeUTF16(b []byte) string {
 				b = b[2:]
 			}
 		}
-		text = utf8.AppendRune(text, r)
+		text.WriteRune(r)
 	}
-	return string(text)
+	return text.String()
 }
 
 func appendUTF16(dst []byte, text string) []byte {

@@ -206,6 +206,10 @@ func (c *Conn) ReadMessage(m *Message, limit int) error {
 		if len(m.Payload)+len(packet.Payload()) > limit {
 			return ErrTooLarge
 		}
+		if cap(m.Payload)-len(m.Payload) < len(packet.Payload()) { // append grows by a quarter, which leaves four times a long message as garbage
+			grown := make([]byte, 0, min(2*len(m.Payload)+len(packet.Payload()), limit))
+			m.Payload = append(grown, m.Payload...)
+		}
 		m.Payload = append(m.Payload, packet.Payload()...)
 	}
 	return nil

@@ -59,7 +59,7 @@ func (r *run) execute() error {
 			return err
 		}
 	}
-	return unsupported("The statement needs more than %d planning steps. Split it, keeping results in a #temp table.", maxTurns)
+	return tooManyTurns()
 }
 
 // turn takes one step, and reports whether it was the last.
@@ -85,6 +85,9 @@ func (r *run) turn(q *query) (finished bool, err error) {
 			}
 			return true, r.stream(s)
 		}
+	}
+	if q.needsTooManyTurns() {
+		return false, tooManyTurns()
 	}
 	if learnt, err := r.learn(q); learnt || err != nil {
 		return false, err

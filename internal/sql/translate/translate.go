@@ -92,6 +92,9 @@ type failure struct{ err error }
 // Translate translates a statement that was parsed from source. Its errors are
 // the session's, or a *sqltype.Message.
 func (d *Dialect) Translate(statement tsql.Statement, source string, session Session) (*Statement, error) {
+	if err := checkLength(statement.Pos().Text(source)); err != nil {
+		return nil, err
+	}
 	return d.bind(source, session, func(b *binder) *Statement {
 		translated := b.statement(statement)
 		b.spend(len(translated.SQL))

@@ -31,21 +31,41 @@ func (t Token) Is(text string) bool {
 
 // Tokens returns the tokens of source, with no EOF at the end. An error is a *sqltype.Message.
 func Tokens(source string) ([]Token, error) {
-	tokens := make([]Token, 0, min(len(source)/4+2, 1024))
+	capacity, err := tokenCapacity(source)
+	if err != nil {
+		return nil, err
+	}
+	tokens := make([]Token, 0, capacity)
 	lexer := NewLexer(source)
 	for {
 		span, kind := lexer.Next()
-		switch {
-		case kind == EOF:
+		switch kind {
+		case EOF:
 			return tokens, nil
-		case kind == Unclosed:
+		case Unclosed:
 			return nil, unclosedError(source, span)
-		case len(tokens) == MaxTokens:
-			return nil, errorAt(source, span.Start, sqltype.NumberGeneral,
-				"The batch has more than %d tokens. Split it, or load the data in bulk.", MaxTokens)
 		}
 		tokens = append(tokens, Token{span, kind, Unquote(span.Text(source), kind)})
 	}
+}
+
+// tokenCapacity guesses for a short source. It counts the tokens of a long one,
+// so that too many are refused before any is kept, and the rest are never copied.
+func tokenCapacity(source string) (int, error) {
+	const short = 64 << 10
+	if len(source) <= short {
+		return min(len(source)/4+2, 1024), nil
+	}
+	count := 0
+	lexer := NewLexer(source)
+	for span, kind := lexer.Next(); kind != EOF; span, kind = lexer.Next() {
+		if count == MaxTokens {
+			return 0, errorAt(source, span.Start, sqltype.NumberGeneral,
+				"The batch has more than %d tokens. Split it, or load the data in bulk.", MaxTokens)
+		}
+		count++
+	}
+	return count, nil
 }
 
 // Unquote returns the text of a token as written. It allocates only for a doubled quote or a continued line.
