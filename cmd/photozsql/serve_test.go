@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-func startProcess(t *testing.T, flags ...string) (cmd *exec.Cmd, address string) {
+func startProcess(t testing.TB, flags ...string) (cmd *exec.Cmd, address string) {
 	t.Helper()
 	if runtime.GOOS == "windows" {
 		t.Skip("needs signals")
