@@ -14,6 +14,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/internal/testutil/servertest"
 	"github.com/photozsql/photozsql/internal/testutil/tdstest"
 	"github.com/photozsql/photozsql/tds"
@@ -68,6 +69,17 @@ func leaveResultUnread(s *cappedServer) {
 	client := tdstest.LogInWithMARS(s.t, s.Addr)
 	client.Open().Start("SELECT value FROM " + endlessRows)
 	client.Open().Batch("SELECT 1")
+}
+
+func asAdministrator(*testing.T) []string { return []string{"--admin", "tester"} }
+
+// stackedViews makes views that each read the one before, for which ? stands, and then reads the last.
+func stackedViews(count int, query string) string {
+	script := "CREATE VIEW PhotoZSQL.dbo.v1 AS SELECT 1 AS a\nGO\n"
+	for i := 2; i <= count; i++ {
+		script += fmt.Sprintf("CREATE VIEW PhotoZSQL.dbo.v%d AS %s\nGO\n", i, strings.ReplaceAll(query, "?", fmt.Sprint("PhotoZSQL.dbo.v", i-1)))
+	}
+	return script + fmt.Sprint("SELECT a FROM PhotoZSQL.dbo.v", count)
 }
 
 // curveHost serves curves badly, on loopback. It returns the flags that let a server fetch from it.
@@ -229,6 +241,21 @@ var limitCases = map[string]limitCase{
 	"Planning steps of a statement": {exceed: func(s *cappedServer, limit int) {
 		const block = "SELECT SqlArray.IntArrayMax.Vector_1(a) FROM #t"
 		s.refuses("SELECT 1 AS a INTO #t "+joined(limit+1, block, " UNION ALL "), fmt.Sprintf("more than %d planning steps", limit))
+	}},
+	"Nesting of the proxy's views": {flags: asAdministrator, exceed: func(s *cappedServer, limit int) {
+		s.refuses(stackedViews(limit+1, "SELECT a FROM ?"), fmt.Sprintf("view nesting level exceeded (limit %d)", limit))
+	}},
+	"Text that the proxy's views add to a statement": {flags: asAdministrator, exceed: func(s *cappedServer, limit int) {
+		s.refuses(stackedViews(9, "SELECT a FROM ? UNION ALL SELECT a FROM ? WHERE '"+strings.Repeat("x", limit/200)+"' = ''"), fmt.Sprintf("add more than %d bytes", limit))
+	}},
+	"Text given to a wrapper, with its variables written out": {exceed: func(s *cappedServer, limit int) {
+		const each = 8000
+		text := fmt.Sprintf("DECLARE @s varchar(max) = REPLICATE('x', %d) SELECT SqlArray.IntArrayMax.Vector_1(value) FROM GENERATE_SERIES(1, 2) WHERE 'a' IN (%s)",
+			each, joined(100*limit/each, "@s", ","))
+		s.refuses("EXEC spExecuteSQL "+tsql.QuoteString(text), fmt.Sprintf("longer than %d bytes", limit))
+	}},
+	"Variables declared or set in that text": {exceed: func(s *cappedServer, limit int) {
+		s.refuses("EXEC spExecuteSQL 'DECLARE "+joined(limit+1, "@v? int", ",")+" SELECT SqlArray.IntArrayMax.Vector_1(1)'", fmt.Sprintf("variables more than %d times", limit))
 	}},
 
 	"Tokens in a translated statement": {memory: 500 << 20, exceed: func(s *cappedServer, limit int) {
