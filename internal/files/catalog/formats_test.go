@@ -104,6 +104,27 @@ func TestKeywords(t *testing.T) {
 	}
 }
 
+func TestUnitsOfOtherHeaders(t *testing.T) {
+	astropy := Keyword{"table_meta_yaml", "datatype:\n- {name: g, unit: mJy, datatype: float64}"}
+	for name, path := range map[string]string{
+		"Parquet":      writeTable(t, "t.parquet", []Column{{Name: "id", Type: Int}, {Name: "g", Type: Float}}, [][]Value{{{}, {}}}, astropy),
+		"SExtractor":   save(t, "# 1 id Number\n# 2 g Flux [mJy]\n1 2.5\n"),
+		"empty VizieR": save(t, "id\tg\n \tmJy\n---\t---\n"),
+	} {
+		if columns, _ := readAll(t, path); columns[1].Unit != "mJy" || columns[1].Type != Float {
+			t.Errorf("%s: the columns are %+v", name, columns)
+		}
+	}
+}
+
+func TestASCIITableScalesAndNulls(t *testing.T) {
+	header := fitsHeader("SIMPLE=T BITPIX=8 NAXIS=0") + fitsHeader("XTENSION='TABLE' BITPIX=8 NAXIS=2 NAXIS1=8 NAXIS2=3 TFIELDS=2 "+
+		"TTYPE1='a' TFORM1='F5.2' TBCOL1=1 TNULL1='*' TTYPE2='b' TFORM2='I3' TBCOL2=6 TSCAL2=0.5 TZERO2=1")
+	check(t, save(t, header+" 1.25  3"+"  125   "+"*     -2"), Options{}, "a:float b:float\n1.25|2.5\n1.25|\n|0", "")
+	checkRefused(t, save(t, header+" 1.25  3"+"  1x5   "+"*     -2"), `row 2: "  1x5"`)
+	checkRefused(t, save(t, header+" 1.25  3"), "cut short")
+}
+
 func TestDataIsNotTakenForUnits(t *testing.T) {
 	check(t, save(t, "name,kind,g\na,mag,NaN\nb,mag,1.5\n"), Options{}, "name:text kind:text g:float\na|mag|\nb|mag|1.5", "")
 	check(t, save(t, "id,g\n7,mag\n8,1.5\n"), Options{}, "id:integer g:text\n7|mag\n8|1.5", "read as text")
@@ -149,6 +170,7 @@ func TestChoiceOfTable(t *testing.T) {
 		checkRefused(t, path+"#spec", `no table "spec"`)
 	}
 	check(t, save(t, "#Table1\na,b\n1,2\n#Table2\nc,d\n3,4\n")+"#2", Options{}, "c:integer d:integer\n3|4", "")
+	check(t, save(t, "Galaxies\n"+vizierSample), Options{}, sampleTable, "line 1 is not part")
 	checkRefused(t, save(t, unitsSample)+"#2", "holds one table")
 }
 

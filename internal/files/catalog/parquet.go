@@ -6,11 +6,13 @@ import (
 	"io"
 	"math"
 	"math/big"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
+	"go.yaml.in/yaml/v3"
 )
 
 const parquetBatch = 512
@@ -61,7 +63,22 @@ func openParquet(in *input, h *header) (_ source, err error) {
 			h.columns = append(h.columns, Column{Name: strings.Join(path, "_"), Type: columnType})
 		}
 	}
+	h.takeAstropyUnits()
 	return s, nil
+}
+
+// takeAstropyUnits reads the header of ECSV that astropy keeps in a Parquet file, which has no units of its own.
+func (h *header) takeAstropyUnits() {
+	var described ecsvHeader
+	if err := yaml.Unmarshal([]byte(h.keyword("table_meta_yaml")), &described); err != nil {
+		h.warn("the units that astropy recorded cannot be read: %v", err)
+	}
+	for _, d := range described.Datatype {
+		if i := slices.IndexFunc(h.columns, func(c Column) bool { return c.Name == d.Name }); i >= 0 {
+			h.columns[i].Unit = d.Unit
+			h.columns[i].Description = d.Description
+		}
+	}
 }
 
 // groupRows reads one row group after another.

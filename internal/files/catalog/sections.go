@@ -20,7 +20,7 @@ var (
 type section struct {
 	name       string
 	first, end int
-	filled     bool
+	lines      int // that are neither blank nor comments
 }
 
 // chooseSection finds the table to read in a text file.
@@ -50,8 +50,9 @@ func findSections(d *document, h *header) ([]section, error) {
 			return sections, nil
 		case err != nil:
 			return nil, err
+		case trim(line) == "":
 		case !isComment(line):
-			last.filled = last.filled || trim(line) != ""
+			last.lines++
 		case overflow.MatchString(line):
 			h.warnOfRowLimit()
 		}
@@ -60,7 +61,7 @@ func findSections(d *document, h *header) ([]section, error) {
 		}
 		switch m := sectionMark.FindStringSubmatch(line); {
 		case m == nil || m[1]+m[2] == last.name: // as in files that were joined
-		case !last.filled:
+		case last.lines == 0, last.lines == 1 && last.name == "": // which is a title
 			last.name = m[1] + m[2]
 		default:
 			last.end = lines.linesRead

@@ -32,7 +32,7 @@ func (l *layout) findUnits(records []sampled) {
 	}
 	ruled := !line.comment && len(below) > 0 && isDecoration(below[0].cells) && strings.HasPrefix(below[0].cells[0], "-")
 	hasValue := slices.ContainsFunc(units, func(unit string) bool { return looksNumeric(unit) && (unit != "1" || !ruled) })
-	if !hasValue && (usual || ruled && len(below) > 1) && (!line.comment || len(line.cells) == len(units)) {
+	if !hasValue && (usual || ruled) && (!line.comment || len(line.cells) == len(units)) {
 		l.units = units
 		l.headerLine = max(l.headerLine, line.line)
 	}

@@ -237,8 +237,12 @@ func (s *voSource) next(row []Value) error {
 // readRest reads to the end, where a service may admit that the table is not whole.
 func (s *voSource) readRest() error {
 	for {
-		if _, _, err := s.element(""); err != nil {
+		e, _, err := s.element("")
+		if err != nil {
 			return err
+		}
+		if e.Name.Local == "TABLE" && !s.header.chosen { // in a form that the quick search missed
+			s.header.warn("only the first table is read; %.60q is left out", attribute(e, "name"))
 		}
 	}
 }

@@ -22,7 +22,7 @@ func chooseVOTable(d *document, h *header) (int, error) {
 
 // mayHoldSeveralTables saves parsing a large file twice.
 func mayHoldSeveralTables(text io.Reader) bool {
-	const ending = "TABLE>" // also of </VOTABLE>, and of tags without attributes
+	const ending = "TABLE>"
 	buffer := make([]byte, 64<<10)
 	ends := 0
 	for kept := 0; ends < 2; kept = len(ending) + 1 {

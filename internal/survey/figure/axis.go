@@ -76,7 +76,7 @@ func (a axis) logTicks(wanted float64) (ticks []tick) {
 				if exponent%int(math.Ceil(0.6/perDecade)) == 0 {
 					t.text = "10" + sup(withMinus(strconv.Itoa(exponent)))
 				}
-			case digit == 1, perDecade > 2.8 && (digit == 2 || digit == 5), perDecade > 5 && digit == 3, perDecade > 8 && digit == 7, perDecade > 12:
+			case digit == 1, perDecade > 1.9 && (digit == 2 || digit == 5), perDecade > 5 && digit == 3, perDecade > 8 && digit == 7, perDecade > 12:
 				t.text = tickNumber(t.value, math.Pow10(exponent))
 			}
 			if a.holds(t.value) && (digit == 1 || decades < 9) {

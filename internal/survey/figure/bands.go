@@ -100,10 +100,9 @@ type nameStrip struct {
 	labels  []label
 	centres []vg.Length // over the bands
 	spacing vg.Length   // zero if level
+	leader  vg.Length   // the height of the lines from bands to names
 	height  vg.Length
 }
-
-const leaderHeight = 9
 
 func newNameStrip(p panel, bands []band) nameStrip {
 	s := nameStrip{height: 12}
@@ -116,10 +115,11 @@ func newNameStrip(p panel, bands []band) nameStrip {
 	if level {
 		return s
 	}
-	s.spacing = min(noteSize, p.Size().X/vg.Length(len(bands)))
+	s.spacing = min(noteSize, 0.85*p.Size().X/vg.Length(len(bands)))
+	s.leader = min(max(vg.Length(len(bands))/2, 8), 20)
 	for i := range s.labels {
 		s.labels[i] = label{text: bands[i].name, size: min(7, 0.95*s.spacing), upright: true}
-		s.height = max(s.height, s.labels[i].width()+leaderHeight+3)
+		s.height = max(s.height, s.labels[i].width()+s.leader+3)
 	}
 	return s
 }
@@ -132,9 +132,9 @@ func (s nameStrip) draw(p panel) {
 		return
 	}
 	for i, x := range spread(s.centres, s.spacing, p.Min.X+s.spacing/2, p.Max.X-s.spacing/2) {
-		leader := []vg.Point{{X: s.centres[i], Y: p.Max.Y}, {X: s.centres[i], Y: p.Max.Y + 1.5}, {X: x, Y: p.Max.Y + leaderHeight - 1.5}, {X: x, Y: p.Max.Y + leaderHeight}}
+		leader := []vg.Point{{X: s.centres[i], Y: p.Max.Y}, {X: s.centres[i], Y: p.Max.Y + 1.5}, {X: x, Y: p.Max.Y + s.leader - 1.5}, {X: x, Y: p.Max.Y + s.leader}}
 		p.StrokeLines(solid(grey, 0.3), leader)
-		s.labels[i].draw(p.Canvas, x+0.3*s.labels[i].size, p.Max.Y+leaderHeight+1.5)
+		s.labels[i].draw(p.Canvas, x+0.3*s.labels[i].size, p.Max.Y+s.leader+1.5)
 	}
 }
 

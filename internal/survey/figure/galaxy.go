@@ -54,16 +54,20 @@ func estimateTitle(d filefit.Detail) string {
 }
 
 func modelTitle(d filefit.Detail) string {
-	text := fmt.Sprintf("%s at z = %.3f, χ² = %.1f with %d bands", plain(d.Template.Name), d.Model.Redshift, d.Model.Chi2, d.Model.Bands)
+	place := "at"
+	if math.Abs(d.Model.Redshift-d.Summary.Peak) > 5e-4 {
+		place = "at the nearest grid point,"
+	}
+	text := fmt.Sprintf("%s %s z = %.3f, χ² = %.1f with %d bands", plain(d.Template.Name), place, d.Model.Redshift, d.Model.Chi2, d.Model.Bands)
 	if d.Model.PoorFit {
 		text += " (a poor fit)"
 	}
-	if leastChi2IsElsewhere(d) {
-		text += fmt.Sprintf("; the least χ², %.1f, is at z = %.3f", d.Summary.Best.Chi2, d.Summary.Best.Redshift)
+	if likelihoodPeaksElsewhere(d) {
+		text += fmt.Sprintf("; maximum likelihood at z = %.3f", d.Summary.Best.Redshift)
 	}
 	return text
 }
 
-func leastChi2IsElsewhere(d filefit.Detail) bool {
+func likelihoodPeaksElsewhere(d filefit.Detail) bool {
 	return math.Abs(d.Summary.Best.Redshift-d.Model.Redshift) > 1e-9
 }

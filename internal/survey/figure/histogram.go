@@ -20,7 +20,7 @@ func Histogram(redshifts []float64, failed int, limit float64, log bool) (*Figur
 		return nil, err
 	}
 	// Rice's rule.
-	wanted := min(max(2*math.Cbrt(float64(len(redshifts))), 10), 100)
+	wanted := min(max(2*math.Cbrt(float64(len(redshifts))), 20), 100)
 	b := binsFor(redshifts, roundStep(limit/wanted))
 	counts, beyond := count(redshifts, b, limit)
 	var steps []xy
@@ -28,7 +28,7 @@ func Histogram(redshifts []float64, failed int, limit float64, log bool) (*Figur
 		steps = append(steps, xy{b.edge(i), n}, xy{b.edge(i + 1), n})
 	}
 	const width, height = 4.8 * vg.Inch, 3.2 * vg.Inch
-	y := axis{name: fmt.Sprintf("galaxies in a bin of %.3g", b.width), log: log}
+	y := axis{name: fmt.Sprintf("galaxies per bin (Δz = %.3g)", b.width), log: log}
 	if log {
 		y.from = 0.6
 	}

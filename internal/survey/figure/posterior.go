@@ -66,16 +66,16 @@ func drawPosterior(p panel, d filefit.Detail, log bool) {
 	}
 	peakLine := solid(black, 0.8)
 	knownLine := dashed(orange, 1.2)
-	leastLine := dashed(grey, 0.8)
-	leastLine.Dashes = []vg.Length{1, 1.5}
+	likelihoodLine := dashed(grey, 0.8)
+	likelihoodLine.Dashes = []vg.Length{1, 1.5}
 	keys := []key{
 		lineKey(fmt.Sprintf("peak %.3f", s.Peak), peakLine),
 		lineKey(fmt.Sprintf("68%%: %.3f to %.3f", s.Low68, s.High68), solid(midBlue, 6)),
 		lineKey(fmt.Sprintf("95%%: %.3f to %.3f", s.Low95, s.High95), solid(paleBlue, 6)),
 	}
 	marked := []float64{s.Peak, s.Best.Redshift}
-	if leastChi2IsElsewhere(d) {
-		keys = append(keys, lineKey(fmt.Sprintf("least χ² at %.3f", s.Best.Redshift), leastLine))
+	if likelihoodPeaksElsewhere(d) {
+		keys = append(keys, lineKey(fmt.Sprintf("max. likelihood %.3f", s.Best.Redshift), likelihoodLine))
 	}
 	if d.Known >= 0 {
 		keys = append(keys, lineKey(fmt.Sprintf("known redshift %.3f", d.Known), knownLine))
@@ -96,8 +96,8 @@ func drawPosterior(p panel, d filefit.Detail, log bool) {
 	p.fillUnder(paleBlue, stepsBetween(steps, s.Low95, s.High95))
 	p.fillUnder(midBlue, stepsBetween(steps, s.Low68, s.High68))
 	p.line(solid(blue, 1), steps...)
-	if leastChi2IsElsewhere(d) {
-		p.vertical(leastLine, s.Best.Redshift, linesEnd)
+	if likelihoodPeaksElsewhere(d) {
+		p.vertical(likelihoodLine, s.Best.Redshift, linesEnd)
 	}
 	p.vertical(peakLine, s.Peak, linesEnd)
 	if d.Known >= 0 {

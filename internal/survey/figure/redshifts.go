@@ -107,7 +107,12 @@ func (c comparison) drawDots(upper, lower panel) {
 		upper.mark(style, point.x, point.y)
 	}
 	for _, point := range c.residuals {
-		lower.mark(style, point.x, point.y)
+		if math.Abs(point.y) <= c.reach {
+			lower.mark(style, point.x, point.y)
+			continue
+		}
+		arrow := draw.GlyphStyle{Color: blue, Radius: style.Radius * vg.Length(math.Copysign(1, -point.y)), Shape: arrowGlyph{}}
+		lower.mark(arrow, point.x, math.Copysign(0.78*c.reach, point.y))
 	}
 }
 

@@ -25,7 +25,7 @@ var (
 
 // drawSpectrum draws photometry over its model, and residuals beneath, up to right. It returns the top of the frame.
 func drawSpectrum(page draw.Canvas, d filefit.Detail, log bool, right vg.Length) (top vg.Length) {
-	const residualsTop, magnitudesWidth = bottomMargin + 52, 28
+	const residualsTop, magnitudesWidth, crowded = bottomMargin + 52, 28, 20
 	if log {
 		right -= magnitudesWidth
 	}
@@ -44,8 +44,12 @@ func drawSpectrum(page draw.Canvas, d filefit.Detail, log bool, right vg.Length)
 	if p.y.from < 0 {
 		p.horizontal(dashed(grey, 0.4), 0)
 	}
+	square := modelMark
+	if len(bands) > crowded {
+		square.Radius *= 0.75
+	}
 	for _, b := range bands {
-		p.mark(modelMark, b.pivot, b.model)
+		p.mark(square, b.pivot, b.model)
 	}
 	for _, b := range bands {
 		p.line(barLine, xy{b.blue, b.flux}, xy{b.red, b.flux})
@@ -84,7 +88,7 @@ func fluxAxis(bands []band, log bool, height vg.Length) axis {
 	if log {
 		lowest = highest / 3
 	}
-	top := highest
+	top := 1.1 * highest // the template goes on rising past the last band
 	for _, b := range bands {
 		if b.limitSigmas == 0 {
 			top = max(top, min(b.flux+b.sigma, 1.3*highest))
@@ -153,13 +157,16 @@ func observedSpectrum(d filefit.Detail, span axis) (points []xy) {
 
 // drawResiduals shows those past the axis as arrows at its ends.
 func drawResiduals(p panel, bands []band) {
-	const most = 12
-	reach := 2.9
+	const inside = 0.9 // of the axis
+	largest := 0.0
 	for _, b := range bands {
-		reach = max(reach, min(1.3*math.Abs(b.residual), most))
+		largest = max(largest, math.Abs(b.residual))
 	}
-	if step := roundStep(2 * reach / 3); math.Mod(reach, step) < step/3 { // keep numbers off the shared edge
-		reach += step / 3
+	reach := 14.0
+	for _, tighter := range []float64{7, 2.9} { // each has numbered ticks clear of the shared edge
+		if largest < inside*tighter {
+			reach = tighter
+		}
 	}
 	p.y = axis{name: "residual (σ)", from: -reach, to: reach}
 	p.box(paleGrey, xy{p.x.from, -1}, xy{p.x.to, 1})
@@ -168,7 +175,7 @@ func drawResiduals(p panel, bands []band) {
 		style := measuredMark
 		y := b.residual
 		switch {
-		case math.Abs(y) > reach:
+		case math.Abs(y) > inside*reach:
 			style = limitMark
 			style.Radius *= vg.Length(math.Copysign(1, -y))
 			y = math.Copysign(0.6*reach, y)

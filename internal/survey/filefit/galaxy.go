@@ -33,7 +33,7 @@ type MeasuredBand struct {
 	Name               string
 	Filter             *engine.Filter
 	Flux, Error, Model float64
-	// FitError is the error as the fit takes it: softened and scaled, and with any template error.
+	// FitError is the error as the fit takes it: softened and scaled, and with any template error and smooth error.
 	FitError float64
 	// LimitSigmas is above zero for an upper limit, which is then so many times Error.
 	LimitSigmas float64
@@ -62,7 +62,7 @@ func (j Job) Detail(ctx context.Context, id string) (Detail, error) {
 	d.Redshifts = j.Setup.Config.Redshifts()
 	d.Template = j.Setup.Templates[d.Model.Template]
 	d.IGM = j.Setup.Config.Refinements().IGM
-	used, err := fitter.Measurements(&o, d.Summary.Best.Redshift)
+	used, err := fitter.Measurements(&o, d.Model.Redshift)
 	if err != nil {
 		return d, err
 	}
@@ -75,7 +75,7 @@ func (j Job) Detail(ctx context.Context, id string) (Detail, error) {
 			return d, err
 		}
 		band.Name = j.Table.Bands[i].Name
-		band.FitError = used[0].Error
+		band.FitError = math.Hypot(used[0].Error, physics.FluxPerMag*j.Setup.Config.Refinements().Smooth.Magnitudes*used[0].Flux)
 		model, _, err := j.Setup.Config.Magnitudes(d.Model, filter, cosmology)
 		if err != nil {
 			return d, err
