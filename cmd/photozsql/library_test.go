@@ -34,7 +34,7 @@ func TestLibrarySearch(t *testing.T) {
 		"legacy r":     "DECam/r BASS/r",
 		"hewett Y":     "UKIDSS/Y",
 		"10308":        "JWST/F200W",
-		"template 440": "BPZ/1",
+		"template 440": "BPZ/1 COSMOS/440",
 	} {
 		list, _ := mustRun(t, append([]string{"library", "list", "--library", "builtin"}, strings.Fields(words)...)...)
 		var names []string
