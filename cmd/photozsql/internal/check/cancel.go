@@ -115,7 +115,7 @@ func (s *session) uninterrupted(detail string) error {
 	if !s.babelfish {
 		return errors.New(detail)
 	}
-	return &verdict{limited, "Babelfish does not interrupt a query: " + detail, "Limit the time of queries with PostgreSQL's statement_timeout."}
+	return &verdict{limited, "Babelfish does not interrupt a query: " + detail, "Limit the time of queries on the server itself."}
 }
 
 // interrupt cancels the work, and reports whether it finished all the same, and how long that took.

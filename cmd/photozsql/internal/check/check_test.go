@@ -180,6 +180,8 @@ func TestEachFaultFailsItsRow(t *testing.T) {
 		{"collations", rewrite("DISTINCT w.exact", "DISTINCT LOWER(w.exact)"), `got \["1"]`},
 		{"scope of sp_executesql", rewrite(`(\(n, z\) SELECT TOP 1 @p1)(, CAST)`, "$1 + 1$2"), `"21" "22"`},
 		{"SNAPSHOT isolation", losesARow, "NULL"},
+		{"reset by a pool", rewrite(`OBJECT_ID\(.*\)`, "7"), "a #temp table is left"},
+		{"reset by a pool", rewrite(`^SELECT @@TRANCOUNT$`, "SELECT 1"), "a transaction is left"},
 		{"cancel: a fit", diesOnCancel, "after the cancel"},
 		{"cancel: work on the server", deaf("Other"), "in spite of the cancel"},
 	} {

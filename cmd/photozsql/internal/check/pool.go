@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql/driver"
 	"fmt"
+	"slices"
 )
 
 func poolChecks() []check {
@@ -24,8 +25,17 @@ func (s *session) reset(ctx context.Context) (string, error) {
 	if err := s.exec(ctx, "SELECT SqlArray.IntArrayMax.Vector_1(1)"); err != nil {
 		return "", err
 	}
-	if err := s.expect(ctx, "SELECT @@TRANCOUNT, OBJECT_ID('tempdb..#galaxy')", "0", "NULL"); err != nil {
-		return "", fmt.Errorf("a transaction or a #temp table is left: %w", err)
+	if err := s.expect(ctx, "SELECT OBJECT_ID('tempdb..#galaxy')", "NULL"); err != nil {
+		return "", fmt.Errorf("a #temp table is left: %w", err)
 	}
-	return "it ends the transaction and drops #temp tables", nil
+	a, err := s.query(ctx, "SELECT @@TRANCOUNT")
+	switch {
+	case err != nil:
+		return "", err
+	case slices.Equal(a.cells(), []string{"0"}):
+		return "it ends the transaction and drops #temp tables", nil
+	case s.babelfish:
+		return "", &verdict{limited, "#temp tables are dropped, but Babelfish does not reset @@TRANCOUNT", "End each transaction before its connection returns to a pool."}
+	}
+	return "", fmt.Errorf("a transaction is left: @@TRANCOUNT is %v", a.cells())
 }
