@@ -45,7 +45,7 @@ func newRequest(statement backend.Statement) (request, error) {
 	}
 	r := request{scoped: true}
 	var parameters parameterList
-	if len(statement.Variables) > maxParameters || slices.ContainsFunc(statement.Variables, isVariant) {
+	if len(statement.Variables) > maxParameters || slices.ContainsFunc(statement.Variables, mustBeDeclared) {
 		var err error
 		r.declared, err = declarations(statement.Variables)
 		if err != nil {
@@ -191,7 +191,12 @@ func obeysTextSize(t sqltype.Type) bool {
 	return t.Length == sqltype.Max || t.Kind == sqltype.Text || t.Kind == sqltype.NText || t.Kind == sqltype.Image
 }
 
-func isVariant(variable *backend.Variable) bool { return variable.Value.Type.Kind == sqltype.Variant }
+// mustBeDeclared reports whether a variable cannot be a parameter. A sql_variant needs a
+// CAST, which an argument cannot have, and Babelfish loses the length of a char or nchar.
+func mustBeDeclared(variable *backend.Variable) bool {
+	kind := variable.Value.Type.Kind
+	return kind == sqltype.Variant || kind == sqltype.Char || kind == sqltype.NChar
+}
 
 func declaration(variable *backend.Variable) string {
 	return variable.Name + " " + declarable(variable.Value.Type).String()
