@@ -32,9 +32,9 @@ type comparison struct {
 }
 
 func newComparison(s score.Sample, m score.Measures, limit float64) comparison {
-	c := comparison{limit: limit, reach: 1.8 * score.OutlierLimit}
-	if 4*m.SigmaNMAD > c.reach {
-		c.reach = 4 * m.SigmaNMAD
+	c := comparison{limit: limit, reach: max(1.8*score.OutlierLimit, 4*m.SigmaNMAD)}
+	if m.Outliers < 0.01 {
+		c.reach = 1.1 * score.OutlierLimit
 	}
 	for i, z := range s.Spec {
 		if z > limit || s.Phot[i] > limit {
