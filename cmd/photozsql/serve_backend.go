@@ -20,7 +20,7 @@ func backendFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "db", EnvVars: env("db"), Category: category, Usage: "keep the embedded database in `FILE`", DefaultText: "in memory"},
 		&cli.StringSliceFlag{Name: "table", EnvVars: env("table"), Category: category,
-			Usage: "load `SCHEMA.NAME=FILE` into the embedded database; may be repeated"},
+			Usage: "load `SCHEMA.NAME=FILE` into the embedded database, or FILE#TABLE for one of several; may be repeated"},
 		&cli.BoolFlag{Name: "read-only", EnvVars: env("read-only"), Category: category, Usage: "let clients of the embedded database or of PostgreSQL write only to #temp tables"},
 		&cli.StringFlag{Name: "memory-limit", EnvVars: env("memory-limit"), Category: category,
 			Usage: "`SIZE` beyond which the embedded database spills to disk", DefaultText: "80% of the machine's"},

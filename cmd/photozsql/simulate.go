@@ -20,7 +20,7 @@ func simulateCommand() *cli.Command {
 		Description: "They have SkyServer's columns, and their true redshift in z_true. The same seed and library give the same galaxies.\n\n" +
 			"   photozsql simulate -o galaxies.csv",
 		Flags: append(libraryFlags(),
-			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "a new .csv, .tsv or .parquet `FILE`", DefaultText: "CSV on standard output"},
+			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "a new .csv, .tsv, .parquet, .fits, .ecsv or .vot `FILE`", DefaultText: "CSV on standard output"},
 			&cli.BoolFlag{Name: "replace", Usage: "replace the file if it exists"},
 			&cli.IntFlag{Name: "galaxies", Aliases: []string{"n"}, Value: 2000, Usage: "write `N` galaxies"},
 			&cli.Uint64Flag{Name: "seed", Value: 2017, Usage: "another `NUMBER` gives other galaxies"}),
