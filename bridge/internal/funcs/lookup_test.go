@@ -66,6 +66,9 @@ func TestMentions(t *testing.T) {
 		`SELECT util.ShowPlan FROM util`:                           false,
 		`SELECT Util.Mine(1), Other.Util.ShowPlan(1), ShowPlan(1)`: false,
 		`SELECT * FROM PhotoZSQL.dbo.Util`:                         false,
+		`DROP VIEW IF EXISTS PhotoZSQL..V`:                         true,
+		`CREATE VIEW V AS SELECT * FROM Other.dbo.T`:               false,
+		`dbo.p 1, 'SELECT Util.ShowPlan(1)'`:                       true,
 		`SELECT 'unclosed`:                                         false,
 	} {
 		if got := service.Mentions(sql); got != want {
