@@ -53,11 +53,11 @@ func spellingsOf(part string) []string {
 	}
 }
 
-var shortWord = regexp.MustCompile(`^\w{1,5}$`)
+var commonWord = regexp.MustCompile(`^(\w{1,5}|postgres)$`)
 
-// patternOf matches a short word only where it stands alone: "mes***ge" would spell out "sa".
+// patternOf matches a common word only where it stands alone: "mes***ge" would spell out "sa".
 func patternOf(spelling string) string {
-	if shortWord.MatchString(spelling) {
+	if commonWord.MatchString(spelling) {
 		return `\b` + spelling + `\b`
 	}
 	var pattern strings.Builder
