@@ -199,8 +199,10 @@ func TestOurTextHasTheDatabasesCollation(t *testing.T) {
 
 func TestStagingKeepsWithinWhatATableCanBe(t *testing.T) {
 	_, conn := startOnQuirks(t, servertest.Quirks{})
-	mustAsk(t, conn, "SELECT *, CAST(id AS binary(8)) AS version1, CAST(-id AS binary(8)) AS version2, 'a  ' AS label INTO versioned FROM galaxy")
+	mustAsk(t, conn, "SELECT *, CAST(id AS binary(8)) AS version1, CAST(-id AS binary(8)) AS version2, 'a  ' AS label,"+
+		"CAST(id AS varbinary(max)) AS shape INTO versioned FROM galaxy")
 	agrees(t, conn, "SELECT CAST(version1 AS int) AS a, CAST(version2 AS int) AS b FROM versioned g WHERE $z(g) > 0.35")
+	agrees(t, conn, "SELECT CAST(shape AS int) AS a FROM versioned g WHERE $z(g) > 0.35")
 	agrees(t, conn, "SET ANSI_PADDING OFF; SELECT label + '.' AS a FROM versioned g WHERE $z(g) > 0.35; SET ANSI_PADDING ON")
 
 	var columns []string

@@ -21,7 +21,8 @@ import (
 //
 // It always obeys SET TEXTSIZE, NO_BROWSETABLE, STATISTICS XML and PROFILE, ANSI_PADDING and IDENTITY_INSERT, and EXECUTE AS
 // (see USER_NAME()); refuses CREATE INDEX in a SNAPSHOT transaction, and a table of over 1,024 columns or two rowversions;
-// and has the aggregate dbo.MyAvg and the scalar function dbo.MyAbs. A column whose name starts with "version" is a rowversion.
+// and has the aggregate dbo.MyAvg and the scalar function dbo.MyAbs. A column whose name starts with "version" is a rowversion,
+// and one named shape has a CLR type that tempdb lacks.
 type Quirks struct {
 	// CaseSensitive makes R another name than r. The database behind knows it as r_capital.
 	CaseSensitive bool
@@ -66,6 +67,7 @@ const (
 	numberTooManyColumns    = 1702
 	numberTwoRowVersions    = 2738
 	numberDDLInSnapshot     = 3964
+	numberUnknownTempType   = 6220
 	numberIdentityInsertOn  = 8107
 )
 
@@ -87,6 +89,9 @@ func (s *quirkySession) Exec(ctx context.Context, statement backend.Statement, s
 	}
 	for _, match := range rowVersionAlias.FindAllStringSubmatch(statement.SQL, -1) {
 		out.rowVersions = append(out.rowVersions, match[1])
+	}
+	if match := shapeAlias.FindStringSubmatch(statement.SQL); match != nil {
+		out.shape = match[1]
 	}
 	statement.SQL = s.rewrite(statement.SQL)
 	if err := s.Session.Exec(ctx, statement, out); err != nil {
@@ -134,6 +139,7 @@ var (
 	selectsInto     = regexp.MustCompile(`\bINTO #`)
 	declaresText    = regexp.MustCompile(`^CREATE TABLE (#\w+) .*char\(\w+\)( NULL|,|\))`)
 	rowVersionAlias = regexp.MustCompile(`\[version\w*\] AS (\w+)`)
+	shapeAlias      = regexp.MustCompile(`\[shape\] AS (\w+)`)
 	stagedColumn    = regexp.MustCompile(` AS _pz_[ac]\d+`)
 	paddedArgument  = regexp.MustCompile(`(\S+\.\[label\]) AS _pz`)
 	capitalR        = regexp.MustCompile(`\bR\b`)
@@ -156,6 +162,8 @@ func (s *quirkySession) refusal(ctx context.Context, statement backend.Statement
 		return sqltype.Errorf(numberTooManyColumns, "CREATE TABLE failed because a column exceeds the maximum of 1024 columns.")
 	case into && len(rowVersionAlias.FindAllString(sql, -1))-strings.Count(sql, "AS binary(8))") > 1:
 		return sqltype.Errorf(numberTwoRowVersions, "A table can only have one timestamp column.")
+	case into && shapeAlias.MatchString(sql) && !strings.Contains(sql, "AS varbinary(max))"):
+		return sqltype.Errorf(numberUnknownTempType, "The CLR type Shape does not exist in the target database tempdb.")
 	}
 	return nil
 }
@@ -189,7 +197,7 @@ func (s *quirkySession) rewrite(sql string) string {
 	return strings.NewReplacer(
 		"OBJECT_ID(N'dbo.MyAvg', 'AF')", "1", "OBJECT_ID(N'dbo.MyAbs', 'FN')", "1",
 		"dbo.MyAvg(", "AVG(", "dbo.MyAbs(", "ABS(", "dbo.Unlisted(", "AVG(", "APPROX_PERCENTILE_CONT(0.5) WITHIN GROUP (ORDER BY ", "MAX(",
-		"USER_NAME()", tsql.QuoteString(s.users[len(s.users)-1]),
+		"[dbo].[Shape]", "varbinary(max)", "USER_NAME()", tsql.QuoteString(s.users[len(s.users)-1]),
 	).Replace(sql)
 }
 
@@ -218,6 +226,7 @@ type quirkySink struct {
 	browsing      bool
 	caseSensitive bool
 	rowVersions   []string
+	shape         string
 	columns       []tds.Column
 }
 
@@ -229,6 +238,9 @@ func (q *quirkySink) Columns(columns []tds.Column) error {
 		if q.caseSensitive && column.Name == "r_capital" {
 			column.Name = "R"
 		}
+		if q.shape != "" && column.Name == q.shape {
+			*column = shapeColumn(column.Name)
+		}
 		if slices.Contains(q.rowVersions, column.Name) {
 			column.UserType = rowVersionType
 		}
@@ -239,6 +251,19 @@ func (q *quirkySink) Columns(columns []tds.Column) error {
 		q.columns = append(q.columns, key)
 	}
 	return q.Sink.Columns(q.columns)
+}
+
+// shapeColumn decodes a column of the CLR type dbo.Shape, since nothing else can make one.
+func shapeColumn(name string) tds.Column {
+	const typeUDT = 0xF0
+	text := func(s string) []byte { return append([]byte{byte(len(s))}, tdstest.UTF16(s)...) }
+	header := []byte{byte(tds.TokenColumns), 1, 0, 0, 0, 0, 0, byte(tds.FlagNullable), 0, typeUDT, 0xFF, 0xFF}
+	noAssembly := []byte{0, 0}
+	in := tds.ReadTokens(slices.Concat(header, text("sky"), text("dbo"), text("Shape"), noAssembly, text(name)), tds.Version74)
+	if _, err := in.Next(); err != nil {
+		panic(err)
+	}
+	return in.Columns[0]
 }
 
 func (q *quirkySink) Row(row tds.Row) error {
