@@ -108,7 +108,7 @@ func (st *staging) chooseKeys() (keys lookupKeys, err error) {
 	}
 	long = long[:min(len(long), maxKeyColumns-len(keys.indexed))]
 	for _, i := range long {
-		prefix := p.need(fmt.Sprintf("CAST(%s AS varbinary(%d))", p.hidden[i], room/len(long)), true)
+		prefix := p.need(fmt.Sprintf("CAST(SUBSTRING(%s, 1, %d) AS varbinary(%[2]d))", p.hidden[i], room/len(long)), true)
 		keys.compared = append(keys.compared, prefix)
 		keys.indexed = append(keys.indexed, prefix)
 	}
