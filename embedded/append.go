@@ -32,6 +32,9 @@ type chunkWriter struct {
 
 // Append feeds an INSERT through DuckDB's appender, so defaults, identities and constraints all apply.
 func (c *conn) Append(ctx context.Context, load emulate.Load) (count int64, err error) {
+	if err := c.awaitLeftover(ctx); err != nil {
+		return 0, err
+	}
 	defaults, err := c.defaults(ctx, load)
 	if err != nil {
 		return 0, err

@@ -19,6 +19,8 @@ import (
 type conn struct {
 	handle        duckdb.Connection
 	inTransaction bool
+	// leftover is closed once a statement that was left behind has ended, with all that is queued behind it.
+	leftover chan struct{}
 }
 
 // readGrace is how long a cancelled query in a transaction may take to reach its
@@ -58,10 +60,14 @@ func failure(ctx context.Context, text string) error {
 }
 
 func (c *conn) Exec(ctx context.Context, sql string) (int64, error) {
-	defer c.interruptAfter(ctx, 0)()
 	var result duckdb.Result
-	defer duckdb.DestroyResult(&result)
-	if duckdb.Query(c.handle, sql, &result) == duckdb.StateError {
+	var state duckdb.State
+	release := func() { duckdb.DestroyResult(&result) }
+	if err := c.interruptible(ctx, 0, func() { state = duckdb.Query(c.handle, sql, &result) }, release); err != nil {
+		return 0, err
+	}
+	defer release()
+	if state == duckdb.StateError {
 		return 0, failure(ctx, duckdb.ResultError(&result))
 	}
 	return int64(duckdb.RowsChanged(&result)), nil
@@ -72,38 +78,57 @@ func (c *conn) Query(ctx context.Context, sql string, columns []tds.Column, row 
 	if c.inTransaction {
 		grace = readGrace
 	}
+	var statement duckdb.PreparedStatement
+	var result duckdb.Result
+	var problem string
+	start := func() {
+		if duckdb.Prepare(c.handle, sql, &statement) == duckdb.StateError {
+			problem = duckdb.PrepareError(statement)
+			return
+		}
+		//nolint:staticcheck // The C interface has no other way to stream.
+		if duckdb.ExecutePreparedStreaming(statement, &result) == duckdb.StateError {
+			problem = duckdb.ResultError(&result)
+		}
+	}
+	release := func() {
+		duckdb.DestroyResult(&result)
+		duckdb.DestroyPrepare(&statement)
+	}
+	// DuckDB's threads go on filling an unread result's buffer until the connection's next statement.
+	discard := func() {
+		release()
+		c.execUnheeded("SELECT 1")
+	}
+	if err := c.interruptible(ctx, grace, start, discard); err != nil {
+		return err
+	}
+	if problem != "" {
+		release()
+		return failure(ctx, problem)
+	}
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
 	defer c.interruptAfter(ctx, grace)()
-	err := c.stream(ctx, sql, columns, row)
+	err := stream(ctx, &result, columns, row)
 	if err != nil {
-		// DuckDB's threads go on filling the result's buffer until the connection's next statement.
 		abandon()
-		_, _ = c.Exec(context.WithoutCancel(ctx), "SELECT 1")
+		discard()
+		return err
 	}
-	return err
+	release()
+	return nil
 }
 
-func (c *conn) stream(ctx context.Context, sql string, columns []tds.Column, row func(tds.Row) error) error {
-	var statement duckdb.PreparedStatement
-	defer duckdb.DestroyPrepare(&statement)
-	if duckdb.Prepare(c.handle, sql, &statement) == duckdb.StateError {
-		return failure(ctx, duckdb.PrepareError(statement))
-	}
-	var result duckdb.Result
-	defer duckdb.DestroyResult(&result)
-	//nolint:staticcheck // The C interface has no other way to stream.
-	if duckdb.ExecutePreparedStreaming(statement, &result) == duckdb.StateError {
-		return failure(ctx, duckdb.ResultError(&result))
-	}
-	reader, err := newChunkReader(&result, columns)
+func stream(ctx context.Context, result *duckdb.Result, columns []tds.Column, row func(tds.Row) error) error {
+	reader, err := newChunkReader(result, columns)
 	if err != nil {
 		return err
 	}
 	for ctx.Err() == nil {
-		chunk := duckdb.FetchChunk(result)
+		chunk := duckdb.FetchChunk(*result)
 		if chunk.Ptr == nil {
-			if text := duckdb.ResultError(&result); text != "" {
+			if text := duckdb.ResultError(result); text != "" {
 				return failure(ctx, text)
 			}
 			return nil
@@ -187,11 +212,20 @@ func (c *conn) Commit(ctx context.Context) error {
 
 func (c *conn) Rollback(ctx context.Context) error {
 	c.inTransaction = false
+	if c.busy() {
+		c.afterLeftover(func() { c.execUnheeded("ROLLBACK") })
+		return nil
+	}
 	_, err := c.Exec(ctx, "ROLLBACK")
 	return err
 }
 
 func (c *conn) Close() error {
-	duckdb.Disconnect(&c.handle)
+	disconnect := func() { duckdb.Disconnect(&c.handle) }
+	if c.busy() {
+		c.afterLeftover(disconnect)
+	} else {
+		disconnect()
+	}
 	return nil
 }

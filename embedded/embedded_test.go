@@ -171,8 +171,10 @@ func TestOversizedExpressionsAreRefused(t *testing.T) {
 	const from = " FROM (SELECT 1 AS a) t"
 	expect(t, Options{}, "SELECT a"+strings.Repeat(" + a", 199)+from+" WHERE a = 1"+strings.Repeat(" OR a = 2", 199), "int 200")
 	expectError(t, Options{}, "SELECT a"+strings.Repeat(" + a", 90000)+from, "levels of operators")
-	expectError(t, Options{}, "SELECT a"+strings.Repeat(" / a", 40)+from, "nested too deeply")
-	expectError(t, Options{}, "SELECT 1"+strings.Repeat(", a"+strings.Repeat(" / a", 12), 20)+from, "too large")
+	expect(t, Options{}, "SELECT a"+strings.Repeat(" / a", 40)+from, "int 1")
+	expectError(t, Options{}, "SELECT a"+strings.Repeat(" / a", 500)+from, "nested too deeply")
+	expectError(t, Options{}, "SELECT 1"+strings.Repeat(", STR(a, 30, 16)", 4000)+from, "too large")
+	expectError(t, Options{}, "CREATE TABLE d (n int DEFAULT 1"+strings.Repeat(" / ABS(1)", 40)+")", "nested too deeply")
 	expectError(t, Options{}, "SELECT a"+from+" WHERE a = 1"+strings.Repeat(" OR a = 2", 40000), "Use IN")
 }
 

@@ -23,6 +23,9 @@ var noRoom = regexp.MustCompile(`Could not (write|fsync|truncate) .*(No space le
 
 // knownErrors give SQL Server's error for a phrase in DuckDB's, which has no codes. The first match counts.
 var knownErrors = []knownError{
+	{heldTooMuch, sqltype.NumberValueTooLarge, "Attempting to grow LOB beyond maximum allowed size: the statement builds too much text or binary " +
+		"data at once. Build smaller values, or work on fewer rows at a time."},
+	{"Max expression depth", sqltype.NumberStatementTooComplex, "An expression is nested too deeply. Compute its parts in a derived table or with CROSS APPLY."},
 	{"Could not set lock on file", sqltype.NumberCannotOpenDatabase, inUse},
 	{"File is already open in", sqltype.NumberCannotOpenDatabase, inUse},
 	{"being used by another process", sqltype.NumberCannotOpenDatabase, inUse},

@@ -95,6 +95,9 @@ func (d *database) prepare(ctx context.Context) error {
 		return err
 	}
 	defer c.Close()
+	if err := c.registerHold(); err != nil {
+		return err
+	}
 	if err := d.attach(ctx, c); err != nil {
 		return fmt.Errorf("database %s: %w", cmp.Or(d.options.Path, "in memory"), err)
 	}

@@ -72,6 +72,9 @@ func messageOf(err *pgconn.PgError) *sqltype.Message {
 	if raised := translate.Raised(err.Message); raised != nil {
 		return raised
 	}
+	if err.Routine == "chr" {
+		return translate.PostgreSQL.Unsupported("Text that holds the character NUL, or half of a surrogate pair")
+	}
 	known, ok := knownErrors[err.Code]
 	switch {
 	case !ok:

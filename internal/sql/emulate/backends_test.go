@@ -54,6 +54,8 @@ func TestBackends(t *testing.T) {
 			t.Run("bulk load identity", db.bulkLoadIdentity)
 			t.Run("bulk load failures", db.bulkLoadFailures)
 			t.Run("text stays text", db.textStaysText)
+			t.Run("nesting", db.nestingIsLinear)
+			t.Run("queries within queries", db.nestingAcrossQueries)
 			t.Run("random expressions", db.randomExpressions)
 		})
 	}

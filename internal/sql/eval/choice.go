@@ -115,7 +115,10 @@ func (ev *evaluator) isNull(args []tsql.Expr) (sqltype.Value, error) {
 		return first, err
 	}
 	if !first.Null {
-		_, err := ev.typeOf(args[1])
+		second, err := ev.typeOf(args[1])
+		if err == nil {
+			err = sqltype.CheckImplicit(second.Kind, first.Type.Kind)
+		}
 		return first, err
 	}
 	second, err := ev.value(args[1])

@@ -9,6 +9,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -31,6 +32,9 @@ func (ev *evaluator) cast(e *tsql.Cast) (sqltype.Value, error) {
 	}
 	if err != nil {
 		return v, err
+	}
+	if v.Type.Kind.IsUnicode() && to.Kind.IsBinary() && !typerule.Bounded(to) && 2*sqltype.UTF16Len(v.Text) > MaxValueBytes {
+		return sqltype.Value{}, TooLarge()
 	}
 	converted, err := convert(v, to)
 	if message, failed := errors.AsType[*sqltype.Message](err); failed && e.Try && message.Number != sqltype.NumberConversionNotAllowed {
@@ -69,6 +73,8 @@ func portable(v sqltype.Value, to sqltype.Type) bool {
 		return to.Kind == sqltype.Date || isDayCount(to.Kind)
 	case to.Kind.IsTemporal():
 		return !from.IsNumber() || from.IsInteger()
+	case from.IsFloat() && to.Kind.IsString():
+		return v.Float != 0 || !math.Signbit(v.Float) // whether a negative zero shows its sign is not documented
 	case from.IsFloat() && to.Kind.IsDecimal():
 		// Old versions round the first 17 digits, and new ones the exact value.
 		if math.IsNaN(v.Float) || math.IsInf(v.Float, 0) {

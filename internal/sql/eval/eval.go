@@ -8,6 +8,7 @@ import (
 	"errors"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -16,7 +17,7 @@ import (
 var ErrNeedsBackend = errors.New("the expression must be evaluated by the back end")
 
 // MaxValueBytes is the largest string or binary value that an expression may build.
-const MaxValueBytes = 64 << 20
+const MaxValueBytes = typerule.MaxValueBytes
 
 // maxCopiedBytes bounds the time of one evaluation, which cannot be cancelled.
 const maxCopiedBytes = 8 * MaxValueBytes
@@ -115,9 +116,7 @@ func (ev *evaluator) reserve(bytes int64) error {
 }
 
 // TooLarge returns the error for a value of more than MaxValueBytes.
-func TooLarge() *sqltype.Message {
-	return sqltype.Errorf(sqltype.NumberValueTooLarge, "Attempting to grow LOB beyond maximum allowed size of %d bytes.", MaxValueBytes)
-}
+func TooLarge() *sqltype.Message { return typerule.TooLarge() }
 
 // integerConstant finds a whole number as written, which has a type of its own beside a decimal.
 func integerConstant(e tsql.Expr) (int64, bool) {

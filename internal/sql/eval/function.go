@@ -1,12 +1,15 @@
 package eval
 
 import (
+	"maps"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -41,6 +44,11 @@ var functions = map[string]function{
 	"REPLICATE":  {2, 2, replicate},
 }
 
+// Functions lists the functions that are evaluated here.
+func Functions() []string {
+	return append(slices.Sorted(maps.Keys(functions)), "COALESCE", "IIF", "ISNULL", "NULLIF")
+}
+
 func (ev *evaluator) call(e *tsql.Call) (sqltype.Value, error) {
 	if e.Over != nil || e.Distinct || e.WithinGroup != nil {
 		return sqltype.Value{}, ErrNeedsBackend
@@ -64,7 +72,11 @@ func (ev *evaluator) call(e *tsql.Call) (sqltype.Value, error) {
 		if err != nil {
 			return sqltype.Value{}, err
 		}
-		return f.apply(ev, args)
+		v, err := f.apply(ev, args)
+		if name == "LEFT" || name == "RIGHT" || name == "SUBSTRING" {
+			v.Type = partType(v.Type, e.Args[count-1])
+		}
+		return v, err
 	case ev.env.Call != nil && !ev.typing:
 		return ev.env.Call(e)
 	}
@@ -78,15 +90,10 @@ var (
 
 // widened gives a number the type that ABS, CEILING and FLOOR work in.
 func widened(v sqltype.Value) (sqltype.Value, error) {
-	switch kind := v.Type.Kind; {
-	case kind == sqltype.TinyInt || kind == sqltype.SmallInt:
-		return convert(v, intType)
-	case kind == sqltype.Real:
-		return convert(v, floatType)
-	case !kind.IsNumber() || kind == sqltype.Bit || isMoney(kind):
+	if kind := v.Type.Kind; !kind.IsNumber() || kind == sqltype.Bit || isMoney(kind) {
 		return v, ErrNeedsBackend
 	}
-	return v, nil
+	return convert(v, typerule.Number(v.Type))
 }
 
 func abs(_ *evaluator, args []sqltype.Value) (sqltype.Value, error) {
@@ -102,7 +109,7 @@ func rounding(ofFloat func(float64) float64, ofDecimal func(decimal.Decimal) dec
 		v, err := widened(args[0])
 		v.Float = ofFloat(v.Float)
 		if v.Type.Kind.IsDecimal() {
-			v.Type.Scale = 0
+			v.Type = typerule.Whole(v.Type)
 			v.Decimal = ofDecimal(v.Decimal)
 		}
 		return v, err

@@ -1,27 +1,33 @@
 package eval
 
 import (
-	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
 // asVarying converts an argument to varchar or nvarchar.
 func asVarying(v sqltype.Value) (sqltype.Value, error) {
-	const anyNumber = 41 // characters
-	switch kind := v.Type.Kind; {
-	case kind == sqltype.Char || kind == sqltype.VarChar:
-		v.Type.Kind = sqltype.VarChar
-	case kind == sqltype.NChar || kind == sqltype.NVarChar:
-		v.Type.Kind = sqltype.NVarChar
-	case kind.IsNumber() || kind == sqltype.Unknown:
-		return convert(v, sqltype.Sized(sqltype.VarChar, anyNumber))
-	default:
-		return v, ErrNeedsBackend
+	t := typerule.Varying(typerule.Text(v.Type))
+	switch v.Type.Kind {
+	case sqltype.Char, sqltype.VarChar, sqltype.NChar, sqltype.NVarChar:
+		v.Type = t
+		return v, nil
 	}
-	return v, nil
+	if v.Type.Kind.IsNumber() || v.Type.Kind == sqltype.Unknown {
+		return convert(v, t)
+	}
+	return v, ErrNeedsBackend
+}
+
+func partType(whole sqltype.Type, length tsql.Expr) sqltype.Type {
+	if n, constant := integerConstant(length); constant {
+		return typerule.Part(whole, n)
+	}
+	return whole
 }
 
 // textAndCounts reads a string and the integers after it. The string is ASCII, so
@@ -73,13 +79,8 @@ func trimming(trim func(text, cutset string) string) func(*evaluator, []sqltype.
 	return slicing(func(text string, _ []int) string { return trim(text, " ") })
 }
 
-// position returns a length or an index within v: a bigint for a (max) type.
-func position(n int, v sqltype.Value) sqltype.Value {
-	result := sqltype.Value{Type: intType, Null: v.Null, Int: int64(n)}
-	if v.Type.Length == sqltype.Max {
-		result.Type.Kind = sqltype.BigInt
-	}
-	return result
+func position(n int, within sqltype.Value) sqltype.Value {
+	return sqltype.Value{Type: typerule.Position(within.Type), Null: within.Null, Int: int64(n)}
 }
 
 func length(ev *evaluator, args []sqltype.Value) (sqltype.Value, error) {
@@ -135,8 +136,8 @@ func replicate(ev *evaluator, args []sqltype.Value) (sqltype.Value, error) {
 		return v, err
 	}
 	times := counts[0]
-	if v.Type.Length != sqltype.Max {
-		v.Type.Length = int32(v.Type.Kind.MaxLength())
+	v.Type = typerule.Grown(v.Type)
+	if typerule.Bounded(v.Type) {
 		times = min(times, int(v.Type.Length)/max(len(v.Text), 1)) // whole copies only
 	}
 	if err := ev.reserve(int64(times) * int64(len(v.Text))); err != nil {
@@ -147,21 +148,18 @@ func replicate(ev *evaluator, args []sqltype.Value) (sqltype.Value, error) {
 }
 
 func concat(ev *evaluator, args []sqltype.Value) (sqltype.Value, error) {
-	result := sqltype.Value{Type: sqltype.Type{Kind: sqltype.VarChar}}
-	if slices.ContainsFunc(args, func(v sqltype.Value) bool { return v.Type.Length == sqltype.Max }) {
-		result.Type.Length = sqltype.Max
+	types := make([]sqltype.Type, len(args))
+	for i, arg := range args {
+		types[i] = arg.Type
 	}
+	result := sqltype.Value{Type: typerule.Concat(types)}
 	for _, arg := range args {
 		part, err := asVarying(arg)
 		if err != nil {
 			return part, err
 		}
-		t, err := sqltype.Arithmetic("+", result.Type, part.Type)
-		if err != nil {
-			return part, err
-		}
 		part.Null = false
-		result, err = ev.apply("+", result, part, t)
+		result, err = ev.apply("+", result, part, result.Type)
 		if err != nil {
 			return result, err
 		}

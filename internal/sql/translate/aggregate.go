@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -85,23 +86,8 @@ func (b *binder) count(name string, call *tsql.Call, s *scope, apply func(functi
 	return count
 }
 
-// promoted returns the type in which sums and many functions of a number are computed.
-func promoted(t sqltype.Type) sqltype.Type {
-	switch k := t.Kind; {
-	case k == sqltype.Unknown || k == sqltype.TinyInt || k == sqltype.SmallInt:
-		return typeInt
-	case k == sqltype.SmallMoney:
-		return sqltype.Type{Kind: sqltype.Money}
-	case k == sqltype.Decimal || k == sqltype.Numeric:
-		t.Precision = maxPrecision
-	case k != sqltype.Int && k != sqltype.BigInt && k != sqltype.Money:
-		return typeFloat
-	}
-	return t
-}
-
 func (b *binder) sum(e expr, apply func(function, operand string) string) expr {
-	t := promoted(e.typ)
+	t := typerule.Promoted(e.typ)
 	if t.Kind == sqltype.Float {
 		e = b.implicit(e, t)
 	}
@@ -132,7 +118,12 @@ func (b *binder) stringAggregate(call *tsql.Call, s *scope, place func(string) s
 		panic(errorf(sqltype.NumberInvalidSeparator, "Separator parameter for STRING_AGG must be a string literal or variable."))
 	}
 	sql := fill("string_agg($1, $2$3)", e.sql, b.text(separator.value.Text), b.orderBy(b.windowKeys(call.WithinGroup, s)))
-	return expr{sql: place(sql), typ: openEnded(e.typ)}.collatedAs(e)
+	all := expr{sql: place(sql), typ: typerule.Grown(e.typ)}
+	if bounded(all.typ) {
+		all = b.failIf(fill("length($1) > $2", all.sql, itoa(int(all.typ.Length))), all, sqltype.NumberAggregatedTextTooLong,
+			"STRING_AGG aggregation result exceeded the limit of 8000 bytes. Use LOB types to avoid result truncation.", all)
+	}
+	return b.joined(all).collatedAs(e)
 }
 
 func (b *binder) windowKeys(order []*tsql.OrderItem, s *scope) []sortKey {

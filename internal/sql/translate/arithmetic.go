@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -52,7 +53,12 @@ func (b *binder) arithmetic(op string, left, right expr) expr {
 	case k.IsTemporal():
 		return b.addDays(op, t, b.implicit(left, t), b.implicit(right, t))
 	case k.IsDecimal():
-		return b.decimalArithmetic(op, t, b.exactOperand(left, right), b.exactOperand(right, left))
+		if k == sqltype.Money || k == sqltype.SmallMoney {
+			left = b.implicit(left, t)
+			right = b.implicit(right, t)
+		}
+		return b.operate(op, b.exactOperand(left, right), b.exactOperand(right, left),
+			func(left, right expr) expr { return b.decimalArithmetic(op, t, left, right) })
 	}
 	left = b.implicit(left, t)
 	right = b.implicit(right, t)
@@ -63,10 +69,7 @@ func (b *binder) arithmetic(op string, left, right expr) expr {
 	case op == "/" && t.Kind.IsInteger():
 		template = b.divideIntegers
 	}
-	if op == "/" || op == "%" {
-		right = b.divisor(left, right)
-	}
-	result := typed(t, template, left.sql, right.sql)
+	result := b.operate(op, left, right, func(left, right expr) expr { return typed(t, template, left.sql, right.sql) })
 	switch {
 	case t.Kind == sqltype.TinyInt:
 		return b.checkTinyInt(result, conversion{})
@@ -80,7 +83,7 @@ func (b *binder) arithmetic(op string, left, right expr) expr {
 // such as one of probabilities, where PostgreSQL would raise an error.
 func flushUnderflow(op string, result, left, right expr) expr {
 	const longestOperands = 1000 // the guard repeats them, so long chains go without
-	if op != "*" && op != "/" || left.value != nil || right.value != nil || len(left.sql)+len(right.sql) > longestOperands {
+	if op != "*" && op != "/" || left.value != nil || right.value != nil || weight(left.sql)+weight(right.sql) > longestOperands {
 		return result
 	}
 	smallest := cast("'1e-323'", typeFloat)
@@ -119,6 +122,14 @@ func (b *binder) exactOperand(e, other expr) expr {
 	return b.implicit(e, other.typ)
 }
 
+// operate applies an operator, with a guard on any divisor.
+func (b *binder) operate(op string, left, right expr, apply func(left, right expr) expr) expr {
+	if op != "/" && op != "%" {
+		return apply(left, right)
+	}
+	return b.sharing([]expr{left, right}, func(args []expr) expr { return apply(args[0], b.divisor(args[0], args[1])) })
+}
+
 // divisor makes division by zero an error, where the database would give NULL or infinity.
 func (b *binder) divisor(dividend, divisor expr) expr {
 	v := divisor.value
@@ -131,9 +142,6 @@ func (b *binder) divisor(dividend, divisor expr) expr {
 }
 
 func (b *binder) decimalArithmetic(op string, t sqltype.Type, left, right expr) expr {
-	if op == "/" || op == "%" {
-		right = b.divisor(left, right)
-	}
 	if op == "/" {
 		return b.divideDecimals(t, left, right)
 	}
@@ -184,20 +192,30 @@ func unscaled(e expr, zeros int) string {
 }
 
 func (b *binder) concatenate(t sqltype.Type, left, right expr) expr {
-	open := sqltype.Type{Kind: varying(t.Kind), Length: sqltype.Max}
-	left = b.implicit(left, open)
-	right = b.implicit(right, open)
-	joined := typed(open, "($1 || $2)", left.sql, right.sql)
-	l := left.value
-	r := right.value
-	if l != nil && r != nil {
-		joined = b.constant(sqltype.Value{Type: open, Null: l.Null || r.Null, Text: l.Text + r.Text, Bytes: slices.Concat(l.Bytes, r.Bytes)})
+	open := sqltype.Type{Kind: typerule.Varying(t).Kind, Length: sqltype.Max}
+	if left.value != nil && right.value != nil {
+		return b.concatenateConstants(t, b.implicit(left, open), b.implicit(right, open))
 	}
-	if joined.value != nil || int(t.Length) == t.Kind.MaxLength() {
+	parts := mapped(b.copied([]expr{left, right}), func(e expr) string { return b.implicit(e, open).sql })
+	joined := typed(open, "($1 || $2)", parts...)
+	if int(t.Length) == t.Kind.MaxLength() {
 		joined = b.implicit(joined, t)
 	}
 	joined.typ = t
-	return joined.collatedAs(left, right)
+	return b.joined(joined).collatedAs(left, right)
+}
+
+func (b *binder) concatenateConstants(t sqltype.Type, left, right expr) expr {
+	l := left.value
+	r := right.value
+	if l == nil || r == nil { // a conversion that fails
+		return typed(t, "($1 || $2)", left.sql, right.sql)
+	}
+	if len(l.Text)+len(r.Text)+len(l.Bytes)+len(r.Bytes) > typerule.MaxValueBytes {
+		panic(failure{typerule.TooLarge()})
+	}
+	joined := b.constant(sqltype.Value{Type: l.Type, Null: l.Null || r.Null, Text: l.Text + r.Text, Bytes: slices.Concat(l.Bytes, r.Bytes)})
+	return b.implicit(joined, t).collatedAs(left, right)
 }
 
 // addDays adds or subtracts datetimes, which count days from 1900.

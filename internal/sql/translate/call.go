@@ -3,6 +3,7 @@ package translate
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds/sqltype"
@@ -19,7 +20,7 @@ const manyArguments = 254
 var functions = func() map[string]function {
 	all := map[string]function{
 		"ISNULL":   {2, 2, (*binder).isNull},
-		"COALESCE": {2, manyArguments, variadic("COALESCE")},
+		"COALESCE": {2, manyArguments, func(b *binder, args []expr) expr { return b.coalesce(b.unify(args)) }},
 		"GREATEST": {1, manyArguments, variadic("greatest")},
 		"LEAST":    {1, manyArguments, variadic("least")},
 		"NULLIF":   {2, 2, (*binder).nullIf},
@@ -32,6 +33,26 @@ var functions = func() map[string]function {
 	maps.Copy(all, dateFunctions)
 	return all
 }()
+
+// Signature describes a scalar function's arguments, after any date part.
+type Signature struct {
+	Name         string
+	Fewest, Most int
+	DatePart     bool
+}
+
+// Signatures lists the scalar functions that become the database's own, by name.
+func Signatures() []Signature {
+	var all []Signature
+	for name, f := range functions {
+		all = append(all, Signature{name, f.fewest, f.most, false})
+	}
+	for name, f := range datePartFunctions {
+		all = append(all, Signature{name, f.arguments - 1, f.arguments - 1, true})
+	}
+	slices.SortFunc(all, func(a, b Signature) int { return strings.Compare(a.Name, b.Name) })
+	return all
+}
 
 func checkArgumentCount(name string, count, fewest, most int) {
 	switch {
@@ -61,7 +82,8 @@ func (b *binder) call(call *tsql.Call, s *scope) expr {
 	}
 	if f, ok := datePartFunctions[name]; ok {
 		checkArgumentCount(name, len(call.Args), f.arguments, f.arguments)
-		return f.translate(b, b.datePart(call.Args[0], name), b.scalars(call.Args[1:], s))
+		part := b.datePart(call.Args[0], name)
+		return b.sharing(b.scalars(call.Args[1:], s), func(args []expr) expr { return f.translate(b, part, args) })
 	}
 	args := b.scalars(call.Args, s)
 	if e, ok := b.sessionFunction(name, args); ok {
@@ -69,7 +91,10 @@ func (b *binder) call(call *tsql.Call, s *scope) expr {
 	}
 	if f, ok := functions[name]; ok {
 		checkArgumentCount(name, len(args), f.fewest, f.most)
-		return f.translate(b, args).collatedAs(args...)
+		if copiesArguments(name, args) {
+			args = b.copied(args)
+		}
+		return b.sharing(args, func(args []expr) expr { return f.translate(b, args) }).collatedAs(args...)
 	}
 	if definition, ok := catalogueFunctions[name]; ok && len(args) > 0 {
 		return b.expandDefinition(definition, args)
@@ -92,7 +117,7 @@ func (b *binder) sessionFunction(name string, args []expr) (expr, bool) {
 func variadic(name string) func(*binder, []expr) expr {
 	return func(b *binder, args []expr) expr {
 		args = b.unify(args)
-		if name != "COALESCE" && args[0].typ.Kind.IsString() {
+		if args[0].typ.Kind.IsString() {
 			panic(b.unsupported("GREATEST or LEAST of text"))
 		}
 		return expr{sql: name + "(" + list(sqlOf(args)) + ")", typ: args[0].typ}
@@ -101,23 +126,40 @@ func variadic(name string) func(*binder, []expr) expr {
 
 func (b *binder) isNull(args []expr) expr {
 	e := b.typeNull(args[0], args[1])
+	replacement := b.implicit(args[1], e.typ)
 	if e.value != nil && !e.value.Null {
 		return b.constant(*e.value)
 	}
-	return typed(e.typ, "COALESCE($1, $2)", e.sql, b.implicit(args[1], e.typ).sql)
+	return b.coalesce([]expr{e, replacement})
 }
 
+// coalesce takes arguments of one type. Where DuckDB finds a part twice within COALESCE, it computes it
+// even for rows that do not reach it. So an argument that may fail there is put in a CASE.
+func (b *binder) coalesce(args []expr) expr {
+	mayFail := func(e expr) bool {
+		return e.value == nil && (strings.Contains(e.sql, "(") || strings.Contains(e.sql, standIn))
+	}
+	unrepeatable := func(e expr) bool { return hasAny(e.sql, traits) }
+	if !b.vectorized || !slices.ContainsFunc(args[1:], mayFail) || slices.ContainsFunc(args, unrepeatable) {
+		return typed(args[0].typ, "COALESCE($1)", list(sqlOf(args)))
+	}
+	return b.sharingOne(args[0], func(first expr) expr {
+		rest := args[1]
+		if len(args) > 2 {
+			rest = b.coalesce(args[1:])
+		}
+		return typed(first.typ, "CASE WHEN $1 IS NOT NULL THEN $1 ELSE $2 END", first.sql, rest.sql)
+	})
+}
+
+// nullIf does without the database's NULLIF, which in DuckDB is a macro that repeats its argument.
 func (b *binder) nullIf(args []expr) expr {
 	e := args[0]
-	if keys := b.comparable(args...); keys[0] == e.sql && e.typ == commonType(args) {
-		return typed(e.typ, "NULLIF($1, $2)", e.sql, b.implicit(args[1], e.typ).sql)
-	}
 	return typed(e.typ, "CASE WHEN $1 THEN NULL ELSE $2 END", b.compare("=", e, args[1]), e.sql)
 }
 
 func (b *binder) chooseByIndex(args []expr) expr {
 	index := b.implicit(args[0], typeInt)
-	b.spend(len(index.sql) * len(args))
 	conditions := make([]string, len(args)-1)
 	for i := range conditions {
 		conditions[i] = index.sql + " = " + itoa(i+1)

@@ -81,14 +81,28 @@ func (e expr) collatedAs(sources ...expr) expr {
 	return e
 }
 
-// key returns what an expression is compared, grouped and sorted by. SQL Server's
-// default collation ignores case and trailing blanks.
+// key returns what an expression is compared, grouped and sorted by. Trailing blanks
+// do not count, nor trailing zero bytes, and in the default collation neither does case.
 func (b *binder) key(e expr) string {
+	if e.value == nil && !bounded(e.typ) && strings.Contains(e.sql, "CASE ") { // it may choose one large value for many rows
+		e = b.working(e, 1)
+	}
 	switch {
+	case e.typ.Kind.IsBinary():
+		return fill(b.exact, "rtrim("+fill(b.hex, e.sql)+", '0')")
 	case !e.typ.Kind.IsString():
 		return e.sql
-	case e.collation.CaseSensitive():
+	case e.collation.Binary():
 		return fill(b.exact, "rtrim("+e.sql+", ' ')")
+	case e.collation.CaseSensitive():
+		return fill(b.exact, b.sharingOne(e, caseLast).sql)
 	}
 	return fill(b.fold, "rtrim("+e.sql+", ' ')")
+}
+
+// caseLast orders text as a dictionary does: a, A, b, B.
+func caseLast(e expr) expr {
+	const lower = "abcdefghijklmnopqrstuvwxyz"
+	upper := strings.ToUpper(lower)
+	return typed(typeText, "(lower(rtrim($1, ' ')) || chr(1) || translate(rtrim($1, ' '), '$2', '$3'))", e.sql, lower+upper, upper+lower)
 }

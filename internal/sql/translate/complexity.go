@@ -1,6 +1,10 @@
 package translate
 
-import "github.com/photozsql/photozsql/tds/sqltype"
+import (
+	"strings"
+
+	"github.com/photozsql/photozsql/tds/sqltype"
+)
 
 // Beyond these limits the databases take minutes to plan a statement, and cannot be interrupted meanwhile.
 const (
@@ -13,14 +17,38 @@ const (
 	maxKeys     = 4096 // in one GROUP BY or ORDER BY
 	// maxGroupings is how many may stand on top of each other. Each doubles DuckDB's time.
 	maxGroupings = 18
+	// maxRepeated bounds the copies of an operand that cannot be given a name; see sharing.
+	maxRepeated = 64 << 10
 )
 
 // spend accounts for a piece of SQL, before or just after it is made.
 func (b *binder) spend(size int) {
 	b.spent += size
 	if size > b.maxSize || b.spent > maxSpent {
-		panic(errorf(sqltype.NumberStatementTooComplex,
-			"The statement is too large, or its expressions are nested too deeply. Compute their parts in a derived table or with CROSS APPLY."))
+		panic(tooLarge())
+	}
+}
+
+func tooLarge() failure {
+	return errorf(sqltype.NumberStatementTooComplex,
+		"The statement is too large, or its expressions are nested too deeply. Compute their parts in a derived table or with CROSS APPLY.")
+}
+
+func checkRepeated(bytes int) {
+	if bytes > maxRepeated {
+		panic(tooLarge())
+	}
+}
+
+// checkCopies refuses subqueries that have multiplied, as sort keys, or as arguments of aggregates or table functions.
+func (b *binder) checkCopies(sql string) {
+	const (
+		declared = " AS _t" // see alias
+		copies   = 8
+		spare    = 64
+	)
+	if strings.Count(sql, declared) > copies*b.aliases+spare+strings.Count(b.source, declared) {
+		panic(tooLarge())
 	}
 }
 

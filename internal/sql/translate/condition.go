@@ -26,16 +26,12 @@ func (b *binder) condition(node tsql.Expr, s *scope) string {
 			return b.compare(n.Op, b.scalar(n.Left, s), b.scalar(n.Right, s))
 		}
 	case *tsql.Between:
-		e := b.scalar(n.Operand, s)
-		low := b.compare(">=", e, b.scalar(n.Low, s))
-		high := b.compare("<=", e, b.scalar(n.High, s))
-		return negateIf(n.Not, "("+low+" AND "+high+")")
+		return negateIf(n.Not, b.sharing(b.scalars([]tsql.Expr{n.Operand, n.Low, n.High}, s), b.between).sql)
 	case *tsql.In:
 		if n.Query != nil {
 			return negateIf(n.Not, b.quantified(b.scalar(n.Operand, s), "IN", n.Query, s))
 		}
-		keys := b.comparable(b.scalars(append([]tsql.Expr{n.Operand}, n.List...), s)...)
-		return negateIf(n.Not, keys[0]+" IN ("+list(keys[1:])+")")
+		return negateIf(n.Not, b.inList(b.scalars(append([]tsql.Expr{n.Operand}, n.List...), s)))
 	case *tsql.Quantified:
 		quantifier := " ANY"
 		if n.All {
@@ -57,6 +53,52 @@ func (b *binder) condition(node tsql.Expr, s *scope) string {
 	b.scalar(node, s) // an unknown name is the better thing to report
 	panic(errorf(sqltype.NumberConditionExpected,
 		"An expression of non-boolean type specified in a context where a condition is expected, near %s.", b.excerpt(node)))
+}
+
+func (b *binder) between(args []expr) expr {
+	return typed(typeBit, "($1 AND $2)", b.compare(">=", args[0], args[1]), b.compare("<=", args[0], args[2]))
+}
+
+// inList compares the first of args with each of the rest in the type of that pair, as = would.
+func (b *binder) inList(args []expr) string {
+	var kinds []sqltype.Kind
+	groups := map[sqltype.Kind][]int{}
+	for i := 1; i < len(args); i++ {
+		kind := commonType([]expr{args[0], args[i]}).Kind
+		if groups[kind] == nil {
+			kinds = append(kinds, kind)
+			groups[kind] = []int{0}
+		}
+		groups[kind] = append(groups[kind], i)
+	}
+	if len(kinds) == 1 {
+		return b.inLikeValues(args)
+	}
+	return b.sharing(args, func(args []expr) expr {
+		terms := mapped(kinds, func(kind sqltype.Kind) string {
+			return b.inLikeValues(mapped(groups[kind], func(i int) expr { return args[i] }))
+		})
+		return typed(typeBit, "($1)", strings.Join(terms, " OR "))
+	}).sql
+}
+
+// inLikeValues writes one IN. The databases may copy its operand for each value,
+// so one that has an IN of its own is repeated here too, which has it given a name.
+func (b *binder) inLikeValues(args []expr) string {
+	const in = " IN ("
+	nested := strings.Contains(args[0].sql, in) || strings.Contains(args[0].sql, standIn) ||
+		strings.Contains(args[0].sql, "/*") && isLong(args[0].sql)
+	build := func(args []expr) expr {
+		keys := b.comparable(args...)
+		if nested {
+			return typed(typeBit, "CASE WHEN $1 IS NOT NULL THEN $2$3$4) END", args[0].sql, keys[0], in, list(keys[1:]))
+		}
+		return typed(typeBit, "$1$2$3)", keys[0], in, list(keys[1:]))
+	}
+	if !nested {
+		return build(args).sql
+	}
+	return b.sharingIf(func(string) bool { return true }, args, build).sql
 }
 
 func negateIf(not bool, condition string) string {
@@ -189,7 +231,9 @@ func (b *binder) like(n *tsql.Like, s *scope) string {
 	// Only LIKE on Unicode counts the subject's trailing blanks.
 	padded := !subject.typ.Kind.IsUnicode() && !pattern.typ.Kind.IsUnicode()
 	if pattern.value == nil || pattern.isNull() {
-		return b.likeColumn(subject, pattern, escape, caseSensitive, padded)
+		return b.sharing([]expr{subject, pattern}, func(args []expr) expr {
+			return expr{sql: b.likeColumn(args[0], args[1], escape, caseSensitive, padded)}
+		}).sql
 	}
 	expression := likeExpression(pattern.value.Text, escape)
 	if padded {

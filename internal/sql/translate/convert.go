@@ -49,7 +49,7 @@ func (b *binder) convert(e expr, to sqltype.Type, how conversion) expr {
 	if e.typ == to {
 		return e
 	}
-	return b.changeType(e, to, how).collatedAs(e)
+	return b.sharingOne(e, func(e expr) expr { return b.changeType(e, to, how) }).collatedAs(e)
 }
 
 func (b *binder) changeType(e expr, to sqltype.Type, how conversion) expr {
@@ -119,8 +119,10 @@ func overflow(t sqltype.Type) string {
 }
 
 func (b *binder) checkTinyInt(e expr, how conversion) expr {
-	return b.require(e.sql+" BETWEEN 0 AND 255", e, how, sqltype.NumberIntegerOverflow,
-		"Arithmetic overflow error for data type tinyint, value = %s.", e)
+	return b.sharingOne(e, func(e expr) expr {
+		return b.require(e.sql+" BETWEEN 0 AND 255", e, how, sqltype.NumberIntegerOverflow,
+			"Arithmetic overflow error for data type tinyint, value = %s.", e)
+	})
 }
 
 func (b *binder) toNumber(e expr, to sqltype.Type, how conversion) expr {
@@ -141,6 +143,7 @@ func (b *binder) toNumber(e expr, to sqltype.Type, how conversion) expr {
 }
 
 func (b *binder) numberToNumber(e expr, to sqltype.Type, how conversion) expr {
+	const floatDigits = 15
 	switch from := e.typ.Kind; {
 	case to.Kind == sqltype.Bit:
 		return expr{sql: cast("CAST("+e.sql+" <> 0 AS INTEGER)", to), typ: to}
@@ -150,6 +153,8 @@ func (b *binder) numberToNumber(e expr, to sqltype.Type, how conversion) expr {
 		e.sql = "trunc(" + e.sql + ")"
 	case to.Kind == sqltype.Real && from == sqltype.Float && b.strict: // underflow is not an error
 		e.sql = fill("CASE WHEN abs($1) < 1e-45 THEN 0 ELSE $1 END", e.sql)
+	case to.Kind.IsDecimal() && from.IsFloat() && to.Precision > floatDigits: // the databases' own casts lose or invent digits
+		e.sql = cast(cast(e.sql, typeFloat), typeText)
 	case to.Kind.IsDecimal() && from == sqltype.Real: // all its digits count
 		e.sql = cast(e.sql, typeFloat)
 	}
@@ -182,14 +187,19 @@ func inRange(sql string, t sqltype.Type) string {
 
 // parseNumber checks the text itself, because the databases accept more than SQL Server does.
 func (b *binder) parseNumber(e expr, to sqltype.Type, how conversion) expr {
-	const fraction = `[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)`
+	const (
+		whole    = `[+-]?[0-9]+`
+		fraction = `[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)`
+	)
 	text := fill("COALESCE(NULLIF(trim($1), ''), left($1, 0) || '0')", e.sql) // blank text is zero
 	pattern := fraction
 	number := int32(sqltype.NumberTypeConversionFailed)
 	message := "Error converting data type " + e.typ.Kind.String() + " to " + to.Kind.String() + "."
 	switch {
+	case to.Kind == sqltype.BigInt:
+		pattern = whole
 	case to.Kind.IsInteger():
-		pattern = `[+-]?[0-9]+`
+		pattern = whole
 		number = sqltype.NumberConversionFailed
 		message = "Conversion failed when converting the " + e.typ.Kind.String() + " value '%s' to data type " + to.Kind.String() + "."
 		if to.Kind == sqltype.Bit {
@@ -199,6 +209,9 @@ func (b *binder) parseNumber(e expr, to sqltype.Type, how conversion) expr {
 		pattern += `([eE][+-]?[0-9]+)?`
 	case to.Kind == sqltype.Decimal || to.Kind == sqltype.Numeric:
 		text = "trim(" + e.sql + ")"
+	default:
+		number = sqltype.NumberMoneyConversionFailed
+		message = "Cannot convert a char value to money. The char value has incorrect syntax."
 	}
 	parsed := expr{sql: cast(text, to), typ: to}
 	switch {

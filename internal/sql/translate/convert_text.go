@@ -3,22 +3,11 @@ package translate
 import (
 	"fmt"
 
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
-// varying returns the variable-length kind of a string or binary kind.
-func varying(k sqltype.Kind) sqltype.Kind {
-	switch {
-	case k.IsBinary():
-		return sqltype.VarBinary
-	case k.IsUnicode():
-		return sqltype.NVarChar
-	}
-	return sqltype.VarChar
-}
-
-// bounded reports whether a string or binary type has a length limit.
-func bounded(t sqltype.Type) bool { return t.Length > 0 }
+func bounded(t sqltype.Type) bool { return typerule.Bounded(t) }
 
 // holds reports whether every value of from is short enough for to.
 func holds(to, from sqltype.Type) bool {
@@ -26,16 +15,10 @@ func holds(to, from sqltype.Type) bool {
 }
 
 // asString converts the argument of a string function.
-func (b *binder) asString(e expr) expr {
-	if e.typ.Kind.IsString() {
-		return e
-	}
-	const anyNumber = 41
-	if e.typ.Kind.IsBinary() {
-		return b.implicit(e, varchar(e.typ.Length))
-	}
-	return b.implicit(e, varchar(anyNumber))
-}
+func (b *binder) asString(e expr) expr { return b.implicit(e, typerule.Text(e.typ)) }
+
+// spelledCopies is about how much larger a value is while it is converted one character at a time.
+const spelledCopies = 16
 
 func (b *binder) toString(e expr, to sqltype.Type, how conversion) expr {
 	text := expr{sql: e.sql, typ: to}
@@ -45,16 +28,29 @@ func (b *binder) toString(e expr, to sqltype.Type, how conversion) expr {
 		text = b.fitNumber(text, e, how)
 	case from.IsTemporal():
 		text.sql = b.temporalText(e, how)
+	case from == sqltype.UniqueIdentifier && bounded(to) && to.Length < guidLength:
+		return b.noRoomForGUID(e, to, how)
 	case from.IsBinary():
-		text.sql = b.binaryText(e, to, how)
+		text.sql = b.binaryText(b.working(e, spelledCopies), to, how)
 	}
 	switch {
 	case to.Kind == sqltype.Char || to.Kind == sqltype.NChar:
 		text.sql = fill("rpad($1, $2, ' ')", text.sql, itoa(int(to.Length)))
+		text = b.working(text, 1)
 	case !e.typ.Kind.IsNumber() && bounded(to) && (!e.typ.Kind.IsString() || !holds(to, e.typ)):
 		text.sql = fill("left($1, $2)", text.sql, itoa(int(to.Length)))
+		text = b.working(text, 1)
 	}
 	return text
+}
+
+const guidLength = 36
+
+func (b *binder) noRoomForGUID(e expr, to sqltype.Type, how conversion) expr {
+	if to.Kind.IsUnicode() {
+		return b.require(e.sql+" IS NULL", b.null(to), how, sqltype.NumberArithmeticOverflow, overflow(to), e)
+	}
+	return b.require(e.sql+" IS NULL", b.null(to), how, sqltype.NumberNoRoomForGUID, "Insufficient result space to convert uniqueidentifier value to char.", e)
 }
 
 // fitNumber handles a number's text being longer than its type allows.
@@ -143,11 +139,13 @@ func (b *binder) toBinary(e expr, to sqltype.Type, how conversion) expr {
 	case from.IsBinary() && to.Kind != sqltype.Binary && holds(to, e.typ):
 		return expr{sql: e.sql, typ: to}
 	case from.IsBinary():
-		digits = fill(b.hex, e.sql)
+		digits = fill(b.hex, b.working(e, 2).sql)
 	case from.IsString() && how.style == 0:
-		digits = b.characterCodes(e)
+		digits = b.characterCodes(b.working(e, spelledCopies))
 	case from.IsString() && how.style <= 2 && !how.try:
-		digits = fill("regexp_replace($1, '^0[xX]', '')", e.sql)
+		given := typed(typeText, "regexp_replace($1, '^0[xX]', '')", e.sql)
+		digits = b.require(fill(b.matches, given.sql, "'^([0-9a-fA-F][0-9a-fA-F])*$'"), given, how, sqltype.NumberTypeConversionFailed,
+			"Error converting data type "+from.String()+" to varbinary.", e).sql
 	case from.IsInteger():
 		size := integerBytes(from)
 		digits = b.hexDigits(e.sql, size)
@@ -163,7 +161,7 @@ func (b *binder) toBinary(e expr, to sqltype.Type, how conversion) expr {
 	case bounded(to):
 		digits = fill("left($1, $2)", digits, itoa(2*int(to.Length)))
 	}
-	return typed(to, b.unhex, digits)
+	return b.working(typed(to, b.unhex, digits), 1)
 }
 
 // hexDigits spells the low bytes of an integer.

@@ -22,22 +22,44 @@ func (b *binder) addMicros(timestamp, micros string) string {
 	return "(" + timestamp + " + " + fill(b.microseconds, cast(micros, typeBigInt)) + ")"
 }
 
+// dayCountRange is what datetime or smalldatetime can hold, as timestamps and as days from 1900. The ends lie just outside.
+type dayCountRange struct{ first, end, firstDay, endDay string }
+
+var dayCountRanges = map[sqltype.Kind]dayCountRange{
+	sqltype.DateTime:      {"1753-01-01", "10000-01-01", "-53690", "2958464"},
+	sqltype.SmallDateTime: {"1900-01-01", "2079-06-07", "0", "65536"},
+}
+
 func (b *binder) toTemporal(e expr, to sqltype.Type, how conversion) expr {
+	limits, limited := dayCountRanges[to.Kind]
 	var moment string
 	switch from := e.typ.Kind; {
 	case from.IsTemporal():
 		moment = timestamp(e)
+		limited = limited && from != sqltype.SmallDateTime && from != sqltype.Time
 	case from.IsNumber():
-		moment = b.addMicros("TIMESTAMP '1900-01-01'", cast(e.sql, typeFloat)+" * 86400000000")
+		days := typed(typeFloat, cast("$1", typeFloat), e.sql)
+		days = b.require(fill("($1 >= $2 AND $1 < $3)", days.sql, limits.firstDay, limits.endDay), days, how, sqltype.NumberArithmeticOverflow, overflow(to), e)
+		moment = b.addMicros("TIMESTAMP '1900-01-01'", days.sql+" * 86400000000")
+		limited = false
 	case from.IsString():
 		moment = b.parseTimestamp(e, how)
 	default:
 		panic(b.noConversion(e, to))
 	}
-	if e.typ.Kind != sqltype.Date {
-		moment = b.roundTime(moment, to)
+	result := b.sharingOne(expr{sql: moment, typ: typeMoment}, func(moment expr) expr {
+		if e.typ.Kind != sqltype.Date {
+			moment.sql = b.roundTime(moment.sql, to)
+		}
+		return expr{sql: cast(moment.sql, to), typ: to}
+	})
+	if !limited {
+		return result
 	}
-	return expr{sql: cast(moment, to), typ: to}
+	return b.sharingOne(result, func(e expr) expr {
+		return b.require(fill("($1 >= TIMESTAMP '$2' AND $1 < TIMESTAMP '$3')", e.sql, limits.first, limits.end), e, how,
+			sqltype.NumberDateOutOfRange, "The conversion to a "+to.Kind.String()+" data type resulted in an out-of-range value.", e)
+	})
 }
 
 // roundTime rounds to the resolution of a type.

@@ -61,6 +61,7 @@ func (b *binder) addColumns(table *Table, definition *tsql.TableDefinition) map[
 		panic(b.unsupported("The constraint or option " + b.excerpt(definition.Unmodelled[0])))
 	}
 	b.stored = true
+	b.inDefault = true
 	defaults := map[string]string{}
 	for _, c := range definition.Columns {
 		column := Column{Name: c.Name.Name, Type: b.typeOf(c.Type), NotNull: c.NotNull || c.Identity != nil}

@@ -31,6 +31,14 @@ type Dialect struct {
 	// windowQuantiles exist, for PERCENTILE_CONT and PERCENTILE_DISC.
 	windowQuantiles bool
 
+	// vectorized is set if expressions are computed for many rows at once; see Hold.
+	vectorized bool
+
+	let      string // $3, in which the fields $1 can be read from $2
+	letField string // $2 under the name $1
+	// notInLet are the traits that no part of a let may have, and notInLetBody those that only its fields may.
+	notInLet, notInLetBody []string
+
 	rowID     []string // the hidden columns that identify a row
 	lockTable string   // keeps rowID valid until the transaction ends
 	truncate  string
@@ -70,6 +78,11 @@ var DuckDB = &Dialect{
 	holdsNUL:        true,
 	windowQuantiles: true,
 	buffersLimit:    true,
+	vectorized:      true,
+
+	let:          "list_transform([struct_pack($1)], lambda $2: $3)[1]",
+	letField:     "$1 := $2",
+	notInLetBody: []string{traitSubquery, traitWindow},
 
 	rowID:    []string{"rowid"},
 	truncate: "DELETE FROM $1",
@@ -108,6 +121,11 @@ var PostgreSQL = &Dialect{
 	exactNumeric:    true,
 	identityColumns: true,
 	plainIndexes:    true,
+
+	let:      "(SELECT $3 FROM (SELECT $1 OFFSET 0) AS $2)", // the OFFSET keeps the planner from copying $1 into $3
+	letField: "$2 AS $1",
+	// In a subquery a window would see one row, and a random value might serve all rows.
+	notInLet: []string{traitWindow, traitRandom, traitNewID},
 
 	rowID:     []string{"tableoid", "ctid"},
 	lockTable: "LOCK TABLE $1 IN SHARE ROW EXCLUSIVE MODE",

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
@@ -115,16 +116,11 @@ func (b *binder) variable(name string) expr {
 }
 
 func (b *binder) caseExpr(n *tsql.Case, s *scope) expr {
-	var operand expr
-	if n.Operand != nil {
-		operand = b.scalar(n.Operand, s)
-		b.spend(len(operand.sql) * len(n.Whens))
-	}
 	var conditions []string
-	var results []expr
+	var values, results []expr
 	for _, when := range n.Whens {
 		if n.Operand != nil {
-			conditions = append(conditions, b.compare("=", operand, b.scalar(when.Condition, s)))
+			values = append(values, b.scalar(when.Condition, s))
 		} else {
 			conditions = append(conditions, b.condition(when.Condition, s))
 		}
@@ -133,7 +129,15 @@ func (b *binder) caseExpr(n *tsql.Case, s *scope) expr {
 	if n.Else != nil {
 		results = append(results, b.scalar(n.Else, s))
 	}
-	return b.choose(conditions, results)
+	if n.Operand == nil {
+		return b.choose(conditions, results)
+	}
+	return b.sharing(slices.Concat([]expr{b.scalar(n.Operand, s)}, values, results), func(args []expr) expr {
+		for _, value := range args[1 : 1+len(values)] {
+			conditions = append(conditions, b.compare("=", args[0], value))
+		}
+		return b.choose(conditions, args[1+len(values):])
+	})
 }
 
 // choose builds a CASE. A result beyond the conditions is its ELSE.

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -196,6 +197,7 @@ func (b *binder) values(rows [][]expr) relation {
 		for j, e := range b.unify(mapped(rows, func(row []expr) expr { return row[i] })) {
 			rows[j][i] = e
 			columns[i].Type = e.typ
+			columns[i].weight = weighed(e.sql)
 			columns[i].Collation = e.collation.Collation
 		}
 	}
@@ -225,7 +227,7 @@ func (b *binder) tableFunction(call *tsql.Call, s *scope) relation {
 		text := b.asString(b.scalar(call.Args[0], s))
 		separator := b.asString(b.scalar(call.Args[1], s))
 		rows = fill(b.split, text.sql, separator.sql)
-		t = varyingType(text.typ)
+		t = typerule.Varying(text.typ)
 		collation = text.collation
 	case "GENERATE_SERIES":
 		checkArgumentCount(name, len(call.Args), 2, 3)

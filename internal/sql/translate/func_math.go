@@ -3,6 +3,7 @@ package translate
 import (
 	"math"
 
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -12,7 +13,11 @@ var mathFunctions = map[string]function{
 	"SQRT":  ofFloat("sqrt($1)"),
 	"LOG10": ofFloat("log10($1)"),
 	"SQUARE": {1, 1, func(b *binder, args []expr) expr {
-		return b.power([]expr{b.implicit(args[0], typeFloat), b.integer(2)})
+		e := b.implicit(args[0], typeFloat)
+		if b.strict { // underflow is not an error
+			return typed(typeFloat, "CASE WHEN abs($1) < 1e-161 THEN 0 ELSE $1 * $1 END", e.sql)
+		}
+		return typed(typeFloat, "($1 * $1)", e.sql)
 	}},
 	"SIN":     ofFloat("sin($1)"),
 	"COS":     ofFloat("cos($1)"),
@@ -45,12 +50,7 @@ func ofFloat(template string) function {
 }
 
 // asNumber converts the argument of a function that keeps its argument's type.
-func (b *binder) asNumber(e expr) expr {
-	if e.typ.Kind == sqltype.Decimal || e.typ.Kind == sqltype.Numeric {
-		return e
-	}
-	return b.implicit(e, promoted(e.typ))
-}
+func (b *binder) asNumber(e expr) expr { return b.implicit(e, typerule.Number(e.typ)) }
 
 func ofNumber(template string, whole bool) function {
 	return function{1, 1, func(b *binder, args []expr) expr {
@@ -60,7 +60,7 @@ func ofNumber(template string, whole bool) function {
 		}
 		t := e.typ
 		if whole {
-			t.Scale = 0
+			t = typerule.Whole(t)
 		}
 		return expr{sql: cast(fill(template, e.sql), t), typ: t}
 	}}
@@ -69,7 +69,7 @@ func ofNumber(template string, whole bool) function {
 // ofAngle keeps its argument's type too, so that RADIANS(90) is 1.
 func ofAngle(template string) function {
 	return function{1, 1, func(b *binder, args []expr) expr {
-		t := promoted(args[0].typ)
+		t := typerule.Promoted(args[0].typ)
 		if t.Precision > 0 {
 			t.Scale = 18
 		}
@@ -117,7 +117,7 @@ func (b *binder) power(args []expr) expr {
 		smallest := b.constant(sqltype.NewFloat(math.Pow(1e-322, 1/exponent.value.Float)))
 		result = typed(typeFloat, "CASE WHEN abs($1) < $2 THEN 0 ELSE $3 END", base.sql, smallest.sql, result.sql)
 	}
-	return b.explicit(result, promoted(args[0].typ))
+	return b.explicit(result, typerule.Promoted(args[0].typ))
 }
 
 func (b *binder) roundNumber(args []expr) expr {

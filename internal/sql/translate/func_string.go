@@ -3,6 +3,7 @@ package translate
 import (
 	"strings"
 
+	"github.com/photozsql/photozsql/internal/sql/typerule"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -23,8 +24,8 @@ var stringFunctions = map[string]function{
 	"REPLACE":    {3, 3, (*binder).replace},
 	"REPLICATE":  {2, 2, (*binder).replicate},
 	"STUFF":      {4, 4, (*binder).stuff},
-	"CONCAT":     {2, manyArguments, joinStrings("concat")},
-	"CONCAT_WS":  {3, manyArguments, joinStrings("concat_ws")},
+	"CONCAT":     {2, manyArguments, (*binder).concat},
+	"CONCAT_WS":  {3, manyArguments, (*binder).concatWithSeparator},
 	"STR":        {1, 3, (*binder).str},
 	"QUOTENAME":  {1, 2, (*binder).quoteName},
 	"SPACE": {1, 1, func(b *binder, args []expr) expr {
@@ -34,7 +35,7 @@ var stringFunctions = map[string]function{
 		return expr{sql: cast(codePageByte("NULLIF(left("+b.asString(args[0]).sql+", 1), '')"), typeInt), typ: typeInt}
 	}},
 	"UNICODE": {1, 1, func(b *binder, args []expr) expr {
-		return typed(typeInt, "ascii(NULLIF($1, ''))", b.asString(args[0]).sql)
+		return typed(typeInt, "CASE WHEN $1 <> '' THEN ascii($1) END", b.asString(args[0]).sql)
 	}},
 	"CHAR": {1, 1, func(b *binder, args []expr) expr {
 		return typed(sqltype.Type{Kind: sqltype.Char, Length: 1},
@@ -47,42 +48,37 @@ var stringFunctions = map[string]function{
 
 func (b *binder) intSQL(e expr) string { return b.implicit(e, typeInt).sql }
 
-// varyingType returns the type of a part of a string.
-func varyingType(t sqltype.Type) sqltype.Type {
-	if !bounded(t) {
-		t.Length = sqltype.Max
+// copiesArguments reports whether a function may make a copy of each row's wide arguments.
+func copiesArguments(name string, args []expr) bool {
+	_, ofText := stringFunctions[name]
+	switch name {
+	case "LEFT", "RIGHT", "SUBSTRING":
+		length := args[len(args)-1].value
+		return length == nil || !length.Type.Kind.IsInteger() || length.Int > narrowLength
+	case "DATALENGTH":
+		return args[0].typ.Kind.IsUnicode()
+	case "REPLICATE": // it counts for itself
+		return false
 	}
-	return sqltype.Type{Kind: varying(t.Kind), Length: t.Length}
-}
-
-// openEnded returns the type of a string that has grown from one of type t.
-func openEnded(t sqltype.Type) sqltype.Type {
-	t = varyingType(t)
-	if bounded(t) {
-		t.Length = int32(t.Kind.MaxLength())
-	}
-	return t
+	return ofText
 }
 
 // grown types a string made from others, and cuts it to that type's limit.
-func (b *binder) grown(sql string, parts ...expr) expr {
-	t := openEnded(commonType(parts))
-	return b.implicit(expr{sql: sql, typ: sqltype.Type{Kind: t.Kind, Length: sqltype.Max}}, t)
+func (b *binder) grown(sql string, t sqltype.Type) expr {
+	return b.joined(b.implicit(expr{sql: sql, typ: sqltype.Type{Kind: t.Kind, Length: sqltype.Max}}, t))
 }
 
-// position types a length or an offset, which is a bigint within a (max) value.
+func grownType(parts ...expr) sqltype.Type { return typerule.Grown(commonType(parts)) }
+
 func position(sql string, within sqltype.Type) expr {
-	t := typeInt
-	if within.Length == sqltype.Max {
-		t = typeBigInt
-	}
+	t := typerule.Position(within)
 	return expr{sql: cast(sql, t), typ: t}
 }
 
 func ofString(template string) function {
 	return function{1, 1, func(b *binder, args []expr) expr {
 		e := b.asString(args[0])
-		return expr{sql: fill(template, e.sql), typ: varyingType(e.typ)}
+		return expr{sql: fill(template, e.sql), typ: typerule.Varying(e.typ)}
 	}}
 }
 
@@ -97,11 +93,10 @@ func (b *binder) lengthArgument(e expr, function string) expr {
 }
 
 func partType(whole sqltype.Type, length expr) sqltype.Type {
-	t := varyingType(whole)
-	if length.value != nil && bounded(t) {
-		t.Length = max(1, min(t.Length, int32(length.value.Int)))
+	if length.literal && length.value != nil {
+		return typerule.Part(whole, length.value.Int)
 	}
-	return t
+	return typerule.Varying(whole)
 }
 
 func endOfString(name string) function {
@@ -193,41 +188,61 @@ func (b *binder) patIndex(args []expr) expr {
 
 func (b *binder) replace(args []expr) expr {
 	args = mapped(args, b.asString)
+	t := grownType(args...)
 	e := args[0]
 	old := args[1]
 	replacement := args[2]
+	if old.value == nil || replacement.value == nil || len(replacement.value.Text) > 2*len(old.value.Text) {
+		found := fill("length($1) - length(replace(lower($1), lower($2), ''))", e.sql, old.sql)
+		replacement = b.limited(replacement, fill(b.divideIntegers, "("+found+")", "greatest(length("+old.sql+"), 1)"))
+	}
 	caseless := old.value != nil && strings.ToLower(old.value.Text) == strings.ToUpper(old.value.Text)
 	if caseless || commonCollation(args...).CaseSensitive() {
-		return b.grown(fill("replace($1, $2, $3)", sqlOf(args)...), args...)
+		return b.grown(fill("replace($1, $2, $3)", e.sql, old.sql, replacement.sql), t)
 	}
 	pattern := fill("regexp_replace($1, $2, $3, 'g')", old.sql, b.text(`([\]\[\\.^$*+?(){}|])`), b.text(`\\\1`))
 	substitute := fill("replace($1, $2, $3)", replacement.sql, b.text(`\`), b.text(`\\`))
-	return b.grown(fill("CASE WHEN $2 = '' THEN $1 ELSE regexp_replace($1, $3, $4, 'gi') END", e.sql, old.sql, pattern, substitute), args...)
+	return b.grown(fill("CASE WHEN $2 = '' THEN $1 ELSE regexp_replace($1, $3, $4, 'gi') END", e.sql, old.sql, pattern, substitute), t)
 }
 
+// replicate makes whole copies only, where its type has no room for all.
 func (b *binder) replicate(args []expr) expr {
 	e := b.asString(args[0])
-	count := b.intSQL(args[1])
-	if bounded(e.typ) { // the result is cut anyway
-		count = fill("CASE WHEN $1 > 8000 THEN 8000 ELSE $1 END", count)
+	t := typerule.Grown(e.typ)
+	asked := b.intSQL(args[1])
+	count := fill("($1 * least(length($2), 1))", asked, e.sql) // copies of nothing take time too
+	if bounded(t) {
+		count = fill("least($1, $2)", asked, fill(b.divideIntegers, itoa(int(t.Length)), "greatest(length("+e.sql+"), 1)"))
 	}
-	return b.grown(fill("CASE WHEN $2 >= 0 THEN repeat($1, $2) END", e.sql, count), e)
+	if b.vectorized || !bounded(t) {
+		e = b.limited(e, count)
+	}
+	return typed(t, "CASE WHEN $1 >= 0 THEN repeat($2, $3) END", asked, e.sql, count)
 }
 
 func (b *binder) stuff(args []expr) expr {
 	e := b.asString(args[0])
 	inserted := b.asString(args[3])
 	return b.grown(fill("CASE WHEN $2 BETWEEN 1 AND length($1) AND $3 >= 0 THEN left($1, $2 - 1) || COALESCE($4, '') || substr($1, $2 + $3) END",
-		e.sql, b.intSQL(args[1]), b.intSQL(args[2]), inserted.sql), e, inserted)
+		e.sql, b.intSQL(args[1]), b.intSQL(args[2]), inserted.sql), grownType(e, inserted))
 }
 
-func joinStrings(name string) func(*binder, []expr) expr {
-	return func(b *binder, args []expr) expr {
-		args = mapped(args, b.asString)
-		parts := sqlOf(args)
-		parts[0] = "COALESCE(" + parts[0] + ", '')"
-		return b.grown(name+"("+list(parts)+")", args...)
+func (b *binder) concat(args []expr) expr {
+	t := typerule.Concat(mapped(args, func(e expr) sqltype.Type { return e.typ }))
+	sql := "concat(" + list(sqlOf(mapped(args, b.asString))) + ", '')"
+	if bounded(t) && int(t.Length) < t.Kind.MaxLength() {
+		return expr{sql: sql, typ: t}
 	}
+	return b.grown(sql, t)
+}
+
+func (b *binder) concatWithSeparator(args []expr) expr {
+	args = mapped(args, b.asString)
+	separator := args[0]
+	if separator.isWide() {
+		separator = b.limited(separator, itoa(len(args)-2))
+	}
+	return b.grown(fill("concat_ws(COALESCE($1, ''), $2)", separator.sql, list(sqlOf(args[1:]))), grownType(args...))
 }
 
 // str right-aligns a number, giving up decimals and then showing stars if it does not fit.
@@ -253,7 +268,7 @@ func (b *binder) str(args []expr) expr {
 	for d := max(0, min(decimals, mostDecimals, width-2)); d >= 0; d-- {
 		sql += fill(" WHEN length($1) <= $2 THEN lpad($1, $2, ' ')", fixedText(number, d), itoa(width))
 	}
-	return expr{sql: sql + " ELSE " + stars + " END", typ: varchar(int32(width))}
+	return b.working(expr{sql: sql + " ELSE " + stars + " END", typ: varchar(int32(width))}, 1)
 }
 
 func (b *binder) quoteName(args []expr) expr {

@@ -64,7 +64,7 @@ func (b *binder) addKey(g *grouping, node tsql.Expr, subtotals bool) string {
 	if _, isColumn := unparen(node).(*tsql.ColumnRef); !isColumn {
 		g.computed = true
 	}
-	shown := representative(input)
+	shown := b.representative(input)
 	if subtotals && shown != input.sql {
 		shown = fill("CASE WHEN GROUPING($1) = 0 THEN $2 END", b.key(input), shown)
 	}

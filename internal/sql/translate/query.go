@@ -36,11 +36,9 @@ func (k block) relation() relation {
 	r := relation{columns: make([]Column, len(k.items))}
 	items := make([]string, len(k.items))
 	for i, item := range k.items {
-		if item.typ.Kind.IsString() || item.typ.Kind.IsBinary() { // DuckDB takes x || NULL for an integer
-			item.sql = cast(item.sql, item.typ)
-		}
-		items[i] = item.sql + " AS " + columnAlias(i)
+		items[i] = item.typedSQL() + " AS " + columnAlias(i)
 		r.columns[i] = Column{Name: item.name, Type: item.typ, Numbered: item.numbered, Collation: item.collation.Collation, collated: item.collation.explicit}
+		r.columns[i].weight = weighed(item.sql)
 	}
 	r.sql = "SELECT " + list(items) + k.from
 	return r
@@ -50,7 +48,7 @@ func (k block) relation() relation {
 func (r relation) outputs(alias string) []output {
 	items := make([]output, len(r.columns))
 	for i, c := range r.columns {
-		items[i] = output{c.Name, expr{sql: alias + "." + columnAlias(i), typ: c.Type, collation: label{Collation: c.Collation}}}
+		items[i] = output{c.Name, expr{sql: alias + "." + columnAlias(i) + c.weight, typ: c.Type, collation: label{Collation: c.Collation}}}
 	}
 	return items
 }
@@ -166,6 +164,11 @@ func (b *binder) selectQuery(n *tsql.Select, q *tsql.Query, parent *scope) relat
 	}
 	if n.Distinct {
 		k, keys = b.distinctSorted(k, keys)
+	}
+	if k.from != "" {
+		for i, item := range k.items {
+			k.items[i].expr = b.perRow(item.expr)
+		}
 	}
 	r := b.limit(k, keys, n.Top, q, parent)
 	if k.from == "" && n.Top == nil && q.Offset == nil && len(k.items) == 1 {

@@ -74,16 +74,19 @@ func (b *binder) distinct(k block, having string) relation {
 	for i, item := range items {
 		if item.value == nil {
 			keys = append(keys, b.key(item.expr))
-			items[i].sql = representative(item.expr)
+			items[i].sql = b.representative(item.expr)
 		}
 	}
 	return block{items, k.from + " GROUP BY " + list(keys) + clause("HAVING", having)}.relation()
 }
 
 // representative picks one spelling from a group of equal values.
-func representative(e expr) string {
-	if e.typ.Kind.IsString() {
+func (b *binder) representative(e expr) string {
+	switch {
+	case e.typ.Kind.IsString():
 		return "min(" + e.sql + ")"
+	case e.typ.Kind.IsBinary():
+		return fill(b.unhex, "min("+fill(b.hex, e.sql)+")")
 	}
 	return e.sql
 }

@@ -40,7 +40,8 @@ type Column struct {
 	// Read and Write convert $1 from and to a column whose own type is not Storage(Type).
 	Read, Write string
 
-	collated bool // by a COLLATE in the query that gives it
+	weight   string // see weighed
+	collated bool   // by a COLLATE in the query that gives it
 }
 
 // Identity describes a column that numbers its rows.

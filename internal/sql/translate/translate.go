@@ -76,7 +76,10 @@ type binder struct {
 	depth     int // of the expression being translated
 	selects   int
 	groupings int // nested within the current query
-	// maxSize bounds an expression's SQL, in which guards repeat their operands.
+	sharings  int // that are being built, one within another
+	// inDefault is set for a column's default, which can hold no let.
+	inDefault bool
+	// maxSize bounds an expression's SQL.
 	maxSize int
 	spent   int // bytes of SQL made, counting each level of nesting
 	// stored is set for SQL that outlives the session: views and defaults.
@@ -98,6 +101,8 @@ func (d *Dialect) Translate(statement tsql.Statement, source string, session Ses
 	return d.bind(source, session, func(b *binder) *Statement {
 		translated := b.statement(statement)
 		b.spend(len(translated.SQL))
+		b.checkCopies(translated.SQL)
+		b.checkCopies(strings.Join(translated.Setup, ""))
 		return translated
 	})
 }
@@ -112,10 +117,12 @@ func (d *Dialect) bind(source string, session Session, run func(*binder) *Statem
 			panic(r)
 		}
 	}()
-	return run(&binder{
+	result = run(&binder{
 		Dialect: d, session: session, source: source,
 		maxSize: baseMaxSize + 32*len(source), maxRecursion: defaultMaxRecursion,
-	}), nil
+	})
+	result.shareAllowance()
+	return result, nil
 }
 
 func (b *binder) statement(statement tsql.Statement) *Statement {

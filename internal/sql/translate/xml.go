@@ -31,7 +31,9 @@ func (b *binder) forXML(q *tsql.Query, parent *scope, markup bool) relation {
 	}
 	parts := mapped(rows.items[:width], func(item output) string { return b.xmlText(item, markup) })
 	joined := typed(typeText, "string_agg(concat($1), ''$2)", list(parts), b.orderBy(keys))
-	return block{[]output{{xmlColumn, joined}}, rows.from}.relation()
+	whole := b.wrap(block{[]output{{xmlColumn, joined}}, rows.from}.relation())
+	whole.items[0].expr = b.joined(whole.items[0].expr)
+	return whole.relation()
 }
 
 func (b *binder) xmlText(item output, markup bool) string {
