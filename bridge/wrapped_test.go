@@ -198,13 +198,14 @@ func TestWrappedTextIsAnonymous(t *testing.T) {
 	const script = "SELECT PhotoZSQL.Admin.ConfigScript()"
 	before := servertest.Text(t, a.conn, script)
 	for query, number := range map[string]int32{
-		appendix.Configure:                       sqltype.NumberPermissionDenied,
-		script:                                   sqltype.NumberPermissionDenied,
-		"SELECT Config.RemoveInitialization()":   sqltype.NumberPermissionDenied,
-		"SELECT [photoz].Admin.CacheClear()":     sqltype.NumberPermissionDenied,
-		"SELECT PhotoZSQL.Util.ShowPlan(1)":      sqltype.NumberPermissionDenied,
-		"SELECT * FROM PhotoZSQL.dbo.Running":    sqltype.NumberPermissionDenied,
-		"SELECT " + same("Config.SetupIGM('x')"): sqltype.NumberPermissionDenied,
+		appendix.Configure:                             sqltype.NumberPermissionDenied,
+		script:                                         sqltype.NumberPermissionDenied,
+		"SELECT Config.RemoveInitialization()":         sqltype.NumberPermissionDenied,
+		"SELECT [photoz].Admin.CacheClear()":           sqltype.NumberPermissionDenied,
+		"SELECT * FROM Config.ListSavedCalibrations()": sqltype.NumberPermissionDenied,
+		"SELECT PhotoZSQL.Util.ShowPlan(1)":            sqltype.NumberPermissionDenied,
+		"SELECT * FROM PhotoZSQL.dbo.Running":          sqltype.NumberPermissionDenied,
+		"SELECT " + same("Config.SetupIGM('x')"):       sqltype.NumberPermissionDenied,
 
 		"DECLARE @r int = PhotoZSQL.Config.RemoveInitialization() SELECT @r":                               sqltype.NumberPermissionDenied,
 		"DECLARE @n int = (SELECT MAX(n) FROM Numbers) SELECT " + fit("@n"):                                sqltype.NumberUnsupported,
