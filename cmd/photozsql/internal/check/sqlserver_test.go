@@ -51,6 +51,8 @@ func TestTheScriptedSQLServerPasses(t *testing.T) {
 
 func TestEachFaultOfSQLServerFailsItsRow(t *testing.T) {
 	for _, c := range []struct{ row, old, replacement, detail string }{
+		{"paper: configuration", "TEXTSIZE 2147483647", "TEXTSIZE 16", "-9999"},
+		{"plan: constant", "objID, @_pz_value", "objID,-@_pz_value", "but the engine gives"},
 		{"SET TEXTSIZE", "g.m AS _pz", "g.e AS _pz", "but the engine gives"},
 		{"browse mode", "dered_g AS _pz", "dered_u AS _pz", "but the engine gives"},
 		{"SET STATISTICS XML", "dered_g AS _pz", "dered_u AS _pz", "but the engine gives"},
