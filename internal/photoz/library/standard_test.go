@@ -139,3 +139,10 @@ func BenchmarkColdCOSMOS(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkOpen(b *testing.B) {
+	dir := librarytest.PublishedDir(b)
+	for b.Loop() {
+		librarytest.SDSS(b, librarytest.Open(b, dir))
+	}
+}
