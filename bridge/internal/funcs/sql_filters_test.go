@@ -48,3 +48,12 @@ func TestWhatWasMadeWithAStandInOfPS1SaysSo(t *testing.T) {
 		wantClose(t, call, u.column("SELECT FilterID FROM PhotoZSQL.Config.ListCalibration() WHERE ZeroPoint = 0.25 ORDER BY FilterID"), want, 0)
 	}
 }
+
+func TestSurveyFiltersWorkByNameAndID(t *testing.T) {
+	u := builtinUser(t, smallSet)
+	byName := u.chi2(galaxy{filters: "'kids/u|DES/g|HSC/r2|HST/ACS_F775W|JWST/F090W'"})
+	byID := u.chi2(galaxy{filters: "'10151|10101|10143|10206|10302'"})
+	if sdss := u.chi2(galaxy{}); byName != byID || byName == sdss {
+		t.Errorf("chi2 is %g by name, %g by ID, and %g with SDSS's filters", byName, byID, sdss)
+	}
+}

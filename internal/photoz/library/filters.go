@@ -39,26 +39,28 @@ func band(blue, red, blueWidth, redWidth, centre float64) model.Band {
 // drawnBands are the stand-ins that have edges of their own. Saved models know
 // them by their points, so they must not change.
 var drawnBands = map[int]model.Band{
-	14:    band(3250, 3850, 400, 250, 3557),                                                           // SDSS/u
-	15:    band(4000, 5350, 350, 250, 4702),                                                           // SDSS/g
-	16:    band(5580, 6750, 380, 380, 6175),                                                           // SDSS/r
-	17:    band(6870, 8240, 200, 200, 7491),                                                           // SDSS/i
-	18:    band(8260, 9550, 300, 1900, 8946),                                                          // SDSS/z
-	54:    band(7050, 9550, 250, 350, 8012),                                                           // HST/F814W
-	10001: model.Band{Blue: 3480, Red: 3960, BlueWidth: 450, RedWidth: 200, Centre: 3706, Leak: 3e-4}, // LSST/u
-	10002: band(4020, 5520, 250, 250, 4790),                                                           // LSST/g
-	10003: band(5520, 6910, 250, 250, 6210),                                                           // LSST/r
-	10004: band(6910, 8180, 250, 250, 7550),                                                           // LSST/i
-	10005: band(8180, 9220, 250, 250, 8680),                                                           // LSST/z
-	10006: band(9250, 10250, 250, 900, 9750),                                                          // LSST/y
-	10011: band(4140, 5510, 300, 150, 4849),                                                           // PS1/g
-	10012: band(5500, 6890, 150, 150, 6201),                                                           // PS1/r
-	10013: band(6900, 8190, 150, 150, 7535),                                                           // PS1/i
-	10014: band(8180, 9220, 150, 150, 8674),                                                           // PS1/z
-	10015: band(9180, 10010, 150, 700, 9628),                                                          // PS1/y
-	10021: band(11250, 13450, 600, 600, 12390),                                                        // 2MASS/J
-	10022: band(15100, 17900, 700, 700, 16490),                                                        // 2MASS/H
-	10023: band(20150, 23100, 900, 700, 21640),                                                        // 2MASS/Ks
+	14: band(3250, 3850, 400, 250, 3557),  // SDSS/u
+	15: band(4000, 5350, 350, 250, 4702),  // SDSS/g
+	16: band(5580, 6750, 380, 380, 6175),  // SDSS/r
+	17: band(6870, 8240, 200, 200, 7491),  // SDSS/i
+	18: band(8260, 9550, 300, 1900, 8946), // SDSS/z
+	54: band(7050, 9550, 250, 350, 8012),  // HST/F814W
+	10001: { // LSST/u
+		Blue: 3480, Red: 3960, BlueWidth: 450, RedWidth: 200, Centre: 3706, Leak: 3e-4,
+	},
+	10002: band(4020, 5520, 250, 250, 4790),    // LSST/g
+	10003: band(5520, 6910, 250, 250, 6210),    // LSST/r
+	10004: band(6910, 8180, 250, 250, 7550),    // LSST/i
+	10005: band(8180, 9220, 250, 250, 8680),    // LSST/z
+	10006: band(9250, 10250, 250, 900, 9750),   // LSST/y
+	10011: band(4140, 5510, 300, 150, 4849),    // PS1/g
+	10012: band(5500, 6890, 150, 150, 6201),    // PS1/r
+	10013: band(6900, 8190, 150, 150, 7535),    // PS1/i
+	10014: band(8180, 9220, 150, 150, 8674),    // PS1/z
+	10015: band(9180, 10010, 150, 700, 9628),   // PS1/y
+	10021: band(11250, 13450, 600, 600, 12390), // 2MASS/J
+	10022: band(15100, 17900, 700, 700, 16490), // 2MASS/H
+	10023: band(20150, 23100, 900, 700, 21640), // 2MASS/Ks
 }
 
 // lastReserved is the last of the IDs that no user's filter can have, together
