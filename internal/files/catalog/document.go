@@ -45,11 +45,15 @@ func (d *document) endsInMidLine() bool {
 	return !strings.HasSuffix(last, "\n") && !strings.HasSuffix(last, "\r")
 }
 
-// warnOfDamage is for formats that programs write, which end each line.
-func (d *document) warnOfDamage(h *header) {
+// warnOfCut is for formats that programs write, which end each line.
+func (d *document) warnOfCut(h *header) {
 	if d.endsInMidLine() {
 		h.warn("the last line has no line end, so the file may be cut short")
 	}
+}
+
+func (d *document) warnOfDamage(h *header) {
+	d.warnOfCut(h)
 	if d.guessed {
 		h.warnOfEncoding()
 	}

@@ -154,6 +154,7 @@ func TestDamagedFormatsAreRefused(t *testing.T) {
 		checkRefused(t, save(t, text), want)
 	}
 	check(t, save(t, strings.TrimSuffix(ecsvSample, "\n")), Options{}, sampleTable, "may be cut short")
+	check(t, save(t, strings.TrimSuffix(vizierSample, "0\n\n")), Options{}, sampleTable, "may be cut short")
 	check(t, save(t, "\\RowsRetrieved = 4\n"+ipacSample), Options{}, sampleTable, "counts 4 rows")
 }
 

@@ -95,6 +95,9 @@ func openText(d *document, opts Options, h *header) (source, error) {
 	if text.Guessed() {
 		h.warnOfEncoding()
 	}
+	if isVizieR := table.name != "" && l.units != nil; isVizieR {
+		d.warnOfCut(h)
+	}
 	usual, sure, err := fileNotation(surveys, opts.Decimal)
 	if err != nil {
 		return nil, err
