@@ -107,7 +107,7 @@ func TestFitExplainsWhatItCannotRead(t *testing.T) {
 	mustFail(t, `no column "nope"`, "fit", good, "--band", "14=nope")
 	mustFail(t, "two bands", "fit", good, "--band", "14=u", "--band", "15=u")
 	mustFail(t, "would replace the catalogue", "fit", good, "-o", good)
-	mustFail(t, "cannot write .fits", "fit", good, "-o", good+".fits")
+	mustFail(t, "cannot write .xlsx", "fit", good, "-o", good+".xlsx")
 	mustFail(t, "step", "fit", good, "--z-step", "0")
 	mustFail(t, `line 3 holds "oops"`, "fit", tempFile(t, "bad.csv", "u,g,r,i,z\n20,19,18,17,17\n20,oops,18,17,17"), "--assume-error", "0.1")
 }
