@@ -177,13 +177,18 @@ func (db database) nestingIsLinear(t *testing.T) {
 func (db database) nestingAcrossQueries(t *testing.T) {
 	s := db.connect(t, nil)
 	createNested(t, s)
-	for _, form := range []string{"NULLIF(i, 0)", "7 / i", "CAST(i AS tinyint) + 0", "IIF(i IN (0, 1, 2), 1, 0)"} {
+	for _, form := range []string{"NULLIF(i, 0)", "7 / i", "CAST(i AS tinyint) + 0", "IIF(i IN (0, 1, 2), 1, 0)", "i * i"} {
 		query := "SELECT i FROM #nested"
 		for range nestingDepth {
 			query = "SELECT " + form + " AS i FROM (" + query + ") t"
 		}
 		finishes(t, s, form+" in derived tables", "SELECT i FROM ("+query+") t WHERE i > 0")
 	}
+	applied := "#nested t0"
+	for i := range nestingDepth {
+		applied += fmt.Sprintf(" CROSS APPLY (SELECT t%d.i * t%[1]d.i AS i) t%d", i, i+1)
+	}
+	finishes(t, s, "CROSS APPLY", fmt.Sprintf("SELECT 1 FROM %s WHERE t%d.i > 0", applied, nestingDepth))
 	const one = "(SELECT MAX(i) FROM #nested)"
 	expect(t, s, "SELECT "+strings.Repeat("NULLIF(", nestingDepth)+one+strings.Repeat(", 0)", nestingDepth), "1")
 	// These cannot be given a name, and are refused at once.

@@ -198,6 +198,9 @@ func (b *binder) concatenate(t sqltype.Type, left, right expr) expr {
 	}
 	parts := mapped(b.copied([]expr{left, right}), func(e expr) string { return b.implicit(e, open).sql })
 	joined := typed(open, "($1 || $2)", parts...)
+	if t.Kind.IsBinary() {
+		joined.sql = joined.typedSQL()
+	}
 	if int(t.Length) == t.Kind.MaxLength() {
 		joined = b.implicit(joined, t)
 	}

@@ -171,6 +171,9 @@ func (b *binder) selectQuery(n *tsql.Select, q *tsql.Query, parent *scope) relat
 		}
 	}
 	r := b.limit(k, keys, n.Top, q, parent)
+	if n.Top == nil && len(keys) == 0 && slices.ContainsFunc(k.items, output.isHeavy) {
+		r = r.fenced()
+	}
 	if k.from == "" && n.Top == nil && q.Offset == nil && len(k.items) == 1 {
 		r.constant = k.items[0].value
 	}

@@ -2,9 +2,7 @@ package translate
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -107,29 +105,3 @@ func (e expr) typedSQL() string {
 	return e.sql
 }
 
-// The databases put a derived column's expression in place of its name. So the
-// name carries the expression's length in a comment, and counts as that long.
-var weightComment = regexp.MustCompile(`/\*(\d{1,4})\*/`)
-
-func weight(sql string) int {
-	total := len(sql)
-	if total > longOperand || !strings.Contains(sql, "/*") {
-		return total
-	}
-	for _, comment := range weightComment.FindAllStringSubmatch(sql, -1) {
-		n, _ := strconv.Atoi(comment[1])
-		total += n
-	}
-	return total
-}
-
-// weighed returns the comment for a column that is computed by sql.
-func weighed(sql string) string {
-	switch {
-	case strings.ContainsAny(sql, "( "):
-		return "/*" + itoa(min(weight(sql), longOperand)) + "*/"
-	case strings.HasSuffix(sql, "*/"): // another derived column
-		return sql[strings.LastIndex(sql, "/*"):]
-	}
-	return ""
-}
