@@ -203,7 +203,7 @@ func (db database) randomExpressions(t *testing.T) {
 		got, err := query(text)
 		want, wantErr := g.evaluate(text)
 		// A planner that computes constants ahead may reach an error early, or drop one beside a NULL. With columns it cannot.
-		early := db.name == "postgres" && err != nil && wantErr == nil
+		early := err != nil && wantErr == nil && unreachable.MatchString(text)
 		if early && errorNumber(err) != sqltype.NumberUnsupported || err == nil && got.Null && wantErr != nil {
 			folded++
 			text = strings.NewReplacer("@k", "@c", "@v", "@c").Replace(text)
@@ -228,6 +228,9 @@ func (db database) randomExpressions(t *testing.T) {
 func needsMoreDigits(err error) bool {
 	return err != nil && regexp.MustCompile(`multiplication of DECIMAL\(38\)|Casting value .* to type DECIMAL\(38,`).MatchString(err.Error())
 }
+
+// unreachable finds an expression that need not compute all its parts.
+var unreachable = regexp.MustCompile(`ISNULL|COALESCE|IIF|CASE|NULLIF`)
 
 var operandName = regexp.MustCompile(`@[cvk]\d+`)
 

@@ -32,7 +32,11 @@ func (b *binder) unary(op string, e expr) expr {
 		e = b.implicit(e, sqltype.Type{Kind: sqltype.SmallInt})
 	}
 	if e.value == nil || slices.Contains([]int64{math.MinInt16, math.MinInt32, math.MinInt64}, e.value.Int) {
-		return typed(e.typ, "(- $1)", e.sql)
+		negated := typed(e.typ, "(- $1)", e.sql)
+		if k.IsDecimal() { // DuckDB loses the type of a NULL
+			negated.sql = cast(negated.sql, e.typ)
+		}
+		return negated
 	}
 	v := *e.value
 	v.Int = -v.Int

@@ -104,4 +104,3 @@ func (e expr) typedSQL() string {
 	}
 	return e.sql
 }
-
