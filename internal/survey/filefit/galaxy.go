@@ -125,7 +125,7 @@ func measure(cfg *engine.Config, o *engine.Observation, i int) (MeasuredBand, er
 	settings := cfg.Band(o.Filters[i])
 	correction := settings.ZeroPoint
 	unit := float64(cfg.FluxUnit())
-	if r := cfg.Refinements(); r.LimitSigmas > 0 && band.Flux == r.LimitMarker {
+	if r := cfg.Refinements(); r.LimitSigmas > 0 && float32(band.Flux) == float32(r.LimitMarker) { // a file may hold it in single precision
 		band.Flux = 0
 		band.LimitSigmas = r.LimitSigmas
 		if o.Input == engine.Magnitudes {
