@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"strings"
 	"sync"
 	"time"
 
@@ -57,11 +56,7 @@ func Open(options Options) (*Server, error) {
 	if err := enableGoDebug("x509negativeserial"); err != nil {
 		return nil, err
 	}
-	config, err := msdsn.Parse(address.String())
-	if _, chosen := config.Parameters[msdsn.Encrypt]; err == nil && !chosen {
-		address.RawQuery = strings.TrimPrefix(address.RawQuery+"&encrypt=true", "&")
-		config, err = msdsn.Parse(address.String())
-	}
+	config, err := parseAddress(*address)
 	if err != nil {
 		return nil, fmt.Errorf("the upstream address: %w", err)
 	}

@@ -12,6 +12,8 @@ import (
 	"errors"
 	"io"
 	"net"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -98,6 +100,24 @@ func TestTheAutomaticCertificate(t *testing.T) {
 		"certificate=" + other:                      "serverCertificate=FILE",
 		"serverCertificate=" + other:                "serverCertificate=FILE",
 	})
+}
+
+func TestCertificateFilesMayHaveAnyExtension(t *testing.T) {
+	certificate, pemFile := servertest.AutomaticCertificate(t)
+	pemData, err := os.ReadFile(pemFile)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := map[string]string{}
+	for name, data := range map[string][]byte{"linux.crt": pemData, "windows.cer": certificate.Certificate[0]} {
+		path := filepath.Join(t.TempDir(), name)
+		if err := os.WriteFile(path, data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		want["certificate="+path] = ""
+		want["serverCertificate="+path] = ""
+	}
+	checkLogins(t, secureServer(t, &tls.Config{Certificates: []tls.Certificate{*certificate}}, nil), want)
 }
 
 func TestAnIssuersCertificateMustNameTheHost(t *testing.T) {
