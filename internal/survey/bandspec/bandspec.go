@@ -35,7 +35,7 @@ func Parse(spec string) (Band, error) {
 
 // ErrorColumns returns the usual names for the errors of a column, the likeliest first.
 func ErrorColumns(value string) []string {
-	names := []string{value + "_err", value + "err", value + "_error", "err_" + value, "e_" + value}
+	names := []string{value + "_err", value + "err", value + "_error", "err_" + value, "e_" + value, value + "_ivar"}
 	kind, band, ok := strings.Cut(value, "_")
 	if !ok {
 		return names
@@ -46,5 +46,5 @@ func ErrorColumns(value string) []string {
 	case "f":
 		return append(names, "e_"+band, "ferr_"+band)
 	}
-	return append(names, kind+"err_"+band, kind+"_err_"+band)
+	return append(names, kind+"err_"+band, kind+"_err_"+band, kind+"_ivar_"+band, kind+"ivar_"+band)
 }

@@ -1,36 +1,40 @@
 // Package photometry binds the columns of a catalogue to filters, by name, and
 // reads its rows as observations for the engine.
+//
+// A Mapping is what the user said. Resolve turns it into a Binding, which names
+// every column and conversion. That can be applied to any number of files, or written as SQL.
 package photometry
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
+	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
-	"github.com/photozsql/photozsql/internal/photoz/fluxunit"
 	"github.com/photozsql/photozsql/internal/photoz/library"
-	"github.com/photozsql/photozsql/internal/photoz/library/curvefile"
 	"github.com/photozsql/photozsql/internal/setting"
-	"github.com/photozsql/photozsql/internal/survey/bandspec"
 )
 
-// A Mapping says what the columns of a catalogue hold. With neither Bands nor
-// FilterSets, SkyServer's columns are looked for.
+// A Mapping says what the columns of a catalogue hold. If it names no filters,
+// surveys are recognised from the columns.
 type Mapping struct {
 	// Bands are each as bandspec.Parse reads them.
 	Bands []string
 	// FilterSets are each a directory of curves, or a family of the library such
 	// as LSST. Filter X is bound to the column X, mag_X or flux_X, if there is one.
 	FilterSets []string
+	Surveys    []string
+	// Patterns replace the usual columns of FilterSets and Surveys: VALUE[,ERROR[,EXTINCTION]], with {band}.
+	Patterns []string
+	// Translate and FilterRes are EAZY's files.
+	Translate, FilterRes string
 
-	Unit        string    // see ParseUnit
+	Unit string // of all bands; see ParseUnit
+	// BandUnits are each BANDS=UNIT, where BANDS lists families, filters, bands or columns.
+	BandUnits []string
+
 	FitSpace    string    // "mag" or "flux"; by default that of the input
 	Softening   float64   // in magnitudes
 	AssumeError float64   // in magnitudes, for bands without a column of errors
@@ -39,211 +43,141 @@ type Mapping struct {
 	SDSSAsinh   bool      // the SDSS bands are asinh magnitudes
 
 	// With HasLimits, a band whose value is LimitMarker has an upper limit for its error.
+	// An infinity or NaN stands for both, and for an empty cell.
 	HasLimits   bool
 	LimitMarker float64
+	LimitSigmas float64 // 1 if zero
 }
 
-// A Band is a filter and its columns. An absent column is -1.
-type Band struct {
-	library.Filter
-	Value, Error, Extinction int
-}
-
-// ParseUnit reads "mag" for AB magnitudes, a unit of flux density, or "zp25" for
-// fluxes whose AB magnitude is 25 - 2.5 log10(f).
-func ParseUnit(name string) (engine.Space, engine.FluxUnit, error) {
-	if unit, ok := fluxunit.Parse(name); ok {
-		return engine.Fluxes, unit, nil
-	}
-	if name == "" || strings.EqualFold(name, "mag") {
-		return engine.Magnitudes, engine.CGS, nil
-	}
-	return 0, 0, fmt.Errorf("unknown unit %q: use mag, %s, or a zero point such as zp25", name, fluxunit.Names)
-}
+// sampleRows is how many rows are read ahead, to see what the columns hold.
+const sampleRows = 1000
 
 // A binder finds the bands of one catalogue.
 type binder struct {
-	ctx   context.Context
-	file  *catalog.Reader
-	lib   *library.Library
-	notes []string
+	Mapping
+	file   *catalog.Reader
+	lib    *library.Library
+	sample [][]catalog.Value
+	bands  []Reading
+	notes  []error
 }
 
-func (b *binder) bind(m Mapping) (bands []Band, err error) {
-	if len(m.Bands)+len(m.FilterSets) == 0 {
-		return b.skyServer()
-	}
-	for _, spec := range m.Bands {
-		band, err := b.explicit(spec)
-		if err != nil {
-			return nil, err
-		}
-		bands = append(bands, band)
-	}
-	for _, set := range m.FilterSets {
-		bands, err = b.appendSet(bands, set)
-		if err != nil {
-			return nil, err
-		}
-	}
-	if len(bands) < 2 {
-		return nil, errors.New("a fit needs at least two bands")
-	}
-	return bands, nil
+func (b *binder) note(format string, args ...any) {
+	b.notes = append(b.notes, setting.Errorf(format, args...))
 }
 
-func (b *binder) explicit(text string) (band Band, err error) {
-	spec, err := bandspec.Parse(text)
-	if err != nil {
-		return Band{}, err
+// Resolve works out how to read a catalogue. It loads no curve, and leaves the rows unread.
+func Resolve(file *catalog.Reader, lib *library.Library, m Mapping) (Binding, error) {
+	if !(m.Softening >= 0 && m.AssumeError >= 0 && m.Softening+m.AssumeError < math.Inf(1)) {
+		return Binding{}, errors.New("the softening and the assumed error must be finite, and not negative")
 	}
-	band.Value, err = b.file.Find(spec.Value)
-	if err != nil {
-		return Band{}, err
+	b := binder{Mapping: m, file: file, lib: lib, sample: file.Peek(sampleRows)}
+	for _, step := range []func() error{b.findBands, b.checkBands, b.settleUnits, b.settleDust} {
+		if err := step(); err != nil {
+			return Binding{}, err
+		}
 	}
-	band.Error, err = b.findOr(spec.Error, b.errorColumn(spec.Value))
-	if err != nil {
-		return Band{}, err
-	}
-	band.Extinction, err = b.findOr(spec.Extinction, -1)
-	if err != nil {
-		return Band{}, err
-	}
-	band.Filter, err = b.loadFilter(spec.Filter)
-	return band, err
+	return b.binding()
 }
 
-// findOr returns the column of a name, or the usual one if no name is given.
-func (b *binder) findOr(name string, usual int) (int, error) {
-	if name == "" {
-		return usual, nil
+func (b *binder) findBands() error {
+	for _, spec := range b.Bands {
+		if err := b.addExplicit(spec); err != nil {
+			return err
+		}
 	}
-	return b.file.Find(name)
+	if b.Translate+b.FilterRes != "" {
+		if err := b.addEAZY(); err != nil {
+			return err
+		}
+	}
+	for _, name := range b.Surveys {
+		if err := b.addSurvey(name); err != nil {
+			return err
+		}
+	}
+	for _, set := range b.FilterSets {
+		if err := b.addSet(set); err != nil {
+			return err
+		}
+	}
+	if len(b.Patterns) > 0 && len(b.Surveys)+len(b.FilterSets) == 0 {
+		return setting.Errorf("%v needs to know the filters: add %v or %v", setting.ColumnPatterns, setting.Survey.To("NAME"), setting.FilterSet.To("FAMILY|DIR"))
+	}
+	if len(b.bands) == 0 {
+		if err := b.recognise(); err != nil {
+			return err
+		}
+	}
+	b.dropDustBands()
+	return nil
 }
 
-// loadFilter takes a file if there is one of that name. Only commands that a
-// user runs come here, never SQL.
-func (b *binder) loadFilter(name string) (library.Filter, error) {
-	ref := library.ParseRef(name)
-	_, errNumber := strconv.Atoi(name)
-	if info, err := os.Stat(name); err != nil || info.IsDir() || errNumber == nil {
-		return b.lib.Filter(b.ctx, ref)
-	}
-	data, err := os.ReadFile(name)
-	if err != nil {
-		return library.Filter{}, err
-	}
-	file, err := curvefile.Parse(data)
-	if err != nil {
-		return library.Filter{}, fmt.Errorf("%s: %w", name, err)
-	}
-	filter, err := file.Filter(name)
-	return library.Filter{Entry: library.Entry{Kind: library.KindFilter, Name: name}, Filter: filter}, err
+func (b *binder) isBound(column string) bool {
+	return slices.ContainsFunc(b.bands, func(r Reading) bool { return r.Value == column })
 }
 
-// firstColumn returns the first of the patterns that names a column when text replaces its *.
-func (b *binder) firstColumn(text string, patterns ...string) int {
-	for _, pattern := range patterns {
-		if i := b.file.Index(strings.Replace(pattern, "*", text, 1)); i >= 0 {
-			return i
+func (b *binder) checkBands() error {
+	if len(b.bands) < 2 {
+		return errors.New("a fit needs at least two bands")
+	}
+	for i, band := range b.bands {
+		if slices.ContainsFunc(b.bands[:i], func(r Reading) bool { return r.Value == band.Value && r.Rows == nil }) {
+			return fmt.Errorf("column %q is given for two bands", band.Value)
+		}
+		if _, err := b.file.FindNumeric(band.Value); err != nil {
+			return err
+		}
+		if band.Error == "" && b.AssumeError == 0 {
+			return setting.Errorf("%s has no column of errors for %q: give %v (magnitudes), or name the column with %v",
+				b.file.Name(), band.Value, setting.AssumedError.To("0.05"), setting.Band.To(band.Filter+"="+band.Value+",COLUMN"))
 		}
 	}
-	return -1
+	return nil
 }
 
-func (b *binder) errorColumn(value string) int {
-	for _, name := range bandspec.ErrorColumns(value) {
-		if i := b.file.Index(name); i >= 0 {
-			return i
+func (b *binder) settleDust() error {
+	if b.DustColumn == "" {
+		dust := b.column("ebv", "ebv_sfd98", "e_bv", "ebv_mw", "E(B-V)", "gal_ebv")
+		corrected := slices.ContainsFunc(b.bands, func(r Reading) bool { return r.Extinction != "" || r.dereddened })
+		if dust != "" && !corrected && b.bands[0].Survey != "" {
+			b.note("the bands are not corrected for Galactic dust: %v would do that", setting.DustColumn.To(dust))
 		}
+		return nil
 	}
-	return -1
+	if i := slices.IndexFunc(b.bands, func(r Reading) bool { return r.dereddened }); i >= 0 {
+		b.note("column %q is already corrected for Galactic dust, and %v corrects it again", b.bands[i].Value, setting.DustColumn)
+	}
+	for i := range b.bands {
+		b.bands[i].Extinction = "" // or it would be taken off twice
+	}
+	_, err := b.file.FindNumeric(b.DustColumn)
+	return err
 }
 
-// appendSet binds the filters of a set whose columns are not yet bound.
-func (b *binder) appendSet(bands []Band, set string) ([]Band, error) {
-	members, err := b.members(set)
-	if err != nil {
-		return nil, err
+func (b *binder) binding() (Binding, error) {
+	bound := Binding{
+		Readings: b.bands, Notes: b.notes, Unit: engine.CGS, Softening: b.Softening, AssumeError: b.AssumeError,
+		Missing: b.Missing, DustColumn: b.DustColumn, SDSSAsinh: b.SDSSAsinh, LimitSigmas: b.LimitSigmas,
 	}
-	var absent []string
-	for _, m := range members {
-		value := b.firstColumn(m.short, "dered_*", "modelMag_*", "mag_*", "*_mag", "*mag", "flux_*", "*_flux", "f_*", "*")
-		if value < 0 {
-			absent = append(absent, m.short)
-		} else if !slices.ContainsFunc(bands, func(band Band) bool { return band.Value == value }) {
-			filter, err := b.loadFilter(m.name)
-			if err != nil {
-				return nil, err
-			}
-			bands = append(bands, Band{filter, value, b.errorColumn(b.file.Columns()[value].Name), -1})
+	if bound.LimitSigmas == 0 {
+		bound.LimitSigmas = 1
+	}
+	if i := slices.IndexFunc(b.bands, func(r Reading) bool { return r.Unit.Space == engine.Fluxes }); i >= 0 {
+		bound.Input = engine.Fluxes
+		bound.Unit = b.bands[i].Unit.Flux
+	}
+	for i := range b.bands {
+		if b.HasLimits {
+			b.bands[i].Undetected = []float64{b.LimitMarker}
+			b.bands[i].LimitStated = b.bands[i].Limit == ""
 		}
 	}
-	if len(absent) == len(members) {
-		return nil, fmt.Errorf("%s has no column for any filter of %s (%s); it has %s", b.file.Name(), set, strings.Join(absent, ", "), b.file.ColumnList())
+	spaces := map[string]engine.Space{"": bound.Input, "mag": engine.Magnitudes, "flux": engine.Fluxes}
+	fit, known := spaces[b.FitSpace]
+	if !known {
+		return Binding{}, fmt.Errorf("the space of the fit is mag or flux, not %q", b.FitSpace)
 	}
-	if len(absent) > 0 {
-		b.notes = append(b.notes, fmt.Sprintf("no column was found for these filters of %s: %s", set, strings.Join(absent, ", ")))
-	}
-	return bands, nil
-}
-
-type member struct{ short, name string }
-
-func (b *binder) members(set string) (members []member, err error) {
-	if files, err := os.ReadDir(set); err == nil {
-		for _, file := range files {
-			if name := file.Name(); !file.IsDir() && !strings.HasPrefix(name, ".") {
-				members = append(members, member{strings.TrimSuffix(name, filepath.Ext(name)), filepath.Join(set, name)})
-			}
-		}
-		return members, nil
-	}
-	filters, err := b.lib.Filters()
-	for _, e := range filters {
-		if family, short, _ := strings.Cut(e.Name, "/"); strings.EqualFold(family, set) {
-			members = append(members, member{short, e.Name})
-		}
-	}
-	if err == nil && len(members) == 0 {
-		err = fmt.Errorf("%q is neither a directory nor a family of filters (see `photozsql library list filters`)", set)
-	}
-	return members, err
-}
-
-var sdssBands = []string{"u", "g", "r", "i", "z"}
-
-// skyServer takes the best kind of magnitude that is there in all five bands,
-// and corrects it for extinction if it can.
-func (b *binder) skyServer() ([]Band, error) {
-	for _, kind := range []string{"dered_", "modelMag_", "", "cModelMag_", "petroMag_", "psfMag_", "fiberMag_"} {
-		if slices.ContainsFunc(sdssBands, func(name string) bool { return b.file.Index(kind+name) < 0 }) {
-			continue
-		}
-		if kind == "" && b.errorColumn("u") != b.file.Index("err_u") {
-			break // not SkyServer's spelling, so perhaps another survey's ugriz
-		}
-		return b.sdss(kind)
-	}
-	return nil, setting.Errorf("%s does not have SkyServer's magnitudes: say which columns to use with %v or %v; it has %s",
-		b.file.Name(), setting.FilterSet.To("SDSS|LSST|DIR"), setting.Band.To("FILTER=COLUMN,ERROR_COLUMN"), b.file.ColumnList())
-}
-
-func (b *binder) sdss(kind string) ([]Band, error) {
-	var bands []Band
-	for _, name := range sdssBands {
-		filter, err := b.lib.Filter(b.ctx, library.ParseRef("SDSS/"+name))
-		if err != nil {
-			return nil, err
-		}
-		band := Band{filter, b.file.Index(kind + name), b.errorColumn(kind + name), -1}
-		if kind == "" {
-			band.Error = b.firstColumn(name, "err_*", "modelMagErr_*") // zErr is the redshift's
-		}
-		if kind != "dered_" {
-			band.Extinction = b.file.Index("extinction_" + name)
-		}
-		bands = append(bands, band)
-	}
-	return bands, nil
+	bound.Fit = fit
+	return bound, nil
 }

@@ -2,116 +2,149 @@ package photometry
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"math"
+	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/photoz/library"
-	"github.com/photozsql/photozsql/internal/physics"
+	"github.com/photozsql/photozsql/internal/photoz/library/curvefile"
 	"github.com/photozsql/photozsql/internal/setting"
 )
 
-// A Table is a catalogue whose bands are known.
+// A Table is a catalogue with a Binding applied to it.
 type Table struct {
 	*catalog.Reader
+	Binding
 	Bands []Band
-	// Notes say what was assumed in binding. Show them to the user.
-	Notes []string
 
-	mapping    Mapping
-	filters    []*engine.Filter
-	input, fit engine.Space
-	unit       engine.FluxUnit
-	dust       int
+	filters []*engine.Filter
+	dust    int
+	markers []markerCount
+}
+
+// A Band is a filter and the places of its columns. That of an absent column is -1.
+type Band struct {
+	library.Filter
+	Reading                  Reading
+	Value, Error, Extinction int
+	// Path is the file that the curve was read from, if any.
+	Path string
+
+	limit, rows int
 }
 
 // Bind finds the bands of a catalogue.
-func Bind(ctx context.Context, file *catalog.Reader, lib *library.Library, m Mapping) (t *Table, err error) {
-	t = &Table{Reader: file, mapping: m, dust: -1}
-	b := binder{ctx: ctx, file: file, lib: lib}
-	t.Bands, err = b.bind(m)
+func Bind(ctx context.Context, file *catalog.Reader, lib *library.Library, m Mapping) (*Table, error) {
+	binding, err := Resolve(file, lib, m)
 	if err != nil {
 		return nil, err
 	}
-	t.Notes = b.notes
-	if err := t.chooseSpaces(); err != nil {
+	bands, err := binding.Load(ctx, lib)
+	if err != nil {
 		return nil, err
 	}
-	if m.DustColumn != "" {
-		t.dust, err = file.FindNumeric(m.DustColumn)
+	return binding.Apply(file, bands)
+}
+
+// Load reads the binding's curves, once for all the files that it is applied to.
+func (b *Binding) Load(ctx context.Context, lib *library.Library) ([]Band, error) {
+	files := map[string]curvefile.Entries{}
+	bands := make([]Band, len(b.Readings))
+	for i, r := range b.Readings {
+		band := &bands[i]
+		band.Reading = r
+		path, entry := CurveFile(r.Filter)
+		band.Path = path
+		var err error
+		if path == "" {
+			band.Filter, err = lib.Filter(ctx, library.ParseRef(r.Filter))
+		} else {
+			band.Entry = library.Entry{Kind: library.KindFilter, Name: r.Filter}
+			band.Filter.Filter, err = readFilter(r.Filter, path, entry, files)
+		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	for i := range t.Bands {
-		if err := t.checkBand(i); err != nil {
+	return bands, nil
+}
+
+// CurveFile returns the file that a filter names, if there is one, and what follows a #.
+// Only commands that a user runs come here, never SQL.
+func CurveFile(filter string) (path, entry string) {
+	isFile := func(name string) bool {
+		info, err := os.Stat(name)
+		return err == nil && !info.IsDir()
+	}
+	if _, err := strconv.Atoi(filter); err != nil && isFile(filter) {
+		return filter, ""
+	}
+	if cut := strings.LastIndexByte(filter, '#'); cut > 0 && isFile(filter[:cut]) {
+		return filter[:cut], filter[cut+1:]
+	}
+	return "", ""
+}
+
+func readFilter(name, path, choice string, files map[string]curvefile.Entries) (*engine.Filter, error) {
+	if files[path] == nil {
+		data, err := os.ReadFile(path)
+		if err != nil {
 			return nil, err
 		}
-		t.filters = append(t.filters, t.Bands[i].Filter.Filter)
+		files[path], err = curvefile.ParseAll(data)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	if choice == "" && len(files[path]) > 1 {
+		return nil, fmt.Errorf("%s holds %d curves: choose one as %[1]s#NUMBER or %[1]s#NAME", path, len(files[path]))
+	}
+	entry, err := files[path].Choose(choice)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	file, err := entry.Read()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return file.Filter(name)
+}
+
+// Apply finds the binding's columns in a file. The bands are those that Load gave.
+func (b *Binding) Apply(file *catalog.Reader, bands []Band) (_ *Table, err error) {
+	t := &Table{Reader: file, Binding: *b, Bands: slices.Clone(bands), markers: make([]markerCount, len(bands))}
+	find := func(name string) (column int) {
+		if name == "" || err != nil {
+			return -1
+		}
+		column, err = file.FindNumeric(name)
+		return column
+	}
+	t.dust = find(b.DustColumn)
+	for i := range t.Bands {
+		band := &t.Bands[i]
+		r := &band.Reading
+		band.Value = find(r.Value)
+		band.Error = find(r.Error)
+		band.Extinction = find(r.Extinction)
+		band.limit = find(r.LimitColumn())
+		if r.Rows != nil && r.Rows.Text == "" {
+			band.rows = find(r.Rows.Column)
+		} else if r.Rows != nil && err == nil {
+			band.rows, err = file.Find(r.Rows.Column)
+		}
+		t.filters = append(t.filters, band.Filter.Filter)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return t, nil
-}
-
-func (t *Table) chooseSpaces() (err error) {
-	m := t.mapping
-	t.input, t.unit, err = ParseUnit(m.Unit)
-	if err != nil {
-		return err
-	}
-	spaces := map[string]engine.Space{"": t.input, "mag": engine.Magnitudes, "flux": engine.Fluxes}
-	fit, known := spaces[m.FitSpace]
-	t.fit = fit
-	if !known {
-		return fmt.Errorf("the space of the fit is mag or flux, not %q", m.FitSpace)
-	}
-	if !(m.Softening >= 0 && m.AssumeError >= 0 && m.Softening+m.AssumeError < math.Inf(1)) {
-		return errors.New("the softening and the assumed error must be finite, and not negative")
-	}
-	return nil
-}
-
-func (t *Table) checkBand(i int) error {
-	band := &t.Bands[i]
-	value := t.Columns()[band.Value]
-	if t.dust >= 0 {
-		band.Extinction = -1 // or it would be taken off twice
-	}
-	for _, column := range []int{band.Value, band.Error, band.Extinction} {
-		if column < 0 {
-			continue
-		}
-		if _, err := t.FindNumeric(t.Columns()[column].Name); err != nil {
-			return err
-		}
-	}
-	if slices.ContainsFunc(t.Bands[:i], func(b Band) bool { return b.Value == band.Value }) {
-		return fmt.Errorf("column %q is given for two bands", value.Name)
-	}
-	if band.Error < 0 && t.mapping.AssumeError == 0 {
-		return setting.Errorf("%s has no column of errors for %q: name one with %v, or give %v (magnitudes)",
-			t.Name(), value.Name, setting.Band.To(band.Name+"="+value.Name+",COLUMN"), setting.AssumedError.To("0.05"))
-	}
-	return t.checkUnit(value)
-}
-
-// checkUnit compares the unit that was given with what the file says of a column.
-func (t *Table) checkUnit(c catalog.Column) error {
-	space, unit, err := ParseUnit(c.Unit)
-	if c.Unit != "" && err == nil && (space != t.input || unit != t.unit) {
-		if t.mapping.Unit == "" {
-			return setting.Errorf("%s declares column %q in %s: give %v", t.Name(), c.Name, c.Unit, setting.Unit.To(c.Unit))
-		}
-		t.Notes = append(t.Notes, fmt.Sprintf("column %q is read in %s, though the file declares %s", c.Name, t.mapping.Unit, c.Unit))
-	}
-	if name := strings.ToLower(c.Name); t.mapping.Unit == "" && (strings.Contains(name, "flux") || strings.HasPrefix(name, "f_")) {
-		return setting.Errorf("column %q seems to hold fluxes: give %v, such as uJy, nanomaggy or zp25", c.Name, setting.Unit)
-	}
-	return nil
 }
 
 // StandIn reports whether any filter is a built-in stand-in.
@@ -119,41 +152,93 @@ func (t *Table) StandIn() bool {
 	return slices.ContainsFunc(t.Bands, func(b Band) bool { return b.StandIn() })
 }
 
-// Describe says which columns are read as what.
+// Describe says which columns are read as what, with each filter's wavelength.
 func (t *Table) Describe() string {
-	parts := make([]string, len(t.Bands))
+	pivots := make([]float64, len(t.Bands))
 	for i, band := range t.Bands {
-		if band.Source == "" { // a file
-			band.Name = filepath.Base(band.Name)
-		}
-		parts[i] = band.Name + " = " + t.Columns()[band.Value].Name
-		if band.Extinction >= 0 {
-			parts[i] += " less " + t.Columns()[band.Extinction].Name
-		}
-		if band.Error >= 0 {
-			parts[i] += " ± " + t.Columns()[band.Error].Name
-		} else {
-			parts[i] += fmt.Sprintf(" ± %g mag", t.mapping.AssumeError)
+		pivots[i] = band.Filter.Filter.Pivot()
+	}
+	return t.DescribeWith(pivots)
+}
+
+// DescribeWith is Table.Describe for filters that are not loaded. A pivot is zero if it is not known.
+func (b *Binding) DescribeWith(pivots []float64) string {
+	var names []string
+	for _, r := range b.Readings {
+		if r.Survey != "" && !slices.Contains(names, r.Survey) {
+			names = append(names, r.Survey)
 		}
 	}
-	if t.input == engine.Fluxes {
-		return "fluxes in " + t.mapping.Unit + ": " + strings.Join(parts, ", ")
+	var text strings.Builder
+	text.WriteString("bands")
+	if len(names) > 0 {
+		text.WriteString(" of " + strings.Join(names, ", "))
 	}
-	return "magnitudes: " + strings.Join(parts, ", ")
+	text.WriteString(":\n")
+	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for i, r := range b.Readings {
+		name := r.Filter
+		if path, _ := CurveFile(name); path != "" {
+			name = filepath.Base(name)
+		}
+		pivot := ""
+		if pivots[i] > 0 {
+			pivot = fmt.Sprintf("%.0f Å", pivots[i])
+		}
+		fmt.Fprintf(w, "  %s\t%s\t%v\t%s\n", name, pivot, r.Unit, b.describeColumns(r))
+	}
+	_ = w.Flush() // a Builder cannot fail
+	return strings.TrimSuffix(text.String(), "\n")
+}
+
+func (b *Binding) describeColumns(r Reading) string {
+	text := r.Value
+	if r.Extinction != "" && r.Transmission {
+		text += " over " + r.Extinction
+	} else if r.Extinction != "" {
+		text += " less " + r.Extinction
+	}
+	switch {
+	case r.Error == "":
+		text += fmt.Sprintf(" ± %g mag", b.AssumeError)
+	case r.InverseVariance:
+		text += " ± 1/sqrt(" + r.Error + ")"
+	default:
+		text += " ± " + r.Error
+	}
+	if r.ErrorFactor != 0 {
+		text += fmt.Sprintf(" × %.6g", r.ErrorFactor)
+	}
+	if len(r.Undetected) > 0 {
+		text += fmt.Sprintf("; if %s, fainter than %s", strings.ReplaceAll(strings.Trim(fmt.Sprint(r.Undetected), "[]"), " ", " or "), r.LimitColumn())
+	}
+	if r.Rows != nil {
+		text += fmt.Sprintf("; where %s shows the %s", r.Rows.Column, map[bool]string{true: "north", false: "south"}[r.Wanted])
+	}
+	return text
 }
 
 // dustReference is the template that weights the extinction law, as in the paper.
 const dustReference = 511
 
-// Configure adds to a configuration what the mapping says of units and dust.
+// Configure adds to a configuration what the mapping says of units, limits and dust.
 func (t *Table) Configure(ctx context.Context, cfg *engine.Config, lib *library.Library) (_ *engine.Config, err error) {
-	if t.mapping.SDSSAsinh {
+	if t.SDSSAsinh {
 		cfg, err = t.withAsinh(cfg)
 		if err != nil {
 			return nil, err
 		}
 	}
-	cfg, err = cfg.WithFluxUnit(t.unit)
+	if t.HasLimits() {
+		r := cfg.Refinements()
+		r.LimitMarker = t.LimitMarker()
+		r.LimitSigmas = t.LimitSigmas
+		cfg, err = cfg.WithRefinements(r)
+		if err != nil {
+			return nil, err
+		}
+	}
+	cfg, err = cfg.WithFluxUnit(t.Unit)
 	if err != nil || t.dust < 0 {
 		return cfg, err
 	}
@@ -178,7 +263,7 @@ func (t *Table) withAsinh(cfg *engine.Config) (_ *engine.Config, err error) {
 			}
 		}
 	}
-	if !found || t.input != engine.Magnitudes {
+	if !found || t.Input != engine.Magnitudes {
 		return nil, setting.Errorf("%v needs magnitudes in the filters SDSS/u to SDSS/z", setting.SDSSAsinh)
 	}
 	return cfg, nil
@@ -193,76 +278,10 @@ func (t *Table) RedshiftColumn() int {
 
 // FindRedshift is RedshiftColumn for any catalogue. It passes over columns that are taken.
 func FindRedshift(file *catalog.Reader, taken func(column int) bool) int {
-	for _, name := range []string{"z_spec", "zspec", "specz", "spec_z", "z_true", "redshift", "z"} {
+	for _, name := range []string{"z_spec", "zspec", "specz", "spec_z", "z_true", "redshift", "zsp", "z"} {
 		if i := file.Index(name); i >= 0 && !taken(i) {
 			return i
 		}
 	}
 	return -1
-}
-
-// Read fills o from the next row, reusing its slices, and returns the row as
-// catalog.Reader.Next does. A missing band is NaN.
-func (t *Table) Read(o *engine.Observation) ([]catalog.Value, error) {
-	row, err := t.Next()
-	if err != nil {
-		return nil, err
-	}
-	*o = engine.Observation{Filters: t.filters, Values: o.Values[:0], Errors: o.Errors[:0], Input: t.input, Fit: t.fit, Softening: t.mapping.Softening}
-	if t.dust >= 0 {
-		o.Extinction = t.number(row[t.dust])
-	}
-	for _, band := range t.Bands {
-		value, sigma := t.measurement(row, band)
-		o.Values = append(o.Values, value)
-		o.Errors = append(o.Errors, sigma)
-	}
-	return row, nil
-}
-
-// isMarker compares in single precision, as a file may store it. Only zero itself is zero.
-func isMarker(value, marker float64) bool {
-	return float32(value) == float32(marker) && (marker != 0 || value == 0)
-}
-
-func (t *Table) number(v catalog.Value) float64 {
-	if slices.ContainsFunc(t.mapping.Missing, func(marker float64) bool { return isMarker(v.Float, marker) }) {
-		return math.NaN()
-	}
-	return v.Number()
-}
-
-func (t *Table) measurement(row []catalog.Value, band Band) (value, sigma float64) {
-	if m := &t.mapping; m.HasLimits && isMarker(row[band.Value].Number(), m.LimitMarker) {
-		return m.LimitMarker, t.limit(row, band)
-	}
-	value = t.number(row[band.Value])
-	sigma = t.mapping.AssumeError
-	if band.Error >= 0 {
-		sigma = t.number(row[band.Error])
-	} else if t.input == engine.Fluxes {
-		sigma *= physics.FluxPerMag * math.Abs(value)
-	}
-	return t.deredden(row, band, value, sigma)
-}
-
-// limit reads an upper limit, which is a brightness, from the column of errors.
-func (t *Table) limit(row []catalog.Value, band Band) float64 {
-	if band.Error < 0 {
-		return math.NaN()
-	}
-	limit, _ := t.deredden(row, band, t.number(row[band.Error]), 0)
-	return limit
-}
-
-func (t *Table) deredden(row []catalog.Value, band Band, value, sigma float64) (float64, float64) {
-	if band.Extinction < 0 {
-		return value, sigma
-	}
-	extinction := t.number(row[band.Extinction])
-	if t.input == engine.Magnitudes {
-		return value - extinction, sigma
-	}
-	gain := math.Exp(physics.FluxPerMag * extinction)
-	return value * gain, sigma * gain
 }

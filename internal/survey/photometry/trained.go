@@ -2,6 +2,7 @@ package photometry
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/library"
@@ -22,7 +23,7 @@ func NewTrainedSetup(ctx context.Context, t *Table, lib *library.Library, name s
 	}
 	seen, unseen := model.Calibration(filters)
 	for _, f := range unseen {
-		t.Notes = append(t.Notes, "the model was not trained with this curve of filter "+f.Name()+", which therefore gets no zero point, and a wider error")
+		t.Notes = append(t.Notes, fmt.Errorf("the model was not trained with this curve of filter %s, which therefore gets no zero point, and a wider error", f.Name()))
 	}
 	for _, saved := range model.Filters {
 		if why := library.Superseded(saved.Curve, filters...); why != "" && len(unseen) > 0 {
