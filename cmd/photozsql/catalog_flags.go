@@ -60,18 +60,9 @@ func warn(c *cli.Context, warnings ...string) {
 
 // photometryFlags are the flags that withPhotometry reads.
 func photometryFlags() []cli.Flag {
-	const columns, models = "Columns", "Models"
-	return slices.Concat(catalogFlags(), libraryFlags(), []cli.Flag{
-		&cli.StringSliceFlag{Name: "band", Category: columns,
-			Usage: "`FILTER=COLUMN[,ERROR[,EXTINCTION]]`, where FILTER is an ID, name, URL or file; may be repeated"},
-		&cli.StringSliceFlag{Name: "filters", Category: columns,
-			Usage: "bind each filter X of a `FAMILY` such as LSST, or of a directory, to the columns X and X_err; may be repeated"},
-		&cli.StringFlag{Name: "unit", Category: columns, DefaultText: "mag",
-			Usage: "mag (AB), cgs, Jy, mJy, uJy, nJy, maggy, nanomaggy, or a zero point such as zp25"},
-		&cli.Float64SliceFlag{Name: "missing", Category: columns, Usage: "a `NUMBER` that means missing, besides -99 and -9999; may be repeated"},
-		&cli.Float64Flag{Name: "assume-error", Category: columns, DefaultText: "none", Usage: "the error in `MAG` of bands that have no column of errors"},
-		&cli.StringFlag{Name: "dust-column", Category: columns, Usage: "correct for the dust map's E(B-V) in `COLUMN`"},
-		&cli.BoolFlag{Name: "sdss-asinh", Category: columns, Usage: "convert SDSS asinh magnitudes to AB"},
+	const models = "Models"
+	return slices.Concat(catalogFlags(), libraryFlags(), bindingFlags(), eazyFlags(), []cli.Flag{
+		&cli.BoolFlag{Name: "sdss-asinh", Category: columnsCategory, Usage: "convert SDSS asinh magnitudes to AB"},
 		&cli.StringFlag{Name: "templates", Category: models, Value: "COSMOS", Usage: "COSMOS, BPZ, or a `LIST` of IDs, ranges, names and URLs"},
 		&cli.Float64Flag{Name: "z-min", Category: models, Value: 0.001, Usage: "the first redshift"},
 		&cli.Float64Flag{Name: "z-max", Category: models, DefaultText: "1.001 for SDSS, else 6.001", Usage: "the last redshift"},
@@ -81,17 +72,6 @@ func photometryFlags() []cli.Flag {
 		&cli.StringFlag{Name: "fit-space", Category: models, DefaultText: "that of --unit", Usage: "mag or flux"},
 		&cli.Float64Flag{Name: "softening", Category: models, Value: 0.01, Usage: "`MAG` added to every error in quadrature"},
 	})
-}
-
-func mappingFromFlags(c *cli.Context) photometry.Mapping {
-	return photometry.Mapping{
-		Bands: c.StringSlice("band"), FilterSets: c.StringSlice("filters"),
-		Unit: c.String("unit"), FitSpace: c.String("fit-space"),
-		Softening: c.Float64("softening"), AssumeError: c.Float64("assume-error"),
-		Missing:    append([]float64{-99, -9999}, c.Float64Slice("missing")...),
-		DustColumn: c.String("dust-column"), SDSSAsinh: c.Bool("sdss-asinh"),
-		HasLimits: c.IsSet("upper-limit"), LimitMarker: c.Float64("upper-limit"),
-	}
 }
 
 func modelsFromFlags(c *cli.Context, table *photometry.Table) photometry.Models {
@@ -109,23 +89,40 @@ func withPhotometry(c *cli.Context, use func(*photometry.Table, photometry.Setup
 	if err != nil {
 		return err
 	}
+	mapping, err := mappingFromFlags(c)
+	if err != nil {
+		return err
+	}
 	return withCatalog(c, func(file *catalog.Reader) error {
-		table, err := photometry.Bind(c.Context, file, lib, mappingFromFlags(c))
+		table, err := photometry.Bind(c.Context, file, lib, mapping)
 		if err != nil {
 			return err
 		}
 		if err := checkOutputIsNotInput(c, filterFiles(table)); err != nil {
 			return err
 		}
+		if err := showBinding(c, table); err != nil {
+			return err
+		}
 		setup, err := newSetup(c, table, lib)
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(c.App.ErrWriter, "%s\n%s\n", table.Describe(), setup.Describe())
-		warn(c, table.Notes...)
+		fmt.Fprintln(c.App.ErrWriter, setup.Describe())
+		warnOf(c, table.Notes...)
 		if setup.StandIn {
 			warn(c, lib.StandInNotice())
 		}
-		return use(table, setup)
+		setup.Config, err = withCalibration(c, table, setup.Config)
+		if err != nil {
+			return err
+		}
+		setup.Cache = engine.NewCache(0)
+		if err := checkFits(c, table, setup); err != nil {
+			return err
+		}
+		err = use(table, setup)
+		warnOf(c, table.Markers()...)
+		return err
 	})
 }

@@ -4,25 +4,29 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
-	"sync"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/photozsql/photozsql/cmd/photozsql/internal/fdw"
+	"github.com/photozsql/photozsql/cmd/photozsql/internal/fitcall"
+	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/survey/filefit"
+	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
 func init() { register(fdwCommand) }
 
 func fdwCommand() *cli.Command {
-	const columns = "The catalogue's columns"
 	return &cli.Command{
 		Name:      "fdw",
 		Usage:     "show photo-z results in PostgreSQL, as foreign tables",
 		ArgsUsage: "[CATALOGUE]",
 		Description: "Prints the SQL that sets up tds_fdw, or runs it with --apply. The SQL holds the password of --server.\n" +
 			"A catalogue such as DR12.Galaxy gives the tables galaxy_redshift, galaxy_summary and galaxy_posterior.",
-		Flags: []cli.Flag{
+		Flags: slices.Concat(bindingFlags(), upperLimitFlags(), libraryFlags(), []cli.Flag{
 			serverFlag(),
 			&cli.StringFlag{Name: "apply", EnvVars: env("apply"), Usage: "run the SQL on `postgres://USER:PASS@HOST:PORT/DATABASE`"},
 			&cli.StringFlag{Name: "address", Usage: "`HOST:PORT` at which PostgreSQL reaches the server", DefaultText: "that of --server"},
@@ -30,13 +34,10 @@ func fdwCommand() *cli.Command {
 			&cli.StringFlag{Name: "schema", Value: "photoz", Usage: "the `SCHEMA` for the foreign tables"},
 			&cli.StringSliceFlag{Name: "query", Usage: "a further table, `NAME=SELECT...` in T-SQL; may be repeated"},
 			&cli.StringSliceFlag{Name: "import", Usage: "also import the tables of the server's `SCHEMA`; may be repeated"},
-			&cli.StringFlag{Name: "keep", Category: columns, Value: "objID", Usage: "`COLUMNS`, separated by commas, that go with each result"},
-			&cli.StringSliceFlag{Name: "band", Category: columns, DefaultText: "SkyServer's dered_X and modelMagErr_X",
-				Usage: "`FILTER=COLUMN[,ERROR[,EXTINCTION]]`, where FILTER is an ID, name or URL; may be repeated"},
-			&cli.BoolFlag{Name: "fluxes", Category: columns, Usage: "the bands hold fluxes, not magnitudes"},
-			&cli.StringFlag{Name: "dust-column", Category: columns, Usage: "correct for the dust map's E(B-V) in `COLUMN`"},
-			&cli.Float64Flag{Name: "softening", Category: columns, Value: 0.01, Usage: "`MAG` added to every error in quadrature"},
-		},
+			&cli.StringFlag{Name: "keep", Category: columnsCategory, DefaultText: "objID, id and the like", Usage: "`COLUMNS`, separated by commas, that go with each result"},
+			&cli.BoolFlag{Name: "fluxes", Category: columnsCategory, Usage: "the bands hold fluxes in the unit that the server is set up for"},
+			&cli.Float64Flag{Name: "softening", Category: columnsCategory, Value: 0.01, Usage: "`MAG` added to every error in quadrature"},
+		}),
 		Action: runFDW,
 	}
 }
@@ -66,16 +67,38 @@ func runFDW(c *cli.Context) error {
 	return nil
 }
 
+func catalogueTables(c *cli.Context) ([]fdw.Table, error) {
+	sample, err := fitcall.Sample(c.Context, c.String("server"), c.Args().First())
+	if err != nil {
+		return nil, err
+	}
+	table, err := bindForServer(c, sample, func(table *photometry.Table, lib *library.Library) (photometry.Setup, error) {
+		grid := engine.Grid{From: 0.001, To: table.UsualLastRedshift(), Step: 0.01}
+		return photometry.NewSetup(c.Context, table, lib, photometry.Models{Templates: "COSMOS", Redshifts: grid})
+	})
+	if err != nil {
+		return nil, err
+	}
+	if fitcall.InFluxes(&table.Binding) && (c.IsSet("unit") || !c.Bool("fluxes")) {
+		warn(c, "the tables give the server fluxes in erg/s/cm2/Hz, its default unit: do not set it up with another")
+	}
+	keep := strings.Split(c.String("keep"), ",")
+	if !c.IsSet("keep") {
+		id, _ := filefit.IDColumn(sample, "") // only a name that is given can fail
+		if id < 0 {
+			return nil, fmt.Errorf("%s has no column such as objID: name the IDs with --keep", sample.Name())
+		}
+		keep = []string{sample.Columns()[id].Name}
+	}
+	return fdw.Catalogue{Table: c.Args().First(), Keep: keep, Binding: &table.Binding}.Tables()
+}
+
 func foreignTables(c *cli.Context) (tables []fdw.Table, err error) {
 	if c.NArg() > 1 || c.NArg() == 0 && !c.IsSet("query") && !c.IsSet("import") {
 		return nil, errors.New("give one catalogue, such as DR12.Galaxy, or --query or --import")
 	}
 	if c.NArg() == 1 {
-		tables, err = fdw.Catalogue{
-			Table: c.Args().First(), Keep: strings.Split(c.String("keep"), ","), Bands: c.StringSlice("band"),
-			Fluxes: c.Bool("fluxes"), DustColumn: c.String("dust-column"), Softening: c.Float64("softening"),
-			Columns: sync.OnceValues(func() ([]string, error) { return fdw.Columns(c.Context, c.String("server"), c.Args().First()) }),
-		}.Tables()
+		tables, err = catalogueTables(c)
 	}
 	for _, query := range c.StringSlice("query") {
 		name, text, _ := strings.Cut(query, "=")

@@ -9,7 +9,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
 	"github.com/photozsql/photozsql/internal/survey/filefit"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
@@ -24,8 +23,8 @@ func fitCommand() *cli.Command {
 		ArgsUsage: "CATALOGUE",
 		Description: "CATALOGUE is text such as CSV, or ECSV, IPAC, MRT, JSON, Parquet, FITS or VOTable; - is standard input.\n" +
 			"FILE#NAME or FILE#2 chooses one of several tables.\n\n" +
-			"   photozsql fit skyserver.csv -o redshifts.csv\n" +
-			"   photozsql fit deep.fits --filters LSST --unit nJy --prior hdf -o redshifts.parquet\n" +
+			"   photozsql fit sweep.fits --recommended -o redshifts.csv\n" +
+			"   photozsql fit deep.fits --filters LSST --columns 'f_{band},e_{band}' --unit nJy -o redshifts.parquet\n" +
 			"   photozsql fit mine.csv --band SDSS/g=g,g_err --band SDSS/r=r,r_err --band my_i.dat=i,i_err",
 		Flags: append(jobFlags(), magnitudesFlag(),
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "a .csv, .tsv, .parquet, .fits, .ecsv or .vot `FILE`", DefaultText: "CSV on standard output"},
@@ -37,17 +36,16 @@ func fitCommand() *cli.Command {
 
 // jobFlags are the flags that withJob reads.
 func jobFlags() []cli.Flag {
-	return append(append(photometryFlags(), refinementFlags()...), calibrationFlag(),
-		&cli.StringFlag{Name: "id", Category: "Columns", Usage: "the `COLUMN` that identifies rows", DefaultText: "objID, id and the like"})
+	return append(append(photometryFlags(), refinementFlags()...), calibrationFlag(), idFlag())
+}
+
+func idFlag() cli.Flag {
+	return &cli.StringFlag{Name: "id", Category: columnsCategory, Usage: "the `COLUMN` that identifies rows", DefaultText: "objID, id and the like"}
 }
 
 func withJob(c *cli.Context, use func(filefit.Job) error) error {
-	return withPhotometry(c, func(table *photometry.Table, setup photometry.Setup) (err error) {
-		setup.Config, err = withCalibration(c, table, setup.Config)
-		if err != nil {
-			return err
-		}
-		return use(filefit.Job{Table: table, Setup: setup, Cache: engine.NewCache(0), ID: c.String("id")})
+	return withPhotometry(c, func(table *photometry.Table, setup photometry.Setup) error {
+		return use(filefit.Job{Table: table, Setup: setup, Cache: setup.Cache, ID: c.String("id")})
 	})
 }
 
@@ -55,6 +53,9 @@ func runFit(c *cli.Context, job filefit.Job) (err error) {
 	job.Magnitudes, err = magnitudeFilters(c)
 	if err != nil {
 		return err
+	}
+	if !c.Bool("recommended") && !c.IsSet("model") {
+		fmt.Fprintln(c.App.ErrWriter, "the defaults are the paper's method; --recommended, or a --model from train, gives better redshifts")
 	}
 	began := time.Now()
 	path := c.String("output")
@@ -70,16 +71,32 @@ func runFit(c *cli.Context, job filefit.Job) (err error) {
 			return err
 		}
 		warn(c, report.Causes()...)
+		warnOfBrightness(c, report)
 		if report.Rows > 0 && report.Failed == report.Rows {
 			return errNothingFitted
 		}
-		fmt.Fprintf(c.App.ErrWriter, "fitted %d of %d rows in %.1f s\n", report.Rows-report.Failed, report.Rows, time.Since(began).Seconds())
+		poor := ""
+		if !job.Posteriors {
+			poor = fmt.Sprintf("; %d fit poorly (poor_fit)", report.PoorFits)
+		}
+		fmt.Fprintf(c.App.ErrWriter, "fitted %d of %d rows in %.1f s%s\n", report.Rows-report.Failed, report.Rows, time.Since(began).Seconds(), poor)
 		return nil
 	})
 	if c.Err() != nil && err != nil {
 		return errors.New("interrupted")
 	}
 	return err
+}
+
+func warnOfBrightness(c *cli.Context, report *filefit.Report) {
+	if report.TooBright == 0 {
+		return
+	}
+	remedy := "they may be stars or quasars, or the unit may be wrong"
+	if !c.Bool("recommended") && !c.IsSet("model") {
+		remedy = "--recommended has a prior that knows this"
+	}
+	warn(c, fmt.Sprintf("%d of %d rows are too bright for a galaxy at the redshift found: %s", report.TooBright, report.Rows, remedy))
 }
 
 var errNothingFitted = errors.New("no row could be fitted")

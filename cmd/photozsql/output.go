@@ -47,7 +47,7 @@ type inputFile struct{ role, path string }
 
 // inputFiles lists the arguments that may name a file to read.
 func inputFiles(c *cli.Context) []inputFile {
-	inputs := []inputFile{{"calibration", c.String("calibration")}, {"model", c.String("model")}}
+	inputs := []inputFile{{"calibration", c.String("calibration")}, {"model", c.String("model")}, {"translations", c.String("translate")}}
 	for _, path := range c.Args().Slice() {
 		file, _ := catalog.SplitPath(path)
 		inputs = append(inputs, inputFile{"catalogue", file})
@@ -58,8 +58,8 @@ func inputFiles(c *cli.Context) []inputFile {
 // filterFiles lists the files that the bands' curves were read from.
 func filterFiles(table *photometry.Table) (inputs []inputFile) {
 	for _, band := range table.Bands {
-		if band.Source == "" {
-			inputs = append(inputs, inputFile{"filter", band.Entry.Name})
+		if band.Path != "" {
+			inputs = append(inputs, inputFile{"filter", band.Path})
 		}
 	}
 	return inputs

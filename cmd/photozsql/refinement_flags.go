@@ -18,11 +18,11 @@ import (
 
 const refinementCategory = "Beyond the paper's method"
 
-// upperLimitFlags are the flags that withLimits reads.
+// upperLimitFlags are the flags for non-detections.
 func upperLimitFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.Float64Flag{Name: "upper-limit", Category: refinementCategory, DefaultText: "none",
-			Usage: "a band whose value is `NUMBER` was not detected, and its error is the limiting magnitude or flux"},
+			Usage: "a band whose value is `NUMBER` (or inf, or nan) was not detected, and its error is the limiting magnitude or flux"},
 		&cli.Float64Flag{Name: "limit-sigmas", Category: refinementCategory, Value: 1, Usage: "the limits are at `N` standard deviations"},
 	}
 }
@@ -31,30 +31,20 @@ func igmFlag(usual string) cli.Flag {
 	return &cli.StringFlag{Name: "igm", Category: refinementCategory, Value: usual, Usage: "intergalactic absorption: none, madau or inoue"}
 }
 
+func recommendedFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "recommended", Category: refinementCategory, Usage: "the best settings without training: a prior, absorption, an error model, and corrections to the COSMOS templates"}
+}
+
 // refinementFlags are the flags that newSetup reads.
 func refinementFlags() []cli.Flag {
 	return append(upperLimitFlags(), igmFlag("none"),
-		&cli.BoolFlag{Name: "recommended", Category: refinementCategory, Usage: "the best settings without training: a prior, absorption, an error model, and corrections to the COSMOS templates"},
+		recommendedFlag(),
 		&cli.StringFlag{Name: "model", Category: refinementCategory, Usage: "fit with a `FILE` from train, or a model saved under that name"},
 		&cli.BoolFlag{Name: "template-error", Category: refinementCategory, Usage: "add the recommended error for each rest wavelength"},
 		&cli.Float64Flag{Name: "smooth-error", Category: refinementCategory, Usage: "let a galaxy depart from its template by a smooth function of `MAG` magnitudes"},
 		&cli.BoolFlag{Name: "widen", Category: refinementCategory, Usage: "widen a posterior where the best model fits badly, or bands are many"},
 		&cli.Float64Flag{Name: "error-scale", Category: refinementCategory, Value: 1, Usage: "multiply all errors by `FACTOR`"},
 		&cli.BoolFlag{Name: "interpolate", Category: refinementCategory, Usage: "let z_phot lie between the points of the grid"})
-}
-
-func withLimits(c *cli.Context, cfg *engine.Config) (*engine.Config, error) {
-	r := cfg.Refinements()
-	switch {
-	case c.IsSet("upper-limit") && !(c.Float64("limit-sigmas") > 0):
-		return nil, errors.New("--limit-sigmas must be above 0")
-	case c.IsSet("upper-limit"):
-		r.LimitMarker = c.Float64("upper-limit")
-		r.LimitSigmas = c.Float64("limit-sigmas")
-	case c.IsSet("limit-sigmas"):
-		return nil, errors.New("--limit-sigmas needs --upper-limit")
-	}
-	return cfg.WithRefinements(r)
 }
 
 // withSingleRefinements lets a flag that is given override a model or the preset.
@@ -111,10 +101,6 @@ func newSetup(c *cli.Context, table *photometry.Table, lib *library.Library) (se
 		return setup, err
 	}
 	setup.Config, err = withSingleRefinements(c, setup.Config)
-	if err != nil {
-		return setup, err
-	}
-	setup.Config, err = withLimits(c, setup.Config)
 	return setup, err
 }
 

@@ -20,6 +20,14 @@ var flagOf = map[setting.Setting]string{
 	setting.SDSSAsinh:      "--sdss-asinh",
 	setting.Unit:           "--unit",
 
+	setting.ColumnPatterns: "--columns",
+	setting.DustColumn:     "--dust-column",
+	setting.FilterRes:      "--filter-res",
+	setting.NoCheck:        "--no-check",
+	setting.Survey:         "--survey",
+	setting.Translate:      "--translate",
+	setting.UpperLimit:     "--upper-limit",
+
 	setting.AllowedHosts:   "--allow-host",
 	setting.CurveEntry:     "library add --entry",
 	setting.Detector:       "--detector",

@@ -31,6 +31,17 @@ const (
 	Unit           Setting = "the unit"
 )
 
+// Settings for binding a catalogue's columns to bands.
+const (
+	ColumnPatterns Setting = "patterns for the columns"
+	DustColumn     Setting = "the column of the dust map"
+	FilterRes      Setting = "EAZY's file of filters"
+	NoCheck        Setting = "leave to skip this check"
+	Survey         Setting = "the survey"
+	Translate      Setting = "EAZY's file of translations"
+	UpperLimit     Setting = "the marker of upper limits"
+)
+
 // Settings of the library.
 const (
 	AllowedHosts   Setting = "the list of allowed hosts"

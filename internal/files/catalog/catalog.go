@@ -234,4 +234,9 @@ func (r *Reader) Next() ([]Value, error) {
 func (r *Reader) Position() string { return r.source.position() }
 
 // Close releases the file.
-func (r *Reader) Close() error { return r.input.close() }
+func (r *Reader) Close() error {
+	if r.input == nil { // made by FromRows
+		return nil
+	}
+	return r.input.close()
+}

@@ -35,7 +35,7 @@ func FromRows(name string, columns []Column, rows [][]Value) (*Reader, error) {
 	for i := range rows {
 		held.positions = append(held.positions, fmt.Sprint("row ", i+1))
 	}
-	r := &Reader{name: name, input: &input{}, source: held, row: make([]Value, len(columns))}
+	r := &Reader{name: name, source: held, row: make([]Value, len(columns))}
 	r.header = header{columns: columns, rows: int64(len(rows))}
 	r.header.nameColumns()
 	return r, nil

@@ -55,6 +55,7 @@ type galaxy struct {
 	posterior  []float64
 	failure    *engine.Failure
 	warnings   []engine.Warning
+	tooBright  bool
 }
 
 // IDColumn returns the named column, or else one with a usual name for IDs, or else -1.
@@ -62,7 +63,8 @@ func IDColumn(file *catalog.Reader, name string) (int, error) {
 	if name != "" {
 		return file.Find(name)
 	}
-	for _, name := range []string{"objID", "id", "object_id", "objectId", "source_id", "number", "specObjID", "name"} {
+	for _, name := range []string{"objID", "id", "object_id", "objectId", "source_id", "number", "specObjID", "name",
+		"coadd_object_id", "targetid", "ls_id", "sourceID", "designation", "AllWISE", "SDSS16", "SDSS12", "2MASS"} {
 		if i := file.Index(name); i >= 0 {
 			return i, nil
 		}
@@ -70,8 +72,8 @@ func IDColumn(file *catalog.Reader, name string) (int, error) {
 	return -1, nil
 }
 
-// copiedColumns lists the ID (-1 for the row number), any known redshift, and what was asked for.
-func (j Job) copiedColumns() ([]int, error) {
+// CopiedColumns lists the ID (-1 for the row number), any known redshift, and what was asked for.
+func (j Job) CopiedColumns() ([]int, error) {
 	id, err := IDColumn(j.Table.Reader, j.ID)
 	if err != nil {
 		return nil, err
@@ -106,7 +108,7 @@ func (j Job) Run(ctx context.Context, w io.Writer, name string) (*Report, error)
 	if err := j.Cache.Check(j.Setup.Config); err != nil {
 		return nil, err
 	}
-	copied, err := j.copiedColumns()
+	copied, err := j.CopiedColumns()
 	if err != nil {
 		return nil, err
 	}
@@ -195,6 +197,7 @@ func (j Job) fit(ctx context.Context, f *engine.Fitter, g *galaxy) (err error) {
 	if err == nil && !j.Posteriors && len(j.Magnitudes) > 0 {
 		err = j.findMagnitudes(ctx, f, g)
 	}
+	g.tooBright = err == nil && !j.Posteriors && isTooBright(j.Table.Brightest(&g.observation), g.summary.Peak)
 	g.failure = nil
 	if err == nil || errors.As(err, &g.failure) {
 		return nil

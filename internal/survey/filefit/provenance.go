@@ -7,6 +7,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
@@ -20,7 +21,7 @@ var urlSecrets = regexp.MustCompile(`(://)(?:[^/\s]*@)?([^\s?"]*)(?:\?[^\s"]*)?`
 func (j Job) provenance() []catalog.Keyword {
 	keywords := slices.Clone(j.Origin)
 	add := func(name, value string) { keywords = append(keywords, catalog.Keyword{Name: name, Value: value}) }
-	add("binding", j.Table.Describe())
+	add("binding", strings.Join(strings.Fields(strings.ReplaceAll(j.Table.Describe(), "\n", " | ")), " "))
 	add("models", j.Setup.Describe())
 	for i, band := range j.Table.Bands {
 		add(fmt.Sprint("band", i+1), describeCurve(band.Entry, band.Filter.Filter.Curve()))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 	"time"
@@ -15,7 +16,9 @@ import (
 
 // A Report counts what became of the rows.
 type Report struct {
-	Rows, Failed, AtEdge int64
+	Rows, Failed, AtEdge, PoorFits int64
+	// TooBright counts the rows that no galaxy at their redshift could be as bright as.
+	TooBright int64
 
 	failures map[engine.Failure]*tally
 	warnings map[engine.Warning]*tally
@@ -41,9 +44,24 @@ func (r *Report) add(g *galaxy) {
 	} else if g.summary.AtEdge {
 		r.AtEdge++
 	}
+	if g.failure == nil && g.summary.Best.PoorFit {
+		r.PoorFits++
+	}
+	if g.tooBright {
+		r.TooBright++
+	}
 	for _, w := range g.warnings {
 		count(&r.warnings, w, g.number)
 	}
+}
+
+// isTooBright reports whether an apparent AB magnitude at redshift z outshines every known galaxy.
+func isTooBright(magnitude, z float64) bool {
+	const brightestGalaxy = -26.5
+	// Roughly, for H0 = 70 and Omega_m = 0.3.
+	comovingMpc := 4283 * z / (1 + 0.34*z)
+	// M = m - 5 log10(D (1+z) / 10 pc) + 2.5 log10(1+z), in the band that is observed.
+	return magnitude-25-2.5*math.Log10(comovingMpc*comovingMpc*(1+z)) < brightestGalaxy
 }
 
 // Causes gives a line for each cause of failure or doubt, the commonest first.

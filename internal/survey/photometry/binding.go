@@ -35,13 +35,14 @@ type Reading struct {
 	Unit Unit
 	// UnitStated says that the user, the file or the survey's own names gave the unit.
 	UnitStated      bool
+	UnitGiven       bool    // by the user
 	InverseVariance bool    // Error holds 1/sigma^2
 	ErrorFactor     float64 // multiplies the errors, unless it is zero
 	Transmission    bool    // Extinction is the share of light let through, not magnitudes
 
 	Missing []float64 // the survey's markers
-	// Strict drops a flux with an error of zero, and one under MarkerBelow whatever its error if EAZY is set too.
-	Strict, EAZY bool
+	Strict  bool      // a flux with an error of zero is missing
+	EAZY    bool      // a flux under MarkerBelow is missing, whatever its error
 
 	// A value in Undetected has an upper limit in Limit, or else in Error.
 	Undetected []float64
@@ -68,6 +69,8 @@ const (
 	// A flux under MarkerBelow is a marker if it is more than MarkerSigmas below zero.
 	MarkerBelow  = -90
 	MarkerSigmas = 10
+	// MostExtinction is in magnitudes.
+	MostExtinction = 90
 )
 
 // ErrorMarkers are markers in a column of errors in magnitudes.

@@ -170,7 +170,7 @@ func (b *binder) binding() (Binding, error) {
 	for i := range b.bands {
 		if b.HasLimits {
 			b.bands[i].Undetected = []float64{b.LimitMarker}
-			b.bands[i].LimitStated = b.bands[i].Limit == ""
+			b.bands[i].LimitStated = b.bands[i].Limit == "" && isFinite(b.LimitMarker)
 		}
 	}
 	spaces := map[string]engine.Space{"": bound.Input, "mag": engine.Magnitudes, "flux": engine.Fluxes}

@@ -19,16 +19,25 @@ type Models struct {
 	Prior     string // "flat", "hdf" or "general"
 }
 
+// The paper's number of luminosities, and the filter of the HDF prior.
 const (
-	luminositySteps = 11
-	hdfFilter       = 54
+	LuminositySteps = 11
+	HDFFilter       = 54
 )
+
+// AreCOSMOS reports whether the templates are that whole set.
+func (m Models) AreCOSMOS() bool {
+	refs, errRefs := library.ParseTemplates(m.Templates)
+	cosmos, errCOSMOS := library.ParseTemplates("COSMOS")
+	return errRefs == nil && errCOSMOS == nil && slices.Equal(refs, cosmos)
+}
 
 // A Setup is a configuration for a Table, with what users should know of it.
 type Setup struct {
 	Config    *engine.Config
 	Templates []library.Template
-	StandIn   bool // some filter or template is a built-in stand-in
+	Cache     *engine.Cache // shared by the check of sense and the fits; the caller sets it
+	StandIn   bool          // some filter or template is a built-in stand-in
 }
 
 // NewSetup loads the templates and applies the table's settings.
@@ -42,7 +51,7 @@ func NewSetup(ctx context.Context, t *Table, lib *library.Library, m Models) (s 
 		return s, err
 	}
 	s.StandIn = t.StandIn()
-	models := engine.Models{FluxMultiplier: 1, Redshifts: m.Redshifts, LuminositySteps: luminositySteps}
+	models := engine.Models{FluxMultiplier: 1, Redshifts: m.Redshifts, LuminositySteps: LuminositySteps}
 	for _, template := range s.Templates {
 		models.Templates = append(models.Templates, template.Template)
 		s.StandIn = s.StandIn || template.StandIn()
@@ -51,7 +60,7 @@ func NewSetup(ctx context.Context, t *Table, lib *library.Library, m Models) (s 
 	if err != nil {
 		return s, err
 	}
-	s.Config, err = withPrior(ctx, s.Config, lib, m.Prior, refs)
+	s.Config, err = withPrior(ctx, s.Config, lib, m)
 	if err != nil {
 		return s, err
 	}
@@ -68,8 +77,8 @@ func (t *Table) UsualLastRedshift() float64 {
 	return 1.001
 }
 
-func withPrior(ctx context.Context, cfg *engine.Config, lib *library.Library, name string, templates []library.Ref) (*engine.Config, error) {
-	switch strings.ToLower(name) {
+func withPrior(ctx context.Context, cfg *engine.Config, lib *library.Library, m Models) (*engine.Config, error) {
+	switch strings.ToLower(m.Prior) {
 	case "", "flat":
 		return cfg, nil
 	case "general":
@@ -79,17 +88,13 @@ func withPrior(ctx context.Context, cfg *engine.Config, lib *library.Library, na
 		}
 		return preset.WithGeneralPrior(cfg, reference.Filter)
 	case "hdf":
-		reference, err := lib.Filter(ctx, library.ByID(hdfFilter))
+		reference, err := lib.Filter(ctx, library.ByID(HDFFilter))
 		if err != nil {
 			return nil, err
 		}
-		cosmos, err := library.ParseTemplates("COSMOS")
-		if err != nil {
-			return nil, err
-		}
-		return cfg.WithPrior(engine.HDFPrior{Reference: reference.Filter, LePhare: slices.Equal(templates, cosmos)})
+		return cfg.WithPrior(engine.HDFPrior{Reference: reference.Filter, LePhare: m.AreCOSMOS()})
 	}
-	return nil, fmt.Errorf("the prior is flat, hdf or general, not %q", name)
+	return nil, fmt.Errorf("the prior is flat, hdf or general, not %q", m.Prior)
 }
 
 // Describe gives the size of the grid of models.

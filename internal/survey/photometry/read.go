@@ -2,6 +2,7 @@ package photometry
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -133,7 +134,10 @@ func (t *Table) limit(row []catalog.Value, band *Band) (marker, limit float64) {
 	}
 	limit = t.number(row[band.limit], r.Missing)
 	implausible := r.Unit.Space == engine.Magnitudes && !(limit > BrightestLimit && limit < FaintestMagnitude)
-	if isMarker(limit, r.Undetected) || implausible && !r.LimitStated {
+	if isMarker(limit, r.Undetected) {
+		limit = missing
+	}
+	if !r.LimitStated && (implausible || !(limit > 0)) {
 		return missing, missing
 	}
 	limit, _ = t.convert(row, band, limit, 0)
@@ -149,6 +153,9 @@ func (t *Table) convert(row []catalog.Value, band *Band, value, sigma float64) (
 	}
 	if band.Extinction >= 0 && r.Transmission {
 		extinction = -math.Log(extinction) / physics.FluxPerMag
+	}
+	if math.Abs(extinction) >= MostExtinction {
+		extinction = math.NaN()
 	}
 	if r.Unit.Space == engine.Fluxes {
 		gain := float64(r.Unit.Flux / t.Unit)
@@ -186,13 +193,32 @@ func (t *Table) Markers() (notes []error) {
 			continue
 		}
 		r := &t.Bands[i].Reading
-		note := setting.Errorf("%d rows have a marker in %q, such as %g ± %g, and are fitted without that band", c.rows, r.Value, c.value, c.sigma)
+		note := setting.Errorf("%d of the rows: %q holds a marker such as %.7g ± %.7g, so that band is left out", c.rows, r.Value, c.value, c.sigma)
 		if r.Unit.Space == engine.Magnitudes && c.sigma > BrightestLimit && c.sigma < FaintestMagnitude {
-			note = setting.Errorf("%w; if the error is the limit of a non-detection, give %v", note, setting.UpperLimit.To(string(catalog.Float.Append(nil, catalog.Value{Float: float64(float32(c.value))}))))
+			note = setting.Errorf("%w; if the error is the limit of a non-detection, give %v", note, setting.UpperLimit.To(fmt.Sprint(float32(c.value))))
 		}
 		notes = append(notes, note)
 	}
 	return notes
+}
+
+// Brightest returns the AB magnitude of an observation's brightest band with three sigma or more, or NaN.
+func (t *Table) Brightest(o *engine.Observation) float64 {
+	const leastSignal = 3
+	best := -1
+	for i, value := range o.Values {
+		if t.Input == engine.Fluxes && value > leastSignal*o.Errors[i] && (best < 0 || value > o.Values[best]) {
+			best = i
+		}
+		if t.Input == engine.Magnitudes && value > 0 && o.Errors[i] < 1.0/leastSignal && (best < 0 || value < o.Values[best]) {
+			best = i
+		}
+	}
+	if best < 0 {
+		return math.NaN()
+	}
+	magnitude, _ := t.Magnitude(o, best)
+	return magnitude
 }
 
 // Magnitude returns a band of an observation as an AB magnitude, and its error. Both are NaN if it was not detected.

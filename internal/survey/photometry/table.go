@@ -1,6 +1,7 @@
 package photometry
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -73,6 +74,17 @@ func (b *Binding) Load(ctx context.Context, lib *library.Library) ([]Band, error
 		}
 	}
 	return bands, nil
+}
+
+// Unloaded is Load without the curves, for a table that is described and checked, but not fitted.
+func (b *Binding) Unloaded(lib *library.Library) []Band {
+	bands := make([]Band, len(b.Readings))
+	for i, r := range b.Readings {
+		bands[i].Reading = r
+		bands[i].Entry = standard(lib, r.Filter)
+		bands[i].Name = cmp.Or(bands[i].Name, r.Filter)
+	}
+	return bands
 }
 
 // CurveFile returns the file that a filter names, if there is one, and what follows a #.
@@ -154,15 +166,7 @@ func (t *Table) StandIn() bool {
 
 // Describe says which columns are read as what, with each filter's wavelength.
 func (t *Table) Describe() string {
-	pivots := make([]float64, len(t.Bands))
-	for i, band := range t.Bands {
-		pivots[i] = band.Filter.Filter.Pivot()
-	}
-	return t.DescribeWith(pivots)
-}
-
-// DescribeWith is Table.Describe for filters that are not loaded. A pivot is zero if it is not known.
-func (b *Binding) DescribeWith(pivots []float64) string {
+	b := &t.Binding
 	var names []string
 	for _, r := range b.Readings {
 		if r.Survey != "" && !slices.Contains(names, r.Survey) {
@@ -177,13 +181,13 @@ func (b *Binding) DescribeWith(pivots []float64) string {
 	text.WriteString(":\n")
 	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for i, r := range b.Readings {
-		name := r.Filter
-		if path, _ := CurveFile(name); path != "" {
+		name := t.Bands[i].Name
+		if t.Bands[i].Path != "" {
 			name = filepath.Base(name)
 		}
 		pivot := ""
-		if pivots[i] > 0 {
-			pivot = fmt.Sprintf("%.0f Å", pivots[i])
+		if curve := t.Bands[i].Filter.Filter; curve != nil {
+			pivot = fmt.Sprintf("%.0f Å", curve.Pivot())
 		}
 		fmt.Fprintf(w, "  %s\t%s\t%v\t%s\n", name, pivot, r.Unit, b.describeColumns(r))
 	}
@@ -218,8 +222,11 @@ func (b *Binding) describeColumns(r Reading) string {
 	return text
 }
 
-// dustReference is the template that weights the extinction law, as in the paper.
-const dustReference = 511
+// The template that weights the extinction law, as in the paper, and the law's R_V.
+const (
+	DustReference = 511
+	DustRV        = 3.1
+)
 
 // Configure adds to a configuration what the mapping says of units, limits and dust.
 func (t *Table) Configure(ctx context.Context, cfg *engine.Config, lib *library.Library) (_ *engine.Config, err error) {
@@ -242,11 +249,11 @@ func (t *Table) Configure(ctx context.Context, cfg *engine.Config, lib *library.
 	if err != nil || t.dust < 0 {
 		return cfg, err
 	}
-	reference, err := lib.Template(ctx, library.ByID(dustReference))
+	reference, err := lib.Template(ctx, library.ByID(DustReference))
 	if err != nil {
 		return nil, err
 	}
-	return cfg.WithExtinction(engine.Extinction{Law: engine.Fitzpatrick, Reference: reference.Template, RV: 3.1})
+	return cfg.WithExtinction(engine.Extinction{Law: engine.Fitzpatrick, Reference: reference.Template, RV: DustRV})
 }
 
 func (t *Table) withAsinh(cfg *engine.Config) (_ *engine.Config, err error) {

@@ -27,7 +27,7 @@ func NewTrainedSetup(ctx context.Context, t *Table, lib *library.Library, name s
 	}
 	for _, saved := range model.Filters {
 		if why := library.Superseded(saved.Curve, filters...); why != "" && len(unseen) > 0 {
-			t.Notes = append(t.Notes, "the model's answers differ from before, since "+why)
+			t.Notes = append(t.Notes, fmt.Errorf("the model's answers differ from before, since %s", why))
 			break
 		}
 	}

@@ -144,7 +144,7 @@ func (b *binder) settleUnits() error {
 		if err := b.settleErrorUnit(r); err != nil {
 			return err
 		}
-		if r.Unit == (Unit{}) && !r.UnitStated && UsuallyVega(b.standard(r.Filter).Name) {
+		if r.Unit == (Unit{}) && !r.UnitStated && UsuallyVega(standard(b.lib, r.Filter).Name) {
 			takenAsAB = append(takenAsAB, r.Value)
 		}
 	}
@@ -169,6 +169,7 @@ func (b *binder) settleUnit(r *Reading, given string) (err error) {
 	case given != "":
 		r.Unit, err = ParseUnit(given)
 		r.UnitStated = true
+		r.UnitGiven = true
 		if known && (declared.Space != r.Unit.Space || declared.Flux != r.Unit.Flux) {
 			b.note("column %q is read in %s, though the file declares %s", c.Name, given, c.Unit)
 		}
@@ -191,9 +192,9 @@ func (b *binder) settleUnit(r *Reading, given string) (err error) {
 var unitExamples = setting.Unit.To("uJy|nJy|mJy|nanomaggy|zp25")
 
 // standard describes a filter that the library lists, without loading it.
-func (b *binder) standard(filter string) library.Entry {
+func standard(lib *library.Library, filter string) library.Entry {
 	if id, err := strconv.Atoi(filter); err == nil {
-		entries, _ := b.lib.Filters() // a damaged library is reported when the curve is loaded
+		entries, _ := lib.Filters() // a damaged library is reported when the curve is loaded
 		if i := slices.IndexFunc(entries, func(e library.Entry) bool { return e.ID == id }); i >= 0 {
 			return entries[i]
 		}
@@ -206,7 +207,7 @@ func (b *binder) settleOffset(r *Reading) error {
 	if !math.IsNaN(r.Unit.Offset) {
 		return nil
 	}
-	entry := b.standard(r.Filter)
+	entry := standard(b.lib, r.Filter)
 	if entry.VegaFrom == "" {
 		return setting.Errorf("column %q holds Vega magnitudes, and the offset of filter %s is not known: give AB - Vega, as in %v",
 			r.Value, r.Filter, setting.Unit.To(r.Value+"=vega+0.91"))

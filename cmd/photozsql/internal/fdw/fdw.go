@@ -75,23 +75,6 @@ func Script(ctx context.Context, options Options) (string, error) {
 	return stopLogging() + "BEGIN;\n" + strings.Join(statements, ";\n") + ";\nCOMMIT;\n" + resumeLogging(), nil
 }
 
-// Columns asks a server for the names of a table's columns.
-func Columns(ctx context.Context, server, table string) ([]string, error) {
-	config, err := client.ParseAddress(server)
-	if err != nil {
-		return nil, err
-	}
-	db := sql.OpenDB(mssql.NewConnectorConfig(config))
-	defer db.Close()
-	rows, err := db.QueryContext(ctx, "SELECT TOP 0 * FROM "+table)
-	if err != nil {
-		return nil, fmt.Errorf("reading the columns of %s from %s: %w", table, config.Host, err)
-	}
-	defer rows.Close()
-	names, err := rows.Columns()
-	return names, errors.Join(err, rows.Err())
-}
-
 func foreignServer(options Options, config msdsn.Config) ([]string, error) {
 	const defaultPort = 1433
 	host, port, err := net.SplitHostPort(cmp.Or(options.Address, net.JoinHostPort(config.Host, strconv.FormatUint(cmp.Or(config.Port, defaultPort), 10))))
