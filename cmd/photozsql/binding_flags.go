@@ -7,6 +7,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/setting"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
 	"github.com/photozsql/photozsql/internal/survey/sense"
@@ -66,6 +68,34 @@ func mappingFromFlags(c *cli.Context) (photometry.Mapping, error) {
 		return m, errors.New("--limit-sigmas must be above 0")
 	}
 	return m, nil
+}
+
+// withSurveyTable is withCatalog, but if the first of a file's tables is no survey's, it tries the others.
+func withSurveyTable(c *cli.Context, lib *library.Library, m photometry.Mapping, use func(*catalog.Reader) error) error {
+	const mostTables = 16
+	return withCatalog(c, func(first *catalog.Reader) error {
+		err := use(first)
+		path, chosen := catalog.SplitPath(first.Name())
+		// A file of several tables always warns of them.
+		if !errors.As(err, new(photometry.UnrecognisedError)) || chosen != "" || path == "-" || len(first.Warnings()) == 0 {
+			return err
+		}
+		opts := textOptions(c)
+		opts.Only = c.String("only")
+		for number := 2; number <= mostTables; number++ {
+			other, errOpen := catalog.Open(fmt.Sprint(path, "#", number), opts)
+			if errOpen != nil {
+				break
+			}
+			if _, errOther := photometry.Resolve(other, lib, m); !errors.As(errOther, new(photometry.UnrecognisedError)) {
+				warn(c, "the first table has no photometry that is known, so "+other.Name()+" is read")
+				warn(c, other.SpeltWarnings(asFlag)...)
+				return errors.Join(use(other), other.Close())
+			}
+			err = errors.Join(err, other.Close())
+		}
+		return err
+	})
 }
 
 // warnOf prints notes that may name settings.

@@ -93,7 +93,7 @@ func withPhotometry(c *cli.Context, use func(*photometry.Table, photometry.Setup
 	if err != nil {
 		return err
 	}
-	return withCatalog(c, func(file *catalog.Reader) error {
+	return withSurveyTable(c, lib, mapping, func(file *catalog.Reader) error {
 		table, err := photometry.Bind(c.Context, file, lib, mapping)
 		if err != nil {
 			return err

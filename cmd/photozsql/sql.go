@@ -55,7 +55,15 @@ func runSQL(c *cli.Context) error {
 	if path == "-" {
 		name = "Catalogue"
 	}
-	return withCatalog(c, func(file *catalog.Reader) error { return printSQL(c, file, tsql.QuoteName(name)) })
+	lib, err := openLibrary(c)
+	if err != nil {
+		return err
+	}
+	mapping, err := mappingFromFlags(c)
+	if err != nil {
+		return err
+	}
+	return withSurveyTable(c, lib, mapping, func(file *catalog.Reader) error { return printSQL(c, file, tsql.QuoteName(name)) })
 }
 
 func printSQL(c *cli.Context, file *catalog.Reader, name string) error {

@@ -63,7 +63,10 @@ type binder struct {
 }
 
 func (b *binder) note(format string, args ...any) {
-	b.notes = append(b.notes, setting.Errorf(format, args...))
+	note := setting.Errorf(format, args...)
+	if !slices.ContainsFunc(b.notes, func(other error) bool { return other.Error() == note.Error() }) {
+		b.notes = append(b.notes, note)
+	}
 }
 
 // Resolve works out how to read a catalogue. It loads no curve, and leaves the rows unread.
@@ -129,8 +132,8 @@ func (b *binder) checkBands() error {
 			return err
 		}
 		if band.Error == "" && b.AssumeError == 0 {
-			return setting.Errorf("%s has no column of errors for %q: give %v (magnitudes), or name the column with %v",
-				b.file.Name(), band.Value, setting.AssumedError.To("0.05"), setting.Band.To(band.Filter+"="+band.Value+",COLUMN"))
+			return setting.Errorf("%s has no column of errors for %q: name one with %v, or give %v (magnitudes)",
+				b.file.Name(), band.Value, setting.Band.To(band.Filter+"="+band.Value+",COLUMN"), setting.AssumedError.To("0.05"))
 		}
 	}
 	return nil

@@ -95,7 +95,7 @@ func (t *Table) measurement(row []catalog.Value, band *Band, markers *markerCoun
 	}
 	value = t.number(row[band.Value], r.Missing)
 	sigma = t.sigma(row, band, value)
-	if isFinite(value) && r.isPlaceholder(value, sigma) {
+	if !math.IsNaN(value) && r.isPlaceholder(value, sigma) {
 		markers.add(value, sigma)
 		return missing, missing
 	}

@@ -14,6 +14,12 @@ import (
 // leastBands is how many bands make a catalogue worth fitting unasked.
 const leastBands = 3
 
+// An UnrecognisedError says that a table's columns do not show which filters it has.
+type UnrecognisedError struct{ cause error }
+
+func (e UnrecognisedError) Error() string { return e.cause.Error() }
+func (e UnrecognisedError) Unwrap() error { return e.cause }
+
 // A match is what one layout of a survey finds in a catalogue.
 type match struct {
 	survey   surveys.Survey
@@ -303,7 +309,7 @@ func (b *binder) recognise() error {
 	}
 	questions := b.questions(possible)
 	if b.countColumns() < leastBands {
-		return b.unrecognised(questions)
+		return UnrecognisedError{b.unrecognised(questions)}
 	}
 	for _, question := range questions {
 		b.note("left out: %w, with the others too", question)

@@ -63,12 +63,10 @@ func Fits(ctx context.Context, table *photometry.Table, cfg *engine.Config, cach
 	for i := range n {
 		t.chosen = append(t.chosen, t.observations[i*len(t.observations)/n])
 	}
-	const leastToTell = 20
-	suspects := t.magnitudeLike()
-	fits := t.fit(nil)
-	if list := strings.Join(suspects, ","); list != "" && (len(t.rows) >= leastToTell || len(suspects) == len(t.Bands)) {
-		warnings = append(warnings, setting.Errorf("%s are read as fluxes, but look like magnitudes: if they are, give %v or %v", list, setting.Unit.To(list+"=mag"), setting.Unit.To(list+"=vega")))
+	if warning := t.magnitudesAsFluxes(); warning != nil {
+		warnings = append(warnings, warning)
 	}
+	fits := t.fit(tolerance, nil)
 	if !(fits.chi2() > leastGain) {
 		return warnings, t.err
 	}
@@ -89,12 +87,12 @@ func Fits(ctx context.Context, table *photometry.Table, cfg *engine.Config, cach
 }
 
 // fit brightens or dims each band by a number of magnitudes. NaN leaves it out.
-func (t *trial) fit(shifts map[int]float64) outcome {
+func (t *trial) fit(softening float64, shifts map[int]float64) outcome {
 	fits := make(outcome, len(t.chosen))
 	for i, o := range t.chosen {
 		o.Values = slices.Clone(o.Values)
 		o.Errors = slices.Clone(o.Errors)
-		o.Softening = max(o.Softening, tolerance)
+		o.Softening = max(o.Softening, softening)
 		for band, shift := range shifts {
 			t.shift(&o, band, shift)
 		}
@@ -121,9 +119,23 @@ func (t *trial) shift(o *engine.Observation, band int, magnitudes float64) {
 	}
 }
 
-func mostFitBadly(fits outcome) error {
-	fitted := 0
-	poor := 0
+// magnitudesAsFluxes does not rest on the tolerance: magnitudes make a flat spectrum, which some template nearly has.
+func (t *trial) magnitudesAsFluxes() error {
+	const leastToTell = 20
+	suspects := t.magnitudeLike()
+	if len(suspects) == 0 || len(t.rows) < leastToTell && len(suspects) < len(t.Bands) {
+		return nil
+	}
+	poor, fitted := t.fit(0, nil).poor()
+	if 2*poor <= fitted && len(t.rows) < leastToTell {
+		return nil
+	}
+	list := strings.Join(suspects, ",")
+	return setting.Errorf("%d of %d rows tried fit badly, and %s are read as fluxes but look like magnitudes: if they are, give %v or %v",
+		poor, fitted, list, setting.Unit.To(list+"=mag"), setting.Unit.To(list+"=vega"))
+}
+
+func (fits outcome) poor() (poor, fitted int) {
 	for _, fit := range fits {
 		if fit.Bands > 0 {
 			fitted++
@@ -132,6 +144,11 @@ func mostFitBadly(fits outcome) error {
 			poor++
 		}
 	}
+	return poor, fitted
+}
+
+func mostFitBadly(fits outcome) error {
+	poor, fitted := fits.poor()
 	if 2*poor <= fitted {
 		return nil
 	}
@@ -173,7 +190,7 @@ func (t *trial) wrongSystem(fits outcome) (cause error, stop bool) {
 				shifts[i] = -unit.Offset
 			}
 		}
-		if other := t.fit(shifts); other.beats(fits) && other.chi2() < bestFits.chi2() {
+		if other := t.fit(tolerance, shifts); other.beats(fits) && other.chi2() < bestFits.chi2() {
 			best = group
 			bestFits = other
 		}
@@ -247,7 +264,7 @@ func (t *trial) bandFarOff(fits outcome) error {
 	var cause error
 	least := math.Inf(1)
 	for _, band := range order[:min(mostTried, len(order))] {
-		without := t.fit(map[int]float64{band: math.NaN()})
+		without := t.fit(tolerance, map[int]float64{band: math.NaN()})
 		if !without.beats(fits) || without.chi2() >= least {
 			continue
 		}

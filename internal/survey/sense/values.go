@@ -41,12 +41,14 @@ func Values(t *photometry.Table) error {
 	return nil
 }
 
+func isFinite(x float64) bool { return !math.IsNaN(x - x) }
+
 // distinct lists a column's different numbers, so that a marker counts once, and leaves out the usual markers.
 func (s sample) distinct(column int) (numbers []float64) {
 	for _, row := range s.rows {
 		x := row[column].Number()
 		isUsual := x == 0 || x == 37.5 || math.Abs(x) >= 99 && math.Abs(x) < 100 || math.Abs(x) == 999 || x == 9999 || x < photometry.MarkerBelow
-		if !isUsual && !math.IsNaN(x-x) && !slices.Contains(s.Missing, x) {
+		if !isUsual && isFinite(x) && !slices.Contains(s.Missing, x) {
 			numbers = append(numbers, x)
 		}
 	}
@@ -98,7 +100,7 @@ func (s sample) checkErrors() error {
 		}
 		var sigmas, signals []float64
 		for _, o := range s.observations {
-			if o.Values[i] != s.LimitMarker() && !math.IsNaN(o.Values[i]+o.Errors[i]) && o.Errors[i] > 0 && !math.IsInf(o.Errors[i], 0) {
+			if o.Values[i] != s.LimitMarker() && isFinite(o.Values[i]+o.Errors[i]) && o.Errors[i] > 0 {
 				sigmas = append(sigmas, o.Errors[i])
 				signals = append(signals, math.Abs(o.Values[i])/o.Errors[i])
 			}
@@ -109,7 +111,8 @@ func (s sample) checkErrors() error {
 		r := band.Reading
 		// In the faintest bands, real errors reach several magnitudes.
 		const largestError = 10
-		if sigma := photometry.Median(sigmas); s.Input == engine.Magnitudes && sigma > largestError {
+		sigma := photometry.Median(sigmas)
+		if s.Input == engine.Magnitudes && sigmas[len(sigmas)/4] > largestError {
 			return setting.Errorf("column %q cannot hold errors in magnitudes, with values such as %.4g: name the errors with %v, or with ivar:COLUMN if they are inverse variances",
 				r.Error, sigma, setting.Band.To(r.Filter+"="+r.Value+",COLUMN"))
 		}

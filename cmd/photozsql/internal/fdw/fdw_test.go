@@ -8,6 +8,9 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/photozsql/photozsql/cmd/photozsql/internal/fdw"
+	"github.com/photozsql/photozsql/cmd/photozsql/internal/fitcall"
+	"github.com/photozsql/photozsql/internal/survey/photometry"
+	"github.com/photozsql/photozsql/internal/testutil/librarytest"
 	"github.com/photozsql/photozsql/internal/testutil/pgtest"
 	"github.com/photozsql/photozsql/internal/testutil/servertest"
 )
@@ -33,7 +36,7 @@ func TestForeignTables(t *testing.T) {
 		t.Run(string(mode), func(t *testing.T) {
 			server := servertest.Start(t, mode, servertest.Options{})
 			servertest.Text(t, server.Conn(t), setUp)
-			tables, err := fdw.Catalogue{Table: "DR12.Galaxy", Keep: []string{"objID"}, Softening: 0.01}.Tables()
+			tables, err := tablesOf(t, server, "DR12.Galaxy", photometry.Mapping{Softening: 0.01})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -99,29 +102,36 @@ func checkLostParameter(t *testing.T, pg *pgtest.Server) {
 	}
 }
 
+func tablesOf(t *testing.T, server *servertest.Server, table string, m photometry.Mapping) ([]fdw.Table, error) {
+	sample, err := fitcall.Sample(t.Context(), server.URL(), table)
+	if err != nil {
+		return nil, err
+	}
+	binding, err := photometry.Resolve(sample, librarytest.Builtin(t), m)
+	if err != nil {
+		return nil, err
+	}
+	return fdw.Catalogue{Table: table, Keep: []string{"objID"}, Binding: &binding}.Tables()
+}
+
 func TestCatalogueRefusesBadNames(t *testing.T) {
-	for want, c := range map[string]fdw.Catalogue{
-		"not a table name":    {Table: "t; DROP TABLE t"},
-		"is not FILTER=":      {Table: "t", Bands: []string{"u,err"}},
-		"no column of errors": {Table: "t", Bands: []string{"14=u"}, Columns: func() ([]string, error) { return []string{"u"}, nil }},
-	} {
-		if _, err := c.Tables(); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%+v: error %v, want %q", c, err, want)
-		}
+	if _, err := (fdw.Catalogue{Table: "t; DROP TABLE t"}).Tables(); err == nil || !strings.Contains(err.Error(), "not a table name") {
+		t.Errorf("error %v", err)
 	}
 }
 
-func TestCatalogueOfFluxes(t *testing.T) {
-	tables, err := fdw.Catalogue{
-		Table: "[my cat]", Keep: []string{"id", " r]a"}, Bands: []string{"https://x/f?id=it's=f1,e1", "LSST/g=f2,e2"}, Fluxes: true, DustColumn: "ebv",
-	}.Tables()
-	if err != nil {
-		t.Fatal(err)
+func TestCatalogueQuotesNames(t *testing.T) {
+	binding := photometry.Binding{DustColumn: "ebv", Readings: []photometry.Reading{
+		{Filter: "https://x/f?id=it's", Value: "f]1", Error: "e1"}, {Filter: "LSST/g", Value: "f2", Error: "e2"},
+	}}
+	tables, err := fdw.Catalogue{Table: "[my cat]", Keep: []string{"id", " r]a"}, Binding: &binding}.Tables()
+	if err != nil || tables[0].Name != "my cat_redshift" {
+		t.Fatal(tables, err)
 	}
-	const want = "SELECT g.[id], g.[r]]a], PhotoZSQL.[Compute].PhotoZMinChiSqr_URL(SqlArray.FloatArrayMax.Vector_2(g.[f1], g.[f2]), " +
-		"SqlArray.FloatArrayMax.Vector_2(g.[e1], g.[e2]), 0, N'https://x/f?id=it''s|LSST/g', g.[ebv], 1, 0E+00) AS Redshift FROM [my cat] AS g"
-	if got := tables[0]; got != (fdw.Table{Name: "my cat_redshift", Query: want}) {
-		t.Errorf("got %+v", got)
+	for _, part := range []string{"SELECT g.[id], g.[r]]a], ", "g.[f]]1]", "N'https://x/f?id=it''s|LSST/g'", "g.[ebv]", " FROM [my cat] AS g"} {
+		if !strings.Contains(tables[0].Query, part) {
+			t.Errorf("no %q in %s", part, tables[0].Query)
+		}
 	}
 }
 
@@ -135,10 +145,8 @@ func TestBandsAreThoseOfFit(t *testing.T) {
 		INTO dusty FROM DR12.Galaxy`)
 	redshifts := func(fluxes bool, bands ...string) string {
 		t.Helper()
-		tables, err := fdw.Catalogue{
-			Table: "dusty", Keep: []string{"objID"}, Fluxes: fluxes, Bands: append(bands, "17=i,e"),
-			Columns: func() ([]string, error) { return fdw.Columns(t.Context(), server.URL(), "dusty") },
-		}.Tables()
+		unit := map[bool]string{true: "cgs"}[fluxes]
+		tables, err := tablesOf(t, server, "dusty", photometry.Mapping{Unit: unit, Bands: append(bands, "17=i,e")})
 		if err != nil {
 			t.Fatal(err)
 		}
