@@ -132,7 +132,7 @@ func testFDWCommand(t *testing.T, pg *pgtest.Server, proxy *servertest.Server, w
 	if got := pg.Exec(t, pgtest.Superuser, "SELECT count(*) FROM applied.galaxy_posterior WHERE objid = 5"); got != "101" {
 		t.Errorf("%s rows of posterior", got)
 	}
-	mustFail(t, "Invalid column name 'dered_u'", "fdw", "--server", proxy.URL(), "galaxy")
+	mustFail(t, `no column of errors for "u"`, "fdw", "--server", proxy.URL(), "galaxy")
 	mustFail(t, "must be one SELECT", "fdw", "--server", proxy.URL(), "--query", "x=DELETE galaxy")
 	mustFail(t, "give one catalogue", "fdw")
 }

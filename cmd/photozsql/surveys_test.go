@@ -133,7 +133,7 @@ var surveyCases = map[string]surveyCase{
 	"SDSS and UKIDSS":    {groups: []columnGroup{{ugriz, "dered_*,err_*", inAB}, {of("UKIDSS", "Y=y J=j_1 H=h K=k"), "*AperMag3,*AperMag3Err", inVega}}, bands: 9},
 	"fluxes beside Vega": {groups: []columnGroup{{of("LSST", "g r i"), "*_psfFlux,*_psfFluxErr", inFlux(31.4)}, {of("WISE", "W1 W2"), "*mpro,*sigmpro", inVega}}, bands: 5, inSQL: true},
 	"a unit for a band":  {groups: []columnGroup{{ugriz, "*,*_err", inFlux(22.5)}, {jhk, "*,*_err", inVega}}, flags: "--survey SDSS,2MASS --unit nanomaggy --unit 2MASS=vega", bands: 8},
-	"patterns":           {groups: []columnGroup{{of("DES", "g r i z"), "m*,dm*,A*", dimmedAB}}, flags: "--filters DES --columns m{band},dm{band},A{band} --prior hdf", bands: 4, inSQL: true},
+	"patterns":           {groups: []columnGroup{{of("DES", "g r i z"), "m*,dm*,A*", dimmedAB}}, flags: "--filters DES --columns m{band},dm{band},A{band} --prior general", bands: 4, inSQL: true},
 	"HST and JWST":       {groups: []columnGroup{{"HST/F435W HST/F606W HST/F775W JWST/F090W JWST/F200W", "f_*,e_*", inFlux(28.9)}}, flags: "--unit zp28.9", bands: 5},
 }
 
@@ -191,7 +191,7 @@ func TestSQLGivesTheRedshiftsOfFit(t *testing.T) {
 				}
 			}
 			arguments := ofFile[strings.Index(ofFile, "PhotoZSummary_URL("):strings.Index(ofFile, " AS pz")]
-			columnFlags := strings.Fields(strings.TrimSuffix(surveyCases[name].flags, "--prior hdf"))
+			columnFlags := strings.Fields(strings.TrimSuffix(surveyCases[name].flags, "--prior general"))
 			script, _ := mustRun(t, append([]string{"fdw", tables[name]}, columnFlags...)...)
 			mustContain(t, strings.ReplaceAll(script, "''", "'"), arguments)
 		})
