@@ -16,7 +16,7 @@ import (
 
 const (
 	formatName    = "photozsql model"
-	formatVersion = 2
+	formatVersion = 3
 	maxFileBytes  = 64 << 20
 )
 

@@ -37,7 +37,7 @@ func TestFirstVersionOpensAndDamageIsRefused(t *testing.T) {
 		t.Errorf("%+v, %+v", r, prior)
 	}
 	for _, c := range [][3]string{
-		{`"version": 1`, `"version": 3`, "upgrade photozsql"}, {`"igm"`, `"smoothError": {"magnitudes": 0.1}, "igm"`, "smooth error"},
+		{`"version": 1`, `"version": 4`, "upgrade photozsql"}, {`"igm"`, `"smoothError": {"magnitudes": 0.1}, "igm"`, "smooth error"},
 		{`"igm"`, `"widening": {"power": 2}, "igm"`, "widening"}, {"photozsql model", "photozsql calibration", "not a model"},
 		{"madau", "fog", "none, madau or inoue"}, {"zeroPoint", "zero", "unknown field"}, {"1.5", "0", "errorScale above 0"},
 		{"[5, 2, 2, 0.1]", "[5]", "spectrum 2"}, {"[2, 0.8, 0.5]", "[2]", "template 2 needs"}, {"[15, 25]", "[15]", "2 to 64 magnitudes"},
