@@ -40,6 +40,7 @@ var goodQueries = []string{
 // mistakes must each draw an error with this text, and leave the connection usable.
 var mistakes = []struct{ name, sql, want string }{
 	{"huge values", "SELECT MAX(LEN(REPLICATE(CAST(name AS varchar(max)), 100000000))) FROM galaxies", "mssql: "},
+	{"large values in many rows", "SELECT MAX(LEN(REPLICATE(CAST(name AS varchar(max)), 1000000))) FROM galaxies", "mssql: "},
 	{"too many galaxies", "SELECT " + seriesFit + " FROM " + endlessRows + " AS g", "20000 galaxies"},
 	{"posteriors past the staging space", stagedPosteriors(10000), "staging space"},
 	{"staged cross join", strings.Replace(stagedPosteriors(2000000000), " AS g ", " AS g CROSS JOIN galaxies AS h ", 1), "staging space"},
@@ -151,13 +152,20 @@ func (c *soakClient) patience() time.Duration {
 func (c *soakClient) longQuery() string { return longQueries[c.random.IntN(len(longQueries))] }
 
 func (c *soakClient) cancel() {
-	ctx, cancel := context.WithTimeout(c.t.Context(), c.patience())
+	ctx, cancel := context.WithCancel(c.t.Context()) // not a deadline, after which the driver drops its connection
+	defer time.AfterFunc(c.patience(), cancel).Stop()
 	defer cancel()
+	began := time.Now()
 	if _, err := c.conn.ExecContext(ctx, c.longQuery()); err == nil {
 		c.t.Error("an endless query succeeded")
 	}
-	if c.conn.PingContext(c.t.Context()) != nil { // the driver gives up on an acknowledgement that takes five seconds
-		c.tally.add("cancels after which the driver dropped its connection")
+	took := time.Since(began)
+	if err := c.conn.PingContext(c.t.Context()); err != nil {
+		const driverPatience = 5 * time.Second
+		if took < driverPatience {
+			c.t.Errorf("a cancel after %v cost the connection: %v", took, err)
+		}
+		c.tally.add("cancels too slow for the driver, which dropped its connection")
 		c.disconnect()
 	}
 	c.tally.add("cancels")
