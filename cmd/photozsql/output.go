@@ -19,8 +19,8 @@ func checkOutputIsNotInput(c *cli.Context, inputs []inputFile) error {
 	if output == "" {
 		output = "-"
 	}
-	written, err := statOrStream(output, stdout)
-	if err != nil || !written.Mode().IsRegular() { // a new file, or a terminal that is both input and output
+	written, _ := statOrStream(output, stdout)
+	if written == nil || !written.Mode().IsRegular() { // a new file, or a terminal that is both input and output
 		return nil
 	}
 	for _, input := range inputs {

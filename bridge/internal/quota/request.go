@@ -21,7 +21,8 @@ func (s *Session) Begin(stop func(cause error), exempt func() bool) (*Request, e
 	server := s.server
 	request := &Request{session: s, began: time.Now(), stop: stop}
 	request.sql.Store(new(string))
-	if !s.count(s.Administrator) && !(exempt() && s.count(true)) {
+	admitted := s.count(s.Administrator) || exempt() && s.count(true)
+	if !admitted {
 		return nil, sqltype.Errorf(sqltype.NumberRequestLimit,
 			"The login %q has reached the server's limit of %d running statements. "+
 				"Wait for one to finish, or find it with SELECT * FROM PhotoZSQL.Admin.Sessions() and KILL it.", s.Login, server.limits.LoginRequests)
