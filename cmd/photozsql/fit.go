@@ -89,7 +89,8 @@ func runFit(c *cli.Context, job filefit.Job) (err error) {
 }
 
 func warnOfBrightness(c *cli.Context, report *filefit.Report) {
-	if report.TooBright == 0 {
+	const usualShare = 0.03 // any catalogue has a few such failures
+	if float64(report.TooBright) <= usualShare*float64(report.Rows) {
 		return
 	}
 	remedy := "they may be stars or quasars, or the unit may be wrong"

@@ -24,6 +24,7 @@ var flagOf = map[setting.Setting]string{
 	setting.DustColumn:     "--dust-column",
 	setting.FilterRes:      "--filter-res",
 	setting.NoCheck:        "--no-check",
+	setting.Recommended:    "--recommended",
 	setting.Survey:         "--survey",
 	setting.Translate:      "--translate",
 	setting.UpperLimit:     "--upper-limit",

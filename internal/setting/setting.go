@@ -37,6 +37,7 @@ const (
 	DustColumn     Setting = "the column of the dust map"
 	FilterRes      Setting = "EAZY's file of filters"
 	NoCheck        Setting = "leave to skip this check"
+	Recommended    Setting = "the recommended preset"
 	Survey         Setting = "the survey"
 	Translate      Setting = "EAZY's file of translations"
 	UpperLimit     Setting = "the marker of upper limits"

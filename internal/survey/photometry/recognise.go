@@ -1,6 +1,7 @@
 package photometry
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -71,11 +72,11 @@ func (b *binder) matchLayout(s surveys.Survey, l surveys.Layout) match {
 				continue
 			}
 			r := Reading{
-				Filter: band.Filter, Survey: s.Name, Value: value, Error: find(l.Error), Extinction: find(l.Extinction),
+				Filter: band.Filter, Survey: s.Name, Value: value, Error: find(l.Error), Extinction: cmp.Or(find(l.Extinction), b.column(surveys.Expand(l.Extinction, band.Names[0], place)...)),
 				InverseVariance: l.InverseVariance, Missing: s.Missing, Strict: l.Unit != "",
 				usualUnit: l.Unit, usualVega: s.Vega, dereddened: l.Dereddened, dust: band.Dust,
 			}
-			if wanted := surveys.Expand(l.Error, name, place)[0]; l.Shared && r.Error != "" {
+			if wanted := surveys.Expand(l.Error, name, place)[0]; l.Shared && b.column(wanted) != "" {
 				r.Error = b.bandColumn(wanted)
 			}
 			if transmission := find(l.Transmission); transmission != "" {
@@ -228,6 +229,9 @@ func (b *binder) addForced(s surveys.Survey, survey string) error {
 		r.Survey = survey
 		r.usualVega = s.Vega
 		r.UnitStated = r.usualUnit != "" && !m.layout.Shared
+		if s.Vega && r.usualUnit == "" && !r.namesFlux() {
+			r.usualUnit = "mag"
+		}
 	}
 	return b.addMatch(m)
 }
@@ -253,7 +257,7 @@ func (b *binder) forcedMatch(s surveys.Survey) match {
 // candidates returns the surveys that the columns point to, and those that only could be meant.
 func (b *binder) candidates() (sure, possible []match) {
 	for _, s := range surveys.All {
-		if s.ByNameOnly {
+		if s.ByNameOnly || b.column(surveys.Expand(s.Unless, "", 0)...) != "" {
 			continue
 		}
 		own := slices.DeleteFunc(slices.Clone(s.Layouts), func(l surveys.Layout) bool { return l.Shared })

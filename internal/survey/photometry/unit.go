@@ -179,7 +179,7 @@ func (b *binder) settleUnit(r *Reading, given string) (err error) {
 		r.UnitStated = true
 	case !known && !surveyKnows && !noUnit.MatchString(c.Unit):
 		return setting.Errorf("%s declares column %q in %s, which is not a magnitude or a flux per frequency: give %v", b.file.Name(), c.Name, c.Unit, unitExamples)
-	case !known && !surveyKnows && (r.usualUnit == "flux" || r.InverseVariance || strings.Contains(name, "flux") || strings.HasPrefix(name, "f_")):
+	case !known && !surveyKnows && (r.usualUnit == "flux" || r.namesFlux()):
 		return setting.Errorf("column %q seems to hold fluxes: give %v", c.Name, unitExamples)
 	case !known && surveyKnows && r.usualUnit != "mag":
 		r.Unit, err = ParseUnit(r.usualUnit)
@@ -187,6 +187,11 @@ func (b *binder) settleUnit(r *Reading, given string) (err error) {
 		r.Unit = filtersVega
 	}
 	return err
+}
+
+func (r *Reading) namesFlux() bool {
+	name := strings.ToLower(r.Value)
+	return r.InverseVariance || strings.Contains(name, "flux") || strings.HasPrefix(name, "f_")
 }
 
 var unitExamples = setting.Unit.To("uJy|nJy|mJy|nanomaggy|zp25")

@@ -80,7 +80,9 @@ func Fits(ctx context.Context, table *photometry.Table, cfg *engine.Config, cach
 	if cause != nil {
 		warnings = append(warnings, cause)
 	}
-	if warning := mostFitBadly(fits); warning != nil {
+	if warning := mostFitBadly(fits); warning != nil && cause == nil && t.needsAbsorption() {
+		warnings = append(warnings, setting.Errorf("most of these galaxies are distant enough to need intergalactic absorption, which %v includes", setting.Recommended))
+	} else if warning != nil {
 		warnings = append(warnings, warning)
 	}
 	return warnings, t.err
@@ -153,7 +155,23 @@ func mostFitBadly(fits outcome) error {
 		return nil
 	}
 	return setting.Errorf("%d of %d rows tried fit badly, even allowing %g mag in each band. Likely causes: magnitudes read as fluxes or the reverse, "+
-		"or Vega as AB (%v); the wrong filters (%v); or stars and quasars", poor, fitted, tolerance, setting.Unit, setting.Survey)
+		"or Vega as AB (%v); the wrong filters (%v); a grid that ends too early; or stars and quasars", poor, fitted, tolerance, setting.Unit, setting.Survey)
+}
+
+// needsAbsorption reports whether most rows fit once the templates are dimmed by intergalactic hydrogen.
+func (t *trial) needsAbsorption() bool {
+	r := t.config.Refinements()
+	if r.IGM == engine.Inoue2014 {
+		return false
+	}
+	r.IGM = engine.Inoue2014
+	cfg, err := t.config.WithRefinements(r)
+	if err != nil {
+		return false
+	}
+	absorbed := *t
+	absorbed.fitter = engine.NewFitter(cfg, engine.NewCache(0))
+	return mostFitBadly(absorbed.fit(tolerance, nil)) == nil && absorbed.err == nil
 }
 
 // wrongSystem tries each family of infrared magnitudes, and then all together, in the other of AB and Vega.

@@ -85,7 +85,7 @@ func (s sample) checkMagnitudes() error {
 		return nil
 	case strings.EqualFold(list, "z") && example < brightestMagnitude:
 		return setting.Errorf("column %q seems to hold redshifts, such as %.4g, not magnitudes: name the columns with %v", list, example, setting.Band.To("FILTER=COLUMN,ERROR_COLUMN"))
-	case 2*len(suspects) >= bands && bands == len(s.Bands):
+	case 2*len(suspects) > bands && bands == len(s.Bands):
 		return setting.Errorf("%s cannot be magnitudes, with values such as %.4g: if they are fluxes, give %v", list, example, fluxUnits)
 	}
 	return setting.Errorf("%s cannot be magnitudes, with values such as %.4g: if they are fluxes, give their unit, as in %v", list, example, setting.Unit.To(list+"=uJy"))

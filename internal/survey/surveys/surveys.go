@@ -23,6 +23,8 @@ type Survey struct {
 	North []RowTest
 	// Either are the surveys to choose from if there is no such column.
 	Either string
+	// Unless are columns of a catalogue that has this survey's bands in another aperture than its own.
+	Unless string
 	// ByNameOnly keeps it from being recognised.
 	ByNameOnly bool
 	// Caveat is told to the user.

@@ -18,6 +18,7 @@ var All = []Survey{
 			sdssFlux("modelFlux"), sdssFlux("cModelFlux"), sdssFlux("petroFlux"), sdssFlux("psfFlux"),
 			{Value: "modelMag_{n}", Error: "modelMagErr_{n}", Extinction: "extinction_{n}", Unit: "mag", Whole: true},
 			{Value: "modelFlux_{n}", Error: "modelFlux_ivar_{n}", Extinction: "extinction_{n}", Unit: "nanomaggy", InverseVariance: true, Whole: true},
+			{Value: "{band}", Error: "err_{band}|modelMagErr_{band}", Extinction: "extinction_{band}", Whole: true, Unless: "err_y|u_err|uerr|u_error|e_u", Shared: true},
 			vizier,
 		},
 	},
@@ -152,7 +153,7 @@ var All = []Survey{
 		},
 	},
 	{
-		Name: "HST", Layouts: spaceLayouts, Caveat: "F435W to F850LP are taken to be those of ACS",
+		Name: "HST", Unless: cosmos2020, Layouts: spaceLayouts, Caveat: "F435W to F850LP are taken to be those of ACS",
 		Bands: slices.Concat(spelt("* ACS_*", family("HST", "F435W F475W F555W F606W F625W F775W ACS_F814W=F814W F850LP")),
 			spelt("* WFC3_*", family("HST", "F275W F336W F098M F105W F110W F125W F140W F160W"))),
 	},
@@ -165,7 +166,7 @@ var All = []Survey{
 		Bands: family("Roman", "F062=F062,R062 F087=F087,Z087 F106=F106,Y106 F129=F129,J129 F146=F146,W146 F158=F158,H158 F184 F213=F213,K213"),
 	},
 	{
-		Name: "IRAC", Aliases: []string{"Spitzer"}, Layouts: spaceLayouts[:3],
+		Name: "IRAC", Unless: cosmos2020, Aliases: []string{"Spitzer"}, Layouts: spaceLayouts[:3],
 		Bands: family("IRAC", "ch1=irac1,irac_ch1 ch2=irac2,irac_ch2 ch3=irac3,irac_ch3 ch4=irac4,irac_ch4"),
 	},
 	{
@@ -206,6 +207,8 @@ var spaceLayouts = []Layout{
 	{Value: "{band}mag", Error: "e_{band}mag", Unit: "mag"},
 	{Value: "{band}", Error: "{band}_err|e_{band}|{band}_e|err_{band}"},
 }
+
+const cosmos2020 = "HSC_i_FLUX|HSC_i_FLUX_APER2|HSC_i_MAG|HSC_i_MAG_APER2"
 
 const desExtinction = "A_FIDUCIAL_{band}|A_SED_SFD98_{band}|extinction_{band}"
 
