@@ -60,6 +60,14 @@ func exactly(slack int, batch func(size int) string, want string) limitCase {
 	}}
 }
 
+// outgrows is the case of a limit on what a statement becomes, which its own size shows only roughly.
+func outgrows(small, large int, batch func(size int) string) limitCase {
+	return limitCase{exceed: func(s *cappedServer, _ int) {
+		s.accepts(batch(small))
+		s.refuses(batch(large), "The statement is too large")
+	}}
+}
+
 func (c limitCase) within(memory int64) limitCase {
 	c.memory = memory
 	return c
@@ -281,6 +289,21 @@ var limitCases = map[string]limitCase{
 	"Nested groupings, translated": {exceed: func(s *cappedServer, limit int) {
 		s.refuses(nested(limit+1, "SELECT DISTINCT a FROM (", "SELECT 1 AS a", ") AS t"), fmt.Sprintf("More than %d levels", limit))
 	}},
+	"Text and bytes that an embedded statement builds for 2,048 rows": {memory: 1 << 30, exceed: func(s *cappedServer, limit int) {
+		const query = "SELECT MAX(LEN(REPLICATE(CAST(value %% 10 AS varchar(max)), %d))) FROM GENERATE_SERIES(1, 10000)"
+		s.refuses(fmt.Sprintf(query, limit/2048+1), "Msg 7119")
+		s.refuses(fmt.Sprintf(query, 1000000), "Msg 7119")
+		s.accepts(fmt.Sprintf(query, 1000))
+	}},
+	"SQL of a translated statement": outgrows(10, 20000, func(n int) string {
+		return "SELECT 1 FROM (VALUES ('1')) AS t (s) WHERE 1 IN (" + joined(n, "s", ",") + ")" // each with its conversion
+	}),
+	"Copies of one operand, translated": outgrows(2, 14, func(n int) string {
+		return "CREATE TABLE #t (a int DEFAULT " + nested(n, "NULLIF(", "RAND()", ", 0)") + ")"
+	}),
+	"Copies of subqueries, translated": outgrows(2, 12, func(n int) string {
+		return "SELECT " + nested(n, "(SELECT MAX(value) FROM GENERATE_SERIES(", "1", ", 1))")
+	}),
 
 	"Points of a redshift grid": oneTooMany(func(n int) string {
 		return fmt.Sprintf("SELECT PhotoZSQL.Config.SetupTemplateList_URL('511', 1, 0, 1, 1e0 / %d, 0, 3)", n)
