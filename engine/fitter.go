@@ -35,7 +35,7 @@ type Fitter struct {
 	warnings   []Warning
 	pilot      float64     // see prepare
 	coherence  float64     // see Config.coherence
-	limited    Observation // see inFluxIfLimited
+	inFlux     Observation // see inFluxIfNeeded
 
 	searcher    search.Method
 	oneRedshift *search.Reference

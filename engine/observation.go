@@ -53,6 +53,14 @@ func (o *Observation) check() error {
 
 func (o *Observation) hasCovariance() bool { return len(o.Errors) != len(o.Values) }
 
+// spread is a band's standard deviation as given, or with a covariance matrix its variance.
+func (o *Observation) spread(band int) float64 {
+	if o.hasCovariance() {
+		return o.Errors[band*(len(o.Values)+1)]
+	}
+	return o.Errors[band]
+}
+
 // The AB magnitudes within which a galaxy's brightest band is expected.
 const plausibleFrom, plausibleTo = 0, 35
 
@@ -74,7 +82,7 @@ func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
 	if err := o.check(); err != nil {
 		return err
 	}
-	o, err = f.inFluxIfLimited(o)
+	o, err = f.inFluxIfNeeded(o)
 	if err != nil {
 		return err
 	}
@@ -107,7 +115,10 @@ func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
 
 func (f *Fitter) addBand(o *Observation, band int) error {
 	if f.config.refinements.isLimit(o.Values[band]) {
-		return f.addLimit(o, band)
+		return f.addLimit(o, band, f.config.refinements.LimitSigmas)
+	}
+	if f.config.isUndetected(o, band) {
+		return f.addLimit(o, band, 1)
 	}
 	sigma, usable, err := f.inputError(o, band)
 	if !usable {
@@ -169,10 +180,7 @@ func resolution(value float64, space Space) float64 {
 // inputError returns a band's standard deviation as given, unless it is missing.
 func (f *Fitter) inputError(o *Observation, band int) (sigma float64, usable bool, err error) {
 	value := o.Values[band]
-	spread := o.Errors[band]
-	if o.hasCovariance() {
-		spread = o.Errors[band*(len(o.Values)+1)]
-	}
+	spread := o.spread(band)
 	if f.config.isMissing(value) || f.config.isMissing(spread) {
 		return 0, false, nil
 	}

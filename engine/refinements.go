@@ -57,6 +57,10 @@ type Refinements struct {
 	UncalibratedError float64
 	// ErrorScale multiplies every band's own error scale.
 	ErrorScale float64
+	// NoisyError, unless it is zero, moves a galaxy into flux space if any band's own
+	// error is above so many magnitudes. Noise is Gaussian in flux, and not in its logarithm.
+	// A magnitude of 99 with an error of 15 to 35 is then an upper limit, at one standard deviation.
+	NoisyError float64
 	// InterpolatePeak puts Summary.Peak between the points of the grid.
 	InterpolatePeak bool
 	// With LimitSigmas above zero, a band whose value is LimitMarker is an upper
@@ -76,6 +80,8 @@ func (r Refinements) check() error {
 		return fmt.Errorf("the error scale must be positive and finite, not %g", r.ErrorScale)
 	case !(r.UncalibratedError >= 0 && r.UncalibratedError <= mostTemplateError):
 		return fmt.Errorf("the error of uncalibrated bands must be 0 to %d magnitudes, not %g", mostTemplateError, r.UncalibratedError)
+	case r.NoisyError != 0 && !positive(r.NoisyError):
+		return fmt.Errorf("the error above which magnitudes are fitted as fluxes must be 0, or positive and finite, not %g", r.NoisyError)
 	case r.IndependentBands != 0 && !(r.IndependentBands >= 1 && finite(r.IndependentBands)):
 		return fmt.Errorf("the number of independent bands must be 0, or at least 1, not %g", r.IndependentBands)
 	case !(r.Smooth.Magnitudes >= 0 && r.Smooth.Magnitudes <= mostTemplateError) || r.Smooth.Magnitudes > 0 && !positive(r.Smooth.Length):

@@ -26,10 +26,7 @@ func (c *Config) coherence(o *Observation) float64 {
 	}
 	var usable float64
 	for band, value := range o.Values {
-		spread := o.Errors[band]
-		if o.hasCovariance() {
-			spread = o.Errors[band*(len(o.Values)+1)]
-		}
+		spread := o.spread(band)
 		if !c.isMissing(value) && !c.isMissing(spread) && spread >= 0 {
 			usable++
 		}

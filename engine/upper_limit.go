@@ -1,27 +1,11 @@
 package engine
 
-import "slices"
-
 func (r *Refinements) isLimit(value float64) bool {
 	return r.LimitSigmas > 0 && sameNumber(value, r.LimitMarker)
 }
 
-// inFluxIfLimited returns o, or if it has an upper limit, a copy to be fitted in flux space.
-func (f *Fitter) inFluxIfLimited(o *Observation) (*Observation, error) {
-	r := &f.config.refinements
-	if r.LimitSigmas == 0 || !slices.ContainsFunc(o.Values, r.isLimit) {
-		return o, nil
-	}
-	if o.hasCovariance() {
-		return nil, fail(CodeBadErrors, "an upper limit cannot be combined with a covariance matrix")
-	}
-	f.limited = *o
-	f.limited.Fit = Fluxes
-	return &f.limited, nil
-}
-
 // addLimit adds a band that is an upper limit, unless the limit itself is missing.
-func (f *Fitter) addLimit(o *Observation, band int) error {
+func (f *Fitter) addLimit(o *Observation, band int, sigmas float64) error {
 	b := f.bands[band]
 	limit := o.Errors[band]
 	if f.config.isMissing(limit) || f.config.refinements.isLimit(limit) {
@@ -37,7 +21,7 @@ func (f *Fitter) addLimit(o *Observation, band int) error {
 	}
 	f.used = append(f.used, band)
 	f.problem.Values = append(f.problem.Values, 0)
-	f.problem.Errors = append(f.problem.Errors, flux/f.config.refinements.LimitSigmas*b.ErrorScale)
+	f.problem.Errors = append(f.problem.Errors, flux/sigmas*b.ErrorScale)
 	return nil
 }
 

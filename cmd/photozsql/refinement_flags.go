@@ -75,6 +75,9 @@ func withSingleRefinements(c *cli.Context, cfg *engine.Config) (_ *engine.Config
 			return nil, errors.New("--error-scale must be above 0")
 		}
 	}
+	if c.IsSet("fit-space") {
+		r.NoisyError = 0
+	}
 	if c.IsSet("interpolate") {
 		r.InterpolatePeak = c.Bool("interpolate")
 	}

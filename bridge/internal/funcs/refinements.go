@@ -36,6 +36,8 @@ func refinementFunctions() []*Function {
 			"Multiplies the errors of all bands, on top of any calibration.")),
 		single(setting("SetupUncalibratedError", []Param{{"magnitudes", typeFloat}}, setupUncalibratedError,
 			"Adds an error to the bands that have neither a zero point nor an error scale. LoadModel sets it, for filters that training never saw.")),
+		single(setting("SetupNoisyError", []Param{{"magnitudes", typeFloat}}, setupNoisyError,
+			"Fits a galaxy in flux space, whatever fitInFluxSpace says, if any of its bands has an error above so many magnitudes. 0 turns this off.")),
 		single(setting("SetupInterpolatedPeak", []Param{{"interpolate", typeBit}}, setupInterpolatedPeak,
 			"Lets the Redshift of PhotoZSummary lie between the points of the grid.")),
 		single(setting("SetupUpperLimits", []Param{{"marker", typeFloat}, {"sigmas", typeFloat}}, setupUpperLimits,
@@ -125,6 +127,10 @@ func setupUncalibratedError(_ context.Context, _ *Worker, args []Arg) (change, e
 	return refine(func(r *engine.Refinements) { r.UncalibratedError = args[0].Float }), nil
 }
 
+func setupNoisyError(_ context.Context, _ *Worker, args []Arg) (change, error) {
+	return refine(func(r *engine.Refinements) { r.NoisyError = args[0].Float }), nil
+}
+
 func setupInterpolatedPeak(_ context.Context, _ *Worker, args []Arg) (change, error) {
 	return refine(func(r *engine.Refinements) { r.InterpolatePeak = args[0].Int != 0 }), nil
 }
@@ -152,6 +158,7 @@ func refinementCalls(c *configuration) (calls []string) {
 	add(afterModel || r.Widening != engine.Widening{}, "SetupWidening", floatText(r.Widening.Freedom), floatText(r.Widening.Power))
 	add(afterModel || r.UncalibratedError != 0, "SetupUncalibratedError", floatText(r.UncalibratedError))
 	add(afterModel || r.ErrorScale != 0, "SetupErrorScale", floatText(cmp.Or(r.ErrorScale, 1)))
+	add(afterModel || r.NoisyError != 0, "SetupNoisyError", floatText(r.NoisyError))
 	add(afterModel || r.InterpolatePeak, "SetupInterpolatedPeak", bitText(r.InterpolatePeak))
 	add(r.LimitSigmas != 0, "SetupUpperLimits", floatText(r.LimitMarker), floatText(r.LimitSigmas))
 	return calls

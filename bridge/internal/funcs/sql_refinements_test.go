@@ -62,6 +62,7 @@ func checkEachTakesEffectAndIsScripted(t *testing.T, server *servertest.Server) 
 		{deepSet, "SetupTemplateError(" + floats(1000, 9000) + ", " + floats(0.3, 0.1) + ", 2)"}, {deepSet, "SetupInterpolatedPeak(1)"},
 		{deepSet, "SetupUpperLimits(25, 2)"}, {deepSet, "SetupGeneralPrior()"}, {deepSet, "SetupRecommended()"}, {deepSet, model},
 		{model, "RemoveCalibration()"}, {model, "SetupFlatPrior()"}, {model, "SetupGeneralPrior()"}, {model, "RemoveTemplateError()"}, {model, deepSet},
+		{deepSet, "SetupNoisyError(0.1)"}, {standardSet, preset, "SetupNoisyError(0)"},
 		{deepSet, "SetupSmoothError(0.2, 0.4)"}, {deepSet, "SetupWidening(3, 0.1)"}, {model, "SetupUncalibratedError(0.3)"}, {model, preset},
 		{standardSet, preset}, {standardSet, preset, "SetupSmoothError(0, 0)"}, {standardSet, preset, "SetupWidening(0, 0)"},
 		{standardSet, preset, "SetupFlatPrior()"}, {standardSet, preset, "SetupGeneralPrior()"}, {standardSet, preset, deepSet}, {standardSet, preset, model},

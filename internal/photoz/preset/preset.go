@@ -45,7 +45,7 @@ func (p *Preset) Apply(cfg *engine.Config) (_ *engine.Config, err error) {
 		models = engine.Models{FluxMultiplier: 1, Redshifts: engine.Grid{From: 0.001, To: 6.001, Step: 0.01}}
 	}
 	limits := cfg.Refinements()
-	r := engine.Refinements{IGM: engine.Inoue2014, InterpolatePeak: true, LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas}
+	r := engine.Refinements{IGM: engine.Inoue2014, InterpolatePeak: true, NoisyError: NoisyError, LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas}
 	if !ok || p.replaces(models) {
 		r = WithWidening(WithSmoothError(r, usualSmoothError))
 		r.TemplateError = templateError(correctedErrorShare)
@@ -61,6 +61,9 @@ func (p *Preset) Apply(cfg *engine.Config) (_ *engine.Config, err error) {
 	}
 	return cfg.WithRefinements(r)
 }
+
+// NoisyError is the error, in magnitudes, above which a band moves its galaxy into flux space.
+const NoisyError = 0.2
 
 const (
 	usualSmoothError = 0.1 // in magnitudes

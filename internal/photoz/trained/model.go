@@ -124,9 +124,9 @@ func (m *Model) Apply(cfg *engine.Config, name string, reference *engine.Filter,
 	if err != nil {
 		return nil, err
 	}
-	r := cfg.Refinements()
+	limits := cfg.Refinements()
+	r := engine.Refinements{LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas}
 	r.ErrorScale = m.ErrorScale
-	r.IndependentBands = 0
 	r.InterpolatePeak = true
 	r.UncalibratedError = m.UncalibratedError
 	r.Smooth = engine.SmoothError(m.Smooth)
