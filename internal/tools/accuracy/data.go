@@ -60,6 +60,12 @@ func (b bench) read(ctx context.Context, name, only string, m photometry.Mapping
 		return s, err
 	}
 	s.config = setup.Config
+	if m.HasLimits {
+		s.config, err = setup.Config.WithRefinements(engine.Refinements{LimitMarker: m.LimitMarker, LimitSigmas: 1})
+	}
+	if err != nil {
+		return s, err
+	}
 	s.galaxies, _, err = specz.ReadGalaxies(ctx, source, leastRedshift)
 	return s, err
 }
@@ -131,8 +137,33 @@ func (b bench) goodsSouth(ctx context.Context, bands ...string) (survey, error) 
 	return s, err
 }
 
+// boss reads the half that is named: train or test.
+func (b bench) boss(ctx context.Context, half string) (survey, error) {
+	return b.read(ctx, "boss", "split="+half, photometry.Mapping{FilterSets: []string{"SDSS"}})
+}
+
+// dc2 reads a half of the simulated LSST catalogue, where 99 is a non-detection.
+func (b bench) dc2(ctx context.Context, half string) (survey, error) {
+	const name = "dc2_simulated"
+	return b.read(ctx, name, "split="+half, photometry.Mapping{FilterSets: b.curvesOf(name), HasLimits: true, LimitMarker: 99})
+}
+
+// jades is for scoring alone.
+func (b bench) jades(ctx context.Context) (survey, error) {
+	return b.read(ctx, "jades", "", photometry.Mapping{FilterSets: b.curvesOf("jades"), Unit: "nJy"})
+}
+
+// cosmos is for scoring alone.
+func (b bench) cosmos(ctx context.Context) (survey, error) {
+	return b.read(ctx, "3dhst_cosmos", "", photometry.Mapping{FilterSets: b.curvesOf("3dhst_cosmos"), Unit: "zp25"})
+}
+
+func (b bench) curvesOf(name string) []string {
+	return []string{filepath.Join(b.data, "filters", name)}
+}
+
 func (b bench) crenshaw(ctx context.Context, name string) (survey, error) {
-	return b.read(ctx, name, "", photometry.Mapping{FilterSets: []string{filepath.Join(b.data, "filters", name)}})
+	return b.read(ctx, name, "", photometry.Mapping{FilterSets: b.curvesOf(name)})
 }
 
 // deep2 is the DEEP2 and 3D-HST catalogue, without any galaxy that could be in

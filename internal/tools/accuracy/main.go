@@ -9,6 +9,7 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/library"
@@ -20,13 +21,14 @@ func main() {
 	data := flag.String("data", os.Getenv("PHOTOZSQL_DATA"), "the `directory` of reference data")
 	docs := flag.String("docs", "docs", "the `directory` to write to")
 	refit := flag.String("refit-preset", "", "only fit the preset's corrections and priors, and write them to this `directory`")
+	only := flag.String("only", "", "print one section or sample, and write nothing: "+strings.Join(partNames(), ", "))
 	flag.Parse()
-	if err := run(context.Background(), *data, *docs, *refit); err != nil {
+	if err := run(context.Background(), *data, *docs, *refit, *only); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, data, docs, refit string) error {
+func run(ctx context.Context, data, docs, refit, only string) error {
 	if data == "" {
 		return errors.New("give the reference data with -data or PHOTOZSQL_DATA")
 	}
@@ -42,11 +44,10 @@ func run(ctx context.Context, data, docs, refit string) error {
 	if refit != "" {
 		return b.refitPreset(ctx, refit)
 	}
-	r, err := b.measure(ctx)
-	if err != nil {
-		return err
+	if only != "" {
+		return b.printPart(ctx, only, filepath.Join(dir, "pictures"))
 	}
-	return r.write(docs)
+	return b.writePage(ctx, docs)
 }
 
 // newBench installs the published curves in dir.

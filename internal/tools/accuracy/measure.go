@@ -6,7 +6,6 @@ import (
 	"log"
 
 	"github.com/photozsql/photozsql/engine"
-	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/photoz/preset"
 	"github.com/photozsql/photozsql/internal/photoz/score"
 	"github.com/photozsql/photozsql/internal/photoz/train"
@@ -16,13 +15,14 @@ import (
 type Row struct {
 	Name         string
 	Peak, Median score.Measures
-	sample       score.Sample
+	estimates    []train.Estimate
 }
 
 // A Catalogue holds the rows of one sample.
 type Catalogue struct {
 	Name, Picture               string
-	Paper, Recommended, Trained Row
+	Paper, Recommended, Builtin Row
+	Trained                     *Row // nil if the sample is too small to train on
 	Options, Training           []Row
 }
 
@@ -30,51 +30,10 @@ type Catalogue struct {
 type study struct {
 	bench
 	Catalogue
-	read   func(bench) (survey, error) // the galaxies to score
+	sample
 	scored survey
-	// taught are the galaxies to train on. If nil, scored is cross-validated in folds.
-	taught []train.Galaxy
-	folds  int
+	taught []train.Galaxy // if nil, scored is cross-validated in folds
 	err    error
-}
-
-func (b bench) measure(ctx context.Context) (r report, err error) {
-	sdss := &study{Catalogue: Catalogue{Name: "SDSS", Picture: "sdss"},
-		read: func(b bench) (survey, error) { return b.sdssTest(ctx) }}
-	fourteen := &study{Catalogue: Catalogue{Name: "GOODS-S, 14 bands", Picture: "goods-14"}, folds: 5,
-		read: func(b bench) (survey, error) { return b.goodsSouth(ctx, fourteenBands...) }}
-	all := &study{Catalogue: Catalogue{Name: "GOODS-S, 39 bands", Picture: "goods-39"}, folds: 5,
-		read: func(b bench) (survey, error) { return b.goodsSouth(ctx) }}
-	crenshaw := &study{Catalogue: Catalogue{Name: "Crenshaw", Picture: "crenshaw"}, folds: 3,
-		read: func(b bench) (survey, error) { return b.crenshaw(ctx, "crenshaw_test") }}
-	studies := []*study{sdss, fourteen, all, crenshaw}
-	taught, errTaught := b.sdssTraining(ctx)
-	deep2, errDeep2 := b.deep2(ctx)
-	builtin, errBuiltin := b.withLibrary(ctx, library.Builtin)
-	err = errors.Join(errTaught, errDeep2, errBuiltin)
-	for _, s := range studies {
-		s.bench = b
-		s.scored, s.err = s.read(b)
-		err = errors.Join(err, s.err)
-	}
-	if err != nil {
-		return r, err
-	}
-	sdss.taught = taught.galaxies
-	for _, s := range studies {
-		s.compareOptions(ctx)
-		s.compareLibraries(ctx, builtin)
-		s.Trained = s.trainedRow(ctx, "trained", s.taught, func(*train.Options) {})
-		b.cache.Clear()
-	}
-	sdss.compareTraining(ctx)
-	crenshaw.Training = []Row{crenshaw.trainedRow(ctx, "trained on DEEP2 and 3D-HST, which lack 12 of the 19 filters", deep2.galaxies, func(*train.Options) {})}
-	r.Power = crossValidatePower(ctx, fourteen, all)
-	for _, s := range studies {
-		r.Catalogues = append(r.Catalogues, s.Catalogue)
-		err = errors.Join(err, s.err)
-	}
-	return r, err
 }
 
 func (s *study) keep(cfg *engine.Config, err error) *engine.Config {
@@ -84,9 +43,7 @@ func (s *study) keep(cfg *engine.Config, err error) *engine.Config {
 
 func (s *study) compareOptions(ctx context.Context) {
 	plain := s.scored.config
-	s.Paper = s.row(ctx, "the paper's method, flat prior", plain)
-	s.Options = []Row{
-		s.Paper,
+	s.Options = append(s.Options,
 		s.row(ctx, "`--prior hdf`", s.keep(plain.WithPrior(engine.HDFPrior{Reference: s.reference, LePhare: true}))),
 		s.row(ctx, "`--prior general`", s.keep(preset.WithGeneralPrior(plain, s.reference))),
 		s.row(ctx, "`--igm madau`", s.keep(plain.WithRefinements(engine.Refinements{IGM: engine.Madau1995}))),
@@ -95,25 +52,17 @@ func (s *study) compareOptions(ctx context.Context) {
 		s.row(ctx, "`--smooth-error 0.1`", s.keep(plain.WithRefinements(preset.WithSmoothError(engine.Refinements{}, 0.1)))),
 		s.row(ctx, "`--widen`", s.keep(plain.WithRefinements(preset.WithWidening(engine.Refinements{})))),
 		s.row(ctx, "`--interpolate`", s.keep(plain.WithRefinements(engine.Refinements{InterpolatePeak: true}))),
-	}
+	)
 	general := s.keep(preset.WithGeneralPrior(plain, s.reference))
 	if s.err != nil {
 		return
 	}
 	all := preset.WithTemplateError(preset.WithWidening(preset.WithSmoothError(engine.Refinements{IGM: engine.Inoue2014, InterpolatePeak: true}, 0.1)))
-	s.Recommended = s.row(ctx, "`--recommended`", s.keep(s.preset.Apply(plain)))
-	s.Options = append(s.Options,
-		s.row(ctx, "the general prior and the last five, together", s.keep(general.WithRefinements(all))),
-		s.Recommended)
+	s.Options = append(s.Options, s.row(ctx, "the general prior and the last five, together", s.keep(general.WithRefinements(all))))
 }
 
-// compareLibraries adds the preset with the 71 templates, and with nothing downloaded.
-func (s *study) compareLibraries(ctx context.Context, builtin bench) {
-	other, err := s.read(builtin)
-	s.err = errors.Join(s.err, err)
-	if s.err != nil {
-		return
-	}
+// compareTemplates adds the preset with the 71 templates.
+func (s *study) compareTemplates(ctx context.Context) {
 	few := s.keep(s.withTemplates(ctx, s.scored.config, "BPZ"))
 	if s.err != nil {
 		return
@@ -124,7 +73,6 @@ func (s *study) compareLibraries(ctx context.Context, builtin bench) {
 	}
 	smoothed := s.keep(few.WithRefinements(preset.WithWidening(preset.WithSmoothError(few.Refinements(), 0.1))))
 	s.Options = append(s.Options,
-		s.score("`--recommended --library builtin`", s.fit(ctx, s.keep(builtin.preset.Apply(other.config)), other.galaxies)),
 		s.row(ctx, "`--recommended --templates BPZ`", few),
 		s.row(ctx, "the same, with `--smooth-error 0.1 --widen`", smoothed))
 }
@@ -179,15 +127,15 @@ func (s *study) score(name string, estimates []train.Estimate) Row {
 	if s.err != nil {
 		return Row{}
 	}
-	r := Row{Name: name, sample: train.Sample(estimates)}
-	byMedian := r.sample
+	r := Row{Name: name, estimates: estimates}
+	byMedian := train.Sample(estimates)
 	byMedian.Phot = nil
 	for _, e := range estimates {
 		if e.Summary != nil {
 			byMedian.Phot = append(byMedian.Phot, e.Summary.Median)
 		}
 	}
-	r.Peak, s.err = r.sample.Measure()
+	r.Peak, s.err = train.Sample(estimates).Measure()
 	if s.err == nil {
 		r.Median, s.err = byMedian.Measure()
 	}

@@ -3,14 +3,13 @@ package main
 import (
 	_ "embed"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"text/template"
 
-	"github.com/photozsql/photozsql/internal/files/atomicfile"
 	"github.com/photozsql/photozsql/internal/photoz/score"
+	"github.com/photozsql/photozsql/internal/photoz/train"
 	"github.com/photozsql/photozsql/internal/survey/figure"
 )
 
@@ -22,32 +21,45 @@ type report struct {
 //go:embed accuracy.md.tmpl
 var pageText string
 
-var page = template.Must(template.New("accuracy").Funcs(template.FuncMap{
+var page = template.Must(template.New("accuracy").Funcs(formats).Parse(pageText))
+
+// formats write figures alike in all sections.
+var formats = template.FuncMap{
 	"scatter": scatter,
 	"percent": func(share *float64) string { return fmt.Sprintf("%.0f%%", 100**share) },
 	"bias":    func(m score.Measures) string { return fmt.Sprintf("%+.4f", *m.Bias) },
-}).Parse(pageText))
+}
 
 func scatter(m score.Measures) string {
 	return fmt.Sprintf("%.4f, %.1f%%", m.SigmaNMAD, 100*m.Outliers)
 }
 
-func (r report) write(docs string) error {
-	if err := os.MkdirAll(filepath.Join(docs, "accuracy"), 0o755); err != nil {
-		return err
+// draw saves a catalogue's plots: the paper's method, and the best that the sample allows.
+func (c Catalogue) draw(pictures string) error {
+	rows := map[string]Row{"-paper.png": c.Paper}
+	if c.Trained != nil {
+		rows["-trained.png"] = *c.Trained
+	} else {
+		rows["-preset.png"] = c.Recommended
 	}
-	for _, c := range r.Catalogues {
-		for suffix, row := range map[string]Row{"-paper.png": c.Paper, "-trained.png": c.Trained} {
-			picture, err := figure.Redshifts(row.sample, 1.1*nearlyAll(c.Paper.sample.Spec))
-			if err != nil {
-				return err
-			}
-			if err := picture.Save(filepath.Join(docs, "accuracy", c.Picture+suffix)); err != nil {
-				return err
-			}
+	limit := 1.1 * nearlyAll(train.Sample(c.Paper.estimates).Spec)
+	for suffix, row := range rows {
+		picture, err := figure.Redshifts(train.Sample(row.estimates), limit)
+		if err != nil {
+			return err
+		}
+		if err := picture.Save(filepath.Join(pictures, c.Picture+suffix)); err != nil {
+			return err
 		}
 	}
-	return atomicfile.Write(filepath.Join(docs, "accuracy.md"), func(w io.Writer) error { return page.Execute(w, r) })
+	return nil
+}
+
+// render fills a template of this package.
+func render[T any](t *template.Template, name string, figures T) (string, error) {
+	var text strings.Builder
+	err := t.ExecuteTemplate(&text, name, figures)
+	return text.String(), err
 }
 
 // nearlyAll returns the value that one in five hundred exceeds.

@@ -48,7 +48,7 @@ func TestRealGalaxiesMeetTheTargets(t *testing.T) {
 		t.Errorf("with the built-in library, the preset's sigma_NMAD is %g: %v", r.Peak.SigmaNMAD, sdss.err)
 	}
 
-	deep := &study{bench: b, Catalogue: Catalogue{Name: "GOODS-S"}, scored: must(b.goodsSouth(ctx, fourteenBands...)), folds: 2}
+	deep := &study{bench: b, Catalogue: Catalogue{Name: "GOODS-S"}, scored: must(b.goodsSouth(ctx, fourteenBands...)), sample: sample{folds: 2}}
 	wantTargets(t, deep, deep.row(ctx, "preset", must(b.preset.Apply(deep.scored.config))), 0.026, 0.06)
 	wantTargets(t, deep, deep.trainedRow(ctx, "trained", nil, unchanged), 0.026, 0.06)
 }
