@@ -69,6 +69,11 @@ type BandSettings struct {
 	ZeroPoint float64
 	// ErrorScale multiplies the errors, after softening.
 	ErrorScale float64
+	// The filters of one Group share an unknown offset, different for each galaxy, as
+	// another aperture would give them. Fits sum over it. It is normal, with a standard
+	// deviation of GroupWidth magnitudes in this filter.
+	Group      string
+	GroupWidth float64
 }
 
 // maxOffset is the largest offset, in magnitudes, that is not taken for a mistake.
@@ -87,7 +92,7 @@ func (s BandSettings) check() error {
 	case s.ErrorScale != 0 && !positive(s.ErrorScale):
 		return fmt.Errorf("the error scale must be positive and finite, not %g", s.ErrorScale)
 	}
-	return nil
+	return s.checkGroup()
 }
 
 // WithBand replaces the settings of s.Filter. To change one of them, start from

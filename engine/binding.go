@@ -83,7 +83,7 @@ func (f *Fitter) bind(filter *Filter) *boundFilter {
 		b.FluxUnit = f.config.FluxUnit()
 	}
 	r := &f.config.refinements
-	b.leastError = physics.LeastOwnError * r.Smooth.Magnitudes
+	b.leastError = physics.LeastOwnError * max(r.Smooth.Magnitudes, b.GroupWidth)
 	if b.ZeroPoint == 0 && b.ErrorScale == 0 {
 		b.leastError = math.Hypot(b.leastError, r.UncalibratedError)
 	}

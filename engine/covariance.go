@@ -35,7 +35,7 @@ func (f *Fitter) whiten(o *Observation) error {
 	}
 	const notDefinite = "the covariance matrix is not positive definite"
 	// No error that is added may hide a wrong matrix.
-	if correlated && (o.Softening > 0 || f.config.refinements.addsErrors()) && !c.isSemidefinite(n) {
+	if correlated && (o.Softening > 0 || f.config.refinements.addsErrors() || smooth) && !c.isSemidefinite(n) {
 		return fail(CodeBadErrors, notDefinite)
 	}
 	for i := range n {

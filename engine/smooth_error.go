@@ -33,18 +33,18 @@ type smoothScratch struct {
 	precisions []float64 // by usable band
 }
 
-// hasSmoothError is false for the first fit under a template error. That needs only a
-// rough redshift, and is much faster with independent bands.
+// hasSmoothError also covers the offsets of groups. It is false for the first fit under a
+// template error. That needs only a rough redshift, and is much faster with independent bands.
 func (f *Fitter) hasSmoothError() bool {
 	r := &f.config.refinements
-	return r.Smooth.Magnitudes > 0 && (r.TemplateError.Len() == 0 || !math.IsNaN(f.pilot))
+	return (r.Smooth.Magnitudes > 0 || f.hasGroups()) && (r.TemplateError.Len() == 0 || !math.IsNaN(f.pilot))
 }
 
 func (f *Fitter) tabulateSmoothError() {
 	f.smooth.Filters = len(f.bands)
 	for _, a := range f.bands {
 		for _, b := range f.bands {
-			f.smooth.Kernel = append(f.smooth.Kernel, f.config.refinements.Smooth.Covariance(a.pivot(), b.pivot()))
+			f.smooth.Kernel = append(f.smooth.Kernel, f.config.refinements.Smooth.Covariance(a.pivot(), b.pivot())+f.groupCovariance(a, b))
 		}
 	}
 }

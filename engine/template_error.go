@@ -3,7 +3,7 @@ package engine
 import "math"
 
 // templateError is at the pilot redshift, or before that is known, the root mean
-// square over the grid, with half of any smooth error in that one's place.
+// square over the grid, with half of any smooth error, and a group's whole width, in their place.
 func (f *Fitter) templateError(b *boundFilter) float64 {
 	if !math.IsNaN(f.pilot) {
 		return f.coherence * f.config.refinements.TemplateError.held(b.pivot()/(1+f.pilot))
@@ -15,6 +15,7 @@ func (f *Fitter) templateError(b *boundFilter) float64 {
 			squares += e * e
 		}
 		b.meanTemplateError = math.Hypot(math.Sqrt(squares/float64(len(f.config.models.redshifts))), f.config.refinements.Smooth.Magnitudes/2)
+		b.meanTemplateError = math.Hypot(b.meanTemplateError, b.GroupWidth)
 	}
 	return f.coherence * b.meanTemplateError
 }

@@ -36,6 +36,7 @@ type conditioner struct {
 	function  prior.Conditioned
 	prior     Prior
 	weighting Weighting
+	magnitude float64
 }
 
 // given returns w, or if it has a population prior, w at the best model's magnitude.
@@ -47,7 +48,8 @@ func (c *conditioner) given(w *Weighting, p *Problem, best Match) *Weighting {
 	if p.InFlux {
 		scale = abMagnitude(scale)
 	}
-	interval := w.Prior.population.Condition(&c.function, w.Reference.At(best.Slot)+scale)
+	c.magnitude = w.Reference.At(best.Slot) + scale
+	interval := w.Prior.population.Condition(&c.function, c.magnitude)
 	c.prior = Prior{function: &c.function, conditioned: &c.function, ceilings: w.Prior.intervals[interval]}
 	if top := slices.Max(c.prior.ceilings[p.Layout.FirstRoot][:p.Layout.Children[p.Layout.FirstRoot]]); !math.IsInf(top, 0) {
 		c.prior.leastCost = -2 * top

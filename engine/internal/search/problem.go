@@ -50,6 +50,8 @@ type Method interface {
 	// Posterior sets p to the probability of each redshift, and returns the model
 	// of least chi2. If no model has any weight, ok is false. It widens the problem's errors.
 	Posterior(w *Weighting, p []float64) (best Match, ok bool)
+	// Total describes the last posterior.
+	Total() Total
 }
 
 // Luminosity returns the factor by which the template of a match fits best.

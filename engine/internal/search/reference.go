@@ -15,6 +15,7 @@ type Reference struct {
 	pivot             float64 // taken from the magnitudes, to keep the sums small
 	steps             []float64
 	conditioner       conditioner
+	sum               logSum
 }
 
 // Reset implements Method.
@@ -104,7 +105,7 @@ func (r *Reference) Posterior(w *Weighting, p []float64) (best Match, ok bool) {
 	r.Reset(r.problem)
 	w = r.conditioner.given(w, r.problem, best)
 	r.steps = r.problem.appendSteps(r.steps[:0], w.Steps)
-	sum := newLogSum(p)
+	r.sum = newLogSum(p)
 	for slot := range r.problem.Layout.Models {
 		f := r.fit(slot)
 		if math.IsNaN(f.chi2) {
@@ -113,8 +114,8 @@ func (r *Reference) Posterior(w *Weighting, p []float64) (best Match, ok bool) {
 		_, z := r.problem.Layout.Model(slot)
 		for k := range w.luminosityCount() {
 			scale := r.problem.scaleAt(w, r.steps, slot, f, k)
-			sum.add(z, f.logLikelihood(scale)+r.problem.logPrior(w, slot, scale))
+			r.sum.add(z, f.logLikelihood(scale)+r.problem.logPrior(w, slot, scale))
 		}
 	}
-	return best, sum.normalise()
+	return best, r.sum.normalise()
 }

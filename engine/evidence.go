@@ -1,0 +1,46 @@
+package engine
+
+import (
+	"context"
+	"math"
+)
+
+// Evidence says how well a Config, with all its models, explains an observation.
+type Evidence struct {
+	// Log is that of the probability density of the colours, given Magnitude. It can be
+	// compared between Configs that have the same Widening and fit the same bands in the same space.
+	Log float64
+	// Magnitude is the one at which the prior was taken.
+	Magnitude float64
+	// Best is the maximum-likelihood fit.
+	Best Fit
+	// Posterior is as Fitter.Posterior returns it, and is valid until the next fit.
+	Posterior []float64
+}
+
+// Evidence needs a PopulationPrior, since no other is normalised, and one luminosity step.
+func (f *Fitter) Evidence(ctx context.Context, o *Observation) (Evidence, error) {
+	if c := f.config; c.prior == nil || c.prior.population == nil || c.models.LuminositySteps != 1 {
+		return Evidence{}, fail(CodeNotConfigured, "an evidence needs a population prior and one luminosity step")
+	}
+	best, err := f.findPosterior(ctx, o)
+	if err != nil {
+		return Evidence{}, err
+	}
+	total := f.searcher.Total()
+	density := total.LogWeight + f.problem.LogNormalisation() + f.config.refinements.logWideningPrior(best)
+	return Evidence{Log: density, Magnitude: total.Magnitude, Best: best, Posterior: f.posterior}, nil
+}
+
+// logWideningPrior is the price of multiplying the variances by s. It makes the
+// density at the best model that of Student's t, with ν = Widening.Freedom:
+//
+//	-ν (ln s + 1/s - 1) / 2
+func (r *Refinements) logWideningPrior(best Fit) float64 {
+	freedom := r.Widening.Freedom
+	if freedom == 0 {
+		return 0
+	}
+	s := (freedom + best.Chi2*r.errorScale()*r.errorScale()) / (freedom + float64(best.Bands-2))
+	return -freedom * (math.Log(s) + 1/s - 1) / 2
+}
