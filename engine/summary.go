@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A Summary describes a posterior in a few numbers.
@@ -49,6 +51,16 @@ func (f *Fitter) Summary(ctx context.Context, o *Observation) (Summary, error) {
 	return s, nil
 }
 
+// SummaryAndPosterior gives the results of Summary and of Posterior for the cost of one.
+// The slice is valid until the next fit.
+func (f *Fitter) SummaryAndPosterior(ctx context.Context, o *Observation) (Summary, []float64, error) {
+	s, err := f.Summary(ctx, o)
+	if err != nil {
+		return Summary{}, nil, err
+	}
+	return s, f.posterior, nil
+}
+
 // A distribution is the probabilities p of the redshifts z.
 type distribution struct{ z, p []float64 }
 
@@ -77,7 +89,8 @@ func (d distribution) summarise() Summary {
 	}
 	s.StdDev = math.Sqrt(variance)
 	s.Odds = d.within(peak, s.Peak-window, s.Peak+window)
-	q := d.quantiles(from, to, [5]float64{0.025, 0.16, 0.5, 0.84, 0.975})
+	var q [5]float64
+	physics.Quantiles(q[:], []float64{0.025, 0.16, 0.5, 0.84, 0.975}, d.z, d.p[:to])
 	s.Low95 = q[0]
 	s.Low68 = q[1]
 	s.Median = q[2]
@@ -101,11 +114,6 @@ func (d distribution) isLocalMaximum(i int) bool {
 	return (i == 0 || d.p[i] > d.p[i-1]) && (i == len(d.p)-1 || d.p[i] >= d.p[i+1])
 }
 
-// cell returns the redshifts over which point i is spread.
-func (d distribution) cell(i int) (lo, hi float64) {
-	return (d.z[max(i-1, 0)] + d.z[i]) / 2, (d.z[i] + d.z[min(i+1, len(d.z)-1)]) / 2
-}
-
 // within returns the probability between two redshifts, which lie about point i.
 func (d distribution) within(i int, from, to float64) float64 {
 	for i > 0 && d.z[i] > from {
@@ -113,7 +121,7 @@ func (d distribution) within(i int, from, to float64) float64 {
 	}
 	var sum float64
 	for ; i < len(d.z); i++ {
-		switch lo, hi := d.cell(i); {
+		switch lo, hi := physics.Cell(d.z, i); {
 		case lo >= to:
 			return min(sum, 1)
 		case lo >= from && hi <= to:
@@ -123,20 +131,6 @@ func (d distribution) within(i int, from, to float64) float64 {
 		}
 	}
 	return min(sum, 1)
-}
-
-// quantiles takes ascending levels.
-func (d distribution) quantiles(from, to int, levels [5]float64) (z [5]float64) {
-	i := from
-	below := 0.0
-	for k, level := range levels {
-		for ; i < to-1 && below+d.p[i] < level; i++ {
-			below += d.p[i]
-		}
-		lo, hi := d.cell(i)
-		z[k] = lo + (hi-lo)*(level-below)/d.p[i]
-	}
-	return z
 }
 
 // interpolatePeak returns the top of the Gaussian through the highest point and

@@ -2,12 +2,16 @@ package catalog
 
 import (
 	"io"
+	"slices"
 
 	"github.com/parquet-go/parquet-go"
 )
 
-// rowsPerGroup bounds the memory that a Parquet writer holds.
-const rowsPerGroup = 1 << 16
+// These bound the memory that a Parquet writer holds.
+const (
+	rowsPerGroup   = 1 << 16
+	valuesPerGroup = 64 * rowsPerGroup
+)
 
 type parquetWriter struct {
 	*parquet.Writer
@@ -31,11 +35,17 @@ func newParquetWriter(w io.Writer, columns []Column, keywords ...Keyword) *parqu
 		Date: parquet.Timestamp(parquet.Microsecond), Timestamp: parquet.Timestamp(parquet.Microsecond),
 	}
 	group := orderedGroup{Group: parquet.Group{}}
+	width := 0
 	for _, c := range columns {
+		width += c.values()
 		group.Group[c.Name] = parquet.Optional(nodes[c.Type])
+		if c.Length > 0 {
+			group.Group[c.Name] = parquet.Optional(parquet.List(group.Group[c.Name]))
+		}
 		group.fields = append(group.fields, parquet.Group{c.Name: group.Group[c.Name]}.Fields()[0])
 	}
-	writer := parquet.NewWriter(w, parquet.NewSchema("table", group), parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(rowsPerGroup))
+	groupRows := int64(min(rowsPerGroup, 1+valuesPerGroup/max(width, 1)))
+	writer := parquet.NewWriter(w, parquet.NewSchema("table", group), parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(groupRows))
 	for _, k := range keywords {
 		writer.SetKeyValueMetadata(k.Name, k.Value)
 	}
@@ -44,15 +54,33 @@ func newParquetWriter(w io.Writer, columns []Column, keywords ...Keyword) *parqu
 
 func (p *parquetWriter) Write(row []Value) error {
 	p.row = p.row[:0]
-	for i, v := range row {
-		if v.Null {
+	for i, c := range p.columns {
+		values := row[:c.values()]
+		row = row[len(values):]
+		switch {
+		case !slices.ContainsFunc(values, func(v Value) bool { return !v.Null }):
 			p.row = append(p.row, parquet.NullValue().Level(0, 0, i))
-		} else {
-			p.row = append(p.row, parquetValue(p.columns[i].Type, v).Level(0, 1, i))
+		case c.Length > 0:
+			p.appendList(i, values)
+		default:
+			p.row = append(p.row, parquetValue(c.Type, values[0]).Level(0, 1, i))
 		}
 	}
 	_, err := p.WriteRows([]parquet.Row{p.row})
 	return err
+}
+
+// appendList adds a vector. One of nothing but nulls is a null list, and does not come here.
+func (p *parquetWriter) appendList(column int, values []Value) {
+	const nullElement, element = 2, 3 // definition levels
+	for i, v := range values {
+		repetition := min(i, 1)
+		if v.Null {
+			p.row = append(p.row, parquet.NullValue().Level(repetition, nullElement, column))
+		} else {
+			p.row = append(p.row, parquetValue(p.columns[column].Type, v).Level(repetition, element, column))
+		}
+	}
 }
 
 func parquetValue(t Type, v Value) parquet.Value {

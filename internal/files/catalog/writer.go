@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -17,21 +18,27 @@ type Writer interface {
 // NewWriter starts a table in the format that the file name's extension stands for, or
 // else CSV. CSV and TSV have no place for units and keywords. No format needs to seek in w.
 func NewWriter(w io.Writer, name string, columns []Column, keywords ...Keyword) (Writer, error) {
-	switch extension := strings.ToLower(filepath.Ext(name)); extension {
-	case ".fits", ".fit", ".fts":
+	if IsFITS(name) {
 		return NewFITSFile(w).Table("", columns, keywords...)
+	}
+	switch extension := strings.ToLower(filepath.Ext(name)); extension {
 	case ".ecsv":
 		return newECSVWriter(w, spreadVectors(columns), keywords)
 	case ".vot", ".votable", ".xml":
 		return newVOWriter(w, spreadVectors(columns), keywords)
 	case ".parquet", ".pq":
-		return newParquetWriter(w, spreadVectors(columns), keywords...), nil
+		return newParquetWriter(w, columns, keywords...), nil
 	case ".tsv", ".tab":
 		return newTextWriter(w, spreadVectors(columns), '\t')
 	case ".gz", ".bz2", ".json", ".xlsx", ".h5", ".hdf5":
 		return nil, fmt.Errorf("cannot write %s files: name the output .csv, .tsv, .parquet, .fits, .ecsv or .vot", extension)
 	}
 	return newTextWriter(w, spreadVectors(columns), ',')
+}
+
+// IsFITS reports whether an output of this name is written in FITS.
+func IsFITS(name string) bool {
+	return slices.Contains([]string{".fits", ".fit", ".fts"}, strings.ToLower(filepath.Ext(name)))
 }
 
 // spreadVectors makes NAME_1 and on of a vector, as reading does.
