@@ -26,10 +26,10 @@ func fitCommand() *cli.Command {
 			"   photozsql fit sweep.fits --recommended -o redshifts.csv\n" +
 			"   photozsql fit deep.fits --filters LSST --columns 'f_{band},e_{band}' --unit nJy -o redshifts.parquet\n" +
 			"   photozsql fit mine.csv --band SDSS/g=g,g_err --band SDSS/r=r,r_err --band my_i.dat=i,i_err",
-		Flags: append(jobFlags(), magnitudesFlag(),
+		Flags: append(jobFlags(), magnitudesFlag(), quantilesFlag(),
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "a .csv, .tsv, .parquet, .fits, .ecsv or .vot `FILE`", DefaultText: "CSV on standard output"},
 			&cli.StringSliceFlag{Name: "keep", Usage: "copy these `COLUMNS` to the output; * is all"},
-			&cli.BoolFlag{Name: "posteriors", Usage: "write the probability of every redshift, not a summary"}),
+			&cli.BoolFlag{Name: "posteriors", Usage: "write the probability of every redshift, not a summary; in a .fits file, as a qp ensemble"}),
 		Action: func(c *cli.Context) error { return withJob(c, func(job filefit.Job) error { return runFit(c, job) }) },
 	}
 }
@@ -51,6 +51,10 @@ func withJob(c *cli.Context, use func(filefit.Job) error) error {
 
 func runFit(c *cli.Context, job filefit.Job) (err error) {
 	job.Magnitudes, err = magnitudeFilters(c)
+	if err != nil {
+		return err
+	}
+	job.Quantiles, err = quantileLevels(c)
 	if err != nil {
 		return err
 	}

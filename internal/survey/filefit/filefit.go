@@ -35,6 +35,8 @@ type Job struct {
 	ID         string   // the column that identifies rows; by default found by its name
 	Keep       []string // further columns to copy; "*" is all
 	Posteriors bool     // write the probability of every redshift, not a summary
+	// Quantiles are ascending levels between 0 and 1. Their redshifts end a summary, or stand for the posteriors.
+	Quantiles []float64
 	// Magnitudes are filters in which to add the model's magnitudes to a summary.
 	Magnitudes []library.Filter
 
@@ -42,6 +44,8 @@ type Job struct {
 	Origin []catalog.Keyword
 
 	Progress func(rowsDone int64) // may be nil
+
+	distribution distribution
 }
 
 // A galaxy is one row on its way through the job.
@@ -53,6 +57,7 @@ type galaxy struct {
 	summary    engine.Summary
 	magnitudes []catalog.Value
 	posterior  []float64
+	vector     []float64 // of the job's distribution
 	failure    *engine.Failure
 	warnings   []engine.Warning
 	tooBright  bool
@@ -108,6 +113,10 @@ func (j Job) Run(ctx context.Context, w io.Writer, name string) (*Report, error)
 	if err := j.Cache.Check(j.Setup.Config); err != nil {
 		return nil, err
 	}
+	j, err := j.withDistribution(name)
+	if err != nil {
+		return nil, err
+	}
 	copied, err := j.CopiedColumns()
 	if err != nil {
 		return nil, err
@@ -116,7 +125,7 @@ func (j Job) Run(ctx context.Context, w io.Writer, name string) (*Report, error)
 	if err != nil {
 		return nil, err
 	}
-	size := batchRows
+	size := min(batchRows, 1+maxBatchPoints/max(j.distribution.length(), 1))
 	if j.Posteriors {
 		size = min(size, 1+maxBatchPoints/len(out.redshifts))
 	}
@@ -191,7 +200,11 @@ func (j Job) fit(ctx context.Context, f *engine.Fitter, g *galaxy) (err error) {
 		posterior, err = f.Posterior(ctx, &g.observation)
 		g.posterior = append(g.posterior[:0], posterior...)
 	} else {
-		g.summary, err = f.Summary(ctx, &g.observation)
+		var posterior []float64
+		g.summary, posterior, err = f.SummaryAndPosterior(ctx, &g.observation)
+		if err == nil {
+			g.vector = j.distribution.describe(g.vector, posterior)
+		}
 	}
 	g.warnings = append(g.warnings[:0], f.Warnings()...)
 	if err == nil && !j.Posteriors && len(j.Magnitudes) > 0 {
