@@ -33,6 +33,11 @@ func dimmedAB(ab float64, f library.Filter, _ int) string {
 	return fmt.Sprint(ab+dimming(f), ",0.02,", dimming(f))
 }
 
+func asKiDS3(ab float64, f library.Filter, row int) string {
+	offset := f.Pivot / 1e4
+	return fmt.Sprint(dimmedAB(ab-offset, f, row), ",", offset)
+}
+
 func inFlux(zeroPoint float64) func(float64, library.Filter, int) string {
 	return func(ab float64, _ library.Filter, _ int) string {
 		flux := math.Pow(10, 0.4*(zeroPoint-ab))
@@ -130,6 +135,7 @@ var surveyCases = map[string]surveyCase{
 	"DES":                       {groups: []columnGroup{{of("DES", "g r i z Y"), "MAG_AUTO_*_DERED,MAGERR_AUTO_*", inAB}, {of("DES", "g r i z Y"), "MAG_AUTO_*,FLAGS_*", inVega}}, bands: 5},
 	"HSC":                       {groups: []columnGroup{{of("HSC", "g r2=r i2=i z y"), "*_cmodel_mag,*_cmodel_magsigma,a_*", dimmedAB}}, bands: 5},
 	"KiDS":                      {groups: []columnGroup{{of("KiDS", "u g r i Z Y J H Ks"), "MAG_GAAP_*,MAGERR_GAAP_*", inAB}}, extra: "EXTINCTION_u=1", bands: 9},
+	"KiDS DR3":                  {groups: []columnGroup{{of("KiDS", "u g r i"), "MAG_GAAP_*,MAGERR_GAAP_*,EXT_SFD_*,ZPT_OFFSET_*", asKiDS3}}, bands: 4, inSQL: true},
 	"SDSS and UKIDSS":           {groups: []columnGroup{{ugriz, "dered_*,err_*", inAB}, {of("UKIDSS", "Y=y J=j_1 H=h K=k"), "*AperMag3,*AperMag3Err", inVega}}, bands: 9},
 	"fluxes beside Vega":        {groups: []columnGroup{{of("LSST", "g r i"), "*_psfFlux,*_psfFluxErr", inFlux(31.4)}, {of("WISE", "W1 W2"), "*mpro,*sigmpro", inVega}}, bands: 5, inSQL: true},
 	"Vega beside a common unit": {groups: []columnGroup{{ugriz, "*,*_err", inFlux(22.5)}, {jhk, "*,*_err", inVega}}, flags: "--survey SDSS,2MASS --unit nanomaggy", bands: 8},

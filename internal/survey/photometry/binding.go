@@ -31,6 +31,7 @@ type Reading struct {
 	Survey string // if the columns are a survey's
 
 	Value, Error, Extinction string
+	ZeroPoint                string // is added to magnitudes
 
 	Unit Unit
 	// UnitStated says that the user, the file or the survey's own names gave the unit.
@@ -101,7 +102,7 @@ func (b *Binding) LimitMarker() float64 {
 func (b *Binding) ColumnsRead() []string {
 	names := []string{b.DustColumn}
 	for _, r := range b.Readings {
-		names = append(names, r.Value, r.Error, r.Extinction, r.Limit)
+		names = append(names, r.Value, r.Error, r.Extinction, r.ZeroPoint, r.Limit)
 		if r.Rows != nil {
 			names = append(names, r.Rows.Column)
 		}

@@ -165,6 +165,9 @@ func (t *Table) convert(row []catalog.Value, band *Band, value, sigma float64) (
 		return value * gain, sigma * gain
 	}
 	value = value + r.Unit.Offset - extinction
+	if band.zeroPoint >= 0 {
+		value += t.number(row[band.zeroPoint], r.Missing)
+	}
 	if t.Input == engine.Magnitudes || !isFinite(value) {
 		return value, sigma
 	}

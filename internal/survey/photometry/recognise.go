@@ -83,6 +83,7 @@ func (b *binder) matchLayout(s surveys.Survey, l surveys.Layout) match {
 				r.Extinction = transmission
 				r.Transmission = true
 			}
+			r.ZeroPoint = find(l.ZeroPoint)
 			r.Limit = find(l.Limit)
 			if l.Limit == "" || r.Limit != "" {
 				r.Undetected = l.Undetected
@@ -132,7 +133,7 @@ func (b *binder) affixedMatch(s surveys.Survey) match {
 				continue
 			}
 			l := layout
-			for _, pattern := range []*string{&l.Value, &l.Error, &l.Extinction, &l.Transmission, &l.Limit} {
+			for _, pattern := range []*string{&l.Value, &l.Error, &l.Extinction, &l.Transmission, &l.ZeroPoint, &l.Limit} {
 				if *pattern != "" {
 					*pattern = prefix + strings.ReplaceAll(*pattern, "|", suffix+"|"+prefix) + suffix + "|" + *pattern
 				}

@@ -37,7 +37,7 @@ type Band struct {
 	// Path is the file that the curve was read from, if any.
 	Path string
 
-	limit, rows int
+	zeroPoint, limit, rows int
 }
 
 // Bind finds the bands of a catalogue.
@@ -145,6 +145,7 @@ func (b *Binding) Apply(file *catalog.Reader, bands []Band) (_ *Table, err error
 		band.Value = find(r.Value)
 		band.Error = find(r.Error)
 		band.Extinction = find(r.Extinction)
+		band.zeroPoint = find(r.ZeroPoint)
 		band.limit = find(r.LimitColumn())
 		if r.Rows != nil && r.Rows.Text == "" {
 			band.rows = find(r.Rows.Column)
@@ -197,6 +198,9 @@ func (t *Table) Describe() string {
 
 func (b *Binding) describeColumns(r Reading) string {
 	text := r.Value
+	if r.ZeroPoint != "" {
+		text += " plus " + r.ZeroPoint
+	}
 	if r.Extinction != "" && r.Transmission {
 		text += " over " + r.Extinction
 	} else if r.Extinction != "" {

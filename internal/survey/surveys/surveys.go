@@ -51,6 +51,7 @@ type Layout struct {
 	Extinction   string // in magnitudes
 	Transmission string // the share of light that Galactic dust lets through
 	Dereddened   bool
+	ZeroPoint    string // is added to magnitudes
 
 	// A value in Undetected is a non-detection, whose 1-sigma limit is in Limit, or else in Error.
 	Undetected []float64

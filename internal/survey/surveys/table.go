@@ -91,10 +91,11 @@ var All = []Survey{
 		},
 	},
 	{
-		// From DR4 on the magnitudes are dereddened, though EXTINCTION_u is there. DR3 has EXT_SFD_U.
+		// From DR4 on the magnitudes are dereddened, though EXTINCTION_u is there. DR3 leaves EXT_SFD_U and ZPT_OFFSET_U to its users.
 		Name: "KiDS", Aliases: []string{"KiDS-VIKING"}, Bands: family("KiDS", "u g r i=i,i1 Z Y J H Ks"), Missing: []float64{-99},
-		Marks:   []string{"KiDSDR3", "KIDS_TILE"},
-		Layouts: []Layout{{Value: "MAG_GAAP_{band}", Error: "MAGERR_GAAP_{band}", Extinction: "EXT_SFD_{band}", Unit: "mag", Dereddened: true, Undetected: []float64{99}, Limit: "MAG_LIM_{band}"}},
+		Marks: []string{"KiDSDR3", "KIDS_TILE"},
+		Layouts: []Layout{{Value: "MAG_GAAP_{band}", Error: "MAGERR_GAAP_{band}", Extinction: "EXT_SFD_{band}", ZeroPoint: "ZPT_OFFSET_{band}",
+			Unit: "mag", Dereddened: true, Undetected: []float64{99}, Limit: "MAG_LIM_{band}"}},
 	},
 	{
 		Name: "Euclid",

@@ -165,6 +165,9 @@ func (b band) convert(value, sigma string) (string, string) {
 		}
 		return value + gain, sigma + gain
 	}
+	if b.ZeroPoint != "" {
+		value += " + " + when(notAmong(b.ZeroPoint, b.markers()), float(b.ZeroPoint))
+	}
 	if b.Unit.Offset != 0 {
 		value += " + " + Number(b.Unit.Offset)
 	}
