@@ -229,7 +229,7 @@ func (b *binder) addForced(s surveys.Survey, survey string) error {
 		r := &m.readings[i]
 		r.Survey = survey
 		r.usualVega = s.Vega
-		r.UnitStated = r.usualUnit != "" && !m.layout.Shared
+		r.UnitStated = r.usualUnit != "" && !m.layout.Shared && !s.EitherSystem
 		if s.Vega && r.usualUnit == "" && !r.namesFlux() {
 			r.usualUnit = "mag"
 		}
@@ -306,7 +306,7 @@ func (b *binder) recognise() error {
 			continue
 		}
 		for i := range m.readings {
-			m.readings[i].UnitStated = m.layout.Unit != ""
+			m.readings[i].UnitStated = m.layout.Unit != "" && !m.survey.EitherSystem
 		}
 		if err := b.addMatch(m); err != nil {
 			return err

@@ -154,9 +154,9 @@ func (b *binder) settleUnits() error {
 	return nil
 }
 
-// UsuallyVega reports whether a filter's survey publishes Vega magnitudes.
+// UsuallyVega reports whether magnitudes in a filter are often Vega's.
 func UsuallyVega(filter string) bool {
-	return slices.Contains([]string{"2MASS", "UKIDSS", "VISTA", "WISE"}, familyOf(filter))
+	return slices.Contains([]string{"2MASS", "UKIDSS", "VISTA", "WISE", "IRAC"}, familyOf(filter))
 }
 
 // settleUnit takes the user's word, or else the file's, or else the survey's.

@@ -19,6 +19,8 @@ type Survey struct {
 	// Missing are its markers, besides those that cannot be a measurement.
 	Missing []float64
 	Vega    bool // its magnitudes are
+	// EitherSystem says that its catalogues differ in that, so that AB is only assumed.
+	EitherSystem bool
 	// North says which rows were taken through the bands' North filters: the first test whose column is there.
 	North []RowTest
 	// Either are the surveys to choose from if there is no such column.

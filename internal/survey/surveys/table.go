@@ -167,7 +167,7 @@ var All = []Survey{
 		Bands: family("Roman", "F062=F062,R062 F087=F087,Z087 F106=F106,Y106 F129=F129,J129 F146=F146,W146 F158=F158,H158 F184 F213=F213,K213"),
 	},
 	{
-		Name: "IRAC", Unless: cosmos2020, Aliases: []string{"Spitzer"}, Layouts: spaceLayouts[:3],
+		Name: "IRAC", EitherSystem: true, Unless: cosmos2020, Aliases: []string{"Spitzer"}, Layouts: spaceLayouts,
 		Bands: family("IRAC", "ch1=irac1,irac_ch1 ch2=irac2,irac_ch2 ch3=irac3,irac_ch3 ch4=irac4,irac_ch4"),
 	},
 	{
