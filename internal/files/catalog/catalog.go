@@ -41,6 +41,10 @@ type header struct {
 	rows     int64 // -1 if unknown
 	keywords []Keyword
 	warnings []error
+	// project starts the table again, to read only some columns and give null for the
+	// rest. It is nil for a format that is stored by rows.
+	project func(columns []int) source
+	parquet []ParquetLeaf
 
 	file, table string // what was asked for; table may be empty
 	chosen      bool   // the format lets one choose
@@ -71,7 +75,10 @@ type Reader struct {
 	input  *input
 	source source
 	row    []Value
-	wanted func([]Value) bool // nil if all rows are
+
+	condition string             // Options.Only
+	tested    int                // its column
+	wanted    func([]Value) bool // nil if all rows are
 }
 
 // Open opens a table, or standard input for "-". A text file is read through
@@ -111,6 +118,8 @@ func (r *Reader) restrict(condition string) error {
 		return fmt.Errorf("the condition %q is not COLUMN=VALUE", condition)
 	}
 	i, err := r.Find(name)
+	r.condition = condition
+	r.tested = i
 	r.wanted = func(row []Value) bool { return r.Columns()[i].Type.Is(row[i], want) }
 	r.header.rows = -1
 	return err

@@ -33,7 +33,11 @@ func openSource(in *input, opts Options, h *header) (_ source, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return openTextFormat(d, opts, h)
+	text, err := openTextFormat(d, opts, h)
+	for i := range h.columns {
+		h.columns[i].guessed = true
+	}
+	return text, err
 }
 
 var otherFormats = map[string]string{

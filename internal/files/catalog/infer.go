@@ -148,6 +148,7 @@ func (s *survey) conclude(name string, usual notation, sure bool, h *header) (te
 	switch {
 	case s.values == 0:
 		c.Type = Float
+		c.blank = true
 		return c, nil
 	case !s.holds(decimalPoint) && !s.holds(decimalComma):
 		s.concludeOther(&c.Column, h)

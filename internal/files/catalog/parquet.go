@@ -19,6 +19,7 @@ const parquetBatch = 512
 
 // A parquetColumn converts the values of one leaf of the schema.
 type parquetColumn struct {
+	leaf    int
 	index   int // in our row
 	depth   int // the definition level of a value that is not null
 	convert func(parquet.Value) Value
@@ -28,7 +29,7 @@ type parquetSource struct {
 	rowCounter
 	total   int64
 	rows    parquet.RowReader
-	columns []parquetColumn // by leaf; convert is nil for one that is left out
+	columns []parquetColumn // those that are read, in the order of the leaves
 	batch   []parquet.Row
 	pending []parquet.Row
 }
@@ -50,21 +51,43 @@ func openParquet(in *input, h *header) (_ source, err error) {
 	for _, pair := range file.Metadata().KeyValueMetadata {
 		h.keywords = append(h.keywords, Keyword{pair.Key, pair.Value})
 	}
-	s := &parquetSource{total: h.rows, batch: make([]parquet.Row, parquetBatch), rows: &groupRows{groups: file.RowGroups()}}
+	var leaves []parquetColumn
 	for _, path := range file.Schema().Columns() {
 		leaf, _ := file.Schema().Lookup(path...)
-		columnType, convert := parquetConversion(leaf.Node.Type())
 		if leaf.MaxRepetitionLevel > 0 {
 			h.warn("column %q is left out: it holds lists", path[0])
-			convert = nil
+			continue
 		}
-		s.columns = append(s.columns, parquetColumn{len(h.columns), leaf.MaxDefinitionLevel, convert})
-		if convert != nil {
-			h.columns = append(h.columns, Column{Name: strings.Join(path, "_"), Type: columnType})
-		}
+		columnType, convert := parquetConversion(leaf.Node.Type())
+		leaves = append(leaves, parquetColumn{leaf.ColumnIndex, len(h.columns), leaf.MaxDefinitionLevel, convert})
+		h.columns = append(h.columns, Column{Name: strings.Join(path, "_"), Type: columnType, blank: isBlank(file, leaf.ColumnIndex)})
+		h.parquet = append(h.parquet, parquetLeafOf(file, leaf))
 	}
 	h.takeAstropyUnits()
-	return s, nil
+	h.project = func(columns []int) source {
+		read := slices.DeleteFunc(slices.Clone(leaves), func(c parquetColumn) bool { return !slices.Contains(columns, c.index) })
+		if len(read) == 0 {
+			read = leaves[:1] // to count the rows by
+		}
+		return newParquetSource(file, read)
+	}
+	return newParquetSource(file, leaves), nil
+}
+
+func newParquetSource(file *parquet.File, columns []parquetColumn) source {
+	rows := &groupRows{groups: file.RowGroups(), columns: columns}
+	return &parquetSource{total: file.NumRows(), batch: make([]parquet.Row, parquetBatch), rows: rows, columns: columns}
+}
+
+// isBlank reports whether the footer says that a column has only nulls. Writers give such a column any type.
+func isBlank(file *parquet.File, leaf int) bool {
+	for _, group := range file.RowGroups() {
+		chunk, ok := group.ColumnChunks()[leaf].(*parquet.FileColumnChunk)
+		if !ok || chunk.NullCount() != group.NumRows() {
+			return false
+		}
+	}
+	return true
 }
 
 // takeAstropyUnits reads the header of ECSV that astropy keeps in a Parquet file, which has no units of its own.
@@ -81,16 +104,30 @@ func (h *header) takeAstropyUnits() {
 	}
 }
 
-// groupRows reads one row group after another.
+// groupRows reads some columns of one row group after another.
 type groupRows struct {
-	groups []parquet.RowGroup
-	open   parquet.Rows
+	groups  []parquet.RowGroup
+	columns []parquetColumn
+	open    parquet.Rows
+}
+
+// narrowedGroup hides the columns that are not to be read.
+type narrowedGroup struct {
+	parquet.RowGroup
+	columns []parquetColumn
+}
+
+func (g narrowedGroup) ColumnChunks() (chunks []parquet.ColumnChunk) {
+	for _, c := range g.columns {
+		chunks = append(chunks, g.RowGroup.ColumnChunks()[c.leaf])
+	}
+	return chunks
 }
 
 func (g *groupRows) ReadRows(rows []parquet.Row) (int, error) {
 	for len(g.groups) > 0 {
 		if g.open == nil {
-			g.open = g.groups[0].Rows()
+			g.open = parquet.NewRowGroupRowReader(narrowedGroup{g.groups[0], g.columns})
 		}
 		n, err := g.open.ReadRows(rows)
 		if !errors.Is(err, io.EOF) {
@@ -116,23 +153,25 @@ func (s *parquetSource) next(row []Value) (err error) {
 		}
 	}
 	s.row++
-	seen := 0
-	for _, v := range s.pending[0] {
-		switch c := s.columns[v.Column()]; {
-		case c.convert == nil:
-			continue
-		case v.DefinitionLevel() > c.depth || v.IsNull() != (v.DefinitionLevel() < c.depth):
+	values := s.pending[0]
+	s.pending = s.pending[1:]
+	if len(values) != len(s.columns) {
+		return fmt.Errorf("the Parquet file is damaged: row %d has %d of %d values", s.row, len(values), len(s.columns))
+	}
+	if s.row == 1 { // later calls are given the same row
+		for i := range row {
+			row[i] = null
+		}
+	}
+	for i, v := range values {
+		switch c := &s.columns[i]; {
+		case v.Column() != c.leaf || v.DefinitionLevel() > c.depth || v.IsNull() != (v.DefinitionLevel() < c.depth):
 			return fmt.Errorf("the Parquet file is damaged in row %d", s.row)
 		case v.IsNull():
 			row[c.index] = null
 		default:
 			row[c.index] = c.convert(v)
 		}
-		seen++
-	}
-	s.pending = s.pending[1:]
-	if seen != len(row) {
-		return fmt.Errorf("the Parquet file is damaged: row %d has %d of %d values", s.row, seen, len(row))
 	}
 	return nil
 }

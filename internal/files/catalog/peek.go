@@ -7,23 +7,49 @@ import (
 	"slices"
 )
 
-// maxPeekedCells bounds the memory of Peek on a wide table.
+// maxPeekedCells bounds the memory of Head on a wide table.
 const maxPeekedCells = 1 << 18
 
-// Peek returns up to n of the next rows, which Next will still give. A fault
-// among them ends the list, and is left for Next to report.
-func (r *Reader) Peek(n int) [][]Value {
-	ahead := &replay{rest: r.source}
+// Need says that only these columns will be used, so that Next may give null for the
+// others. Call it before Next.
+func (r *Reader) Need(columns []int) {
+	if r.header.project != nil {
+		r.source = r.projected(columns)
+	}
+}
+
+func (r *Reader) projected(columns []int) source {
+	if r.wanted != nil {
+		columns = append(slices.Clone(columns), r.tested)
+	}
+	return r.header.project(columns)
+}
+
+// Head returns up to n of the first rows, with at least the given columns. Call it before Next,
+// which will still give them. A fault among them ends the list, and is left for Next to report.
+func (r *Reader) Head(n int, columns []int) [][]Value {
 	n = min(n, maxPeekedCells/len(r.row))
+	if r.header.project != nil {
+		ahead := &replay{rest: r.projected(columns)}
+		return r.readAhead(ahead, n)
+	}
+	ahead, ok := r.source.(*replay)
+	if !ok {
+		ahead = &replay{rest: r.source}
+		r.source = ahead
+	}
+	return r.readAhead(ahead, n)
+}
+
+func (r *Reader) readAhead(ahead *replay, n int) [][]Value {
 	for len(ahead.rows) < n && ahead.err == nil {
-		ahead.err = r.source.next(r.row)
+		ahead.err = ahead.rest.next(r.row)
 		if ahead.err == nil && (r.wanted == nil || r.wanted(r.row)) {
 			ahead.rows = append(ahead.rows, slices.Clone(r.row))
-			ahead.positions = append(ahead.positions, r.source.position())
+			ahead.positions = append(ahead.positions, ahead.rest.position())
 		}
 	}
-	r.source = ahead
-	return ahead.rows
+	return ahead.rows[:min(n, len(ahead.rows))]
 }
 
 // FromRows returns a table that is held in memory.
@@ -31,14 +57,18 @@ func FromRows(name string, columns []Column, rows [][]Value) (*Reader, error) {
 	if len(columns) == 0 {
 		return nil, errors.New(name + " has no columns")
 	}
-	held := &replay{rows: rows, err: io.EOF}
-	for i := range rows {
-		held.positions = append(held.positions, fmt.Sprint("row ", i+1))
-	}
-	r := &Reader{name: name, source: held, row: make([]Value, len(columns))}
+	r := &Reader{name: name, source: held(rows), row: make([]Value, len(columns))}
 	r.header = header{columns: columns, rows: int64(len(rows))}
 	r.header.nameColumns()
 	return r, nil
+}
+
+func held(rows [][]Value) source {
+	p := &replay{rows: rows, err: io.EOF}
+	for i := range rows {
+		p.positions = append(p.positions, fmt.Sprint("row ", i+1))
+	}
+	return p
 }
 
 // A replay gives the rows that were read ahead, and then err, or else the rest.

@@ -42,7 +42,9 @@ type Column struct {
 	// Length, if not zero, makes a vector to write: it takes so many values of a row.
 	Length int
 
-	reason string // why a column of a text file is not numeric
+	reason  string // why a column of a text file is not numeric
+	guessed bool   // the file is text, so the type may have been told from the values
+	blank   bool   // it holds no value, so its type means nothing
 }
 
 func (c Column) values() int { return max(c.Length, 1) }

@@ -171,9 +171,12 @@ func (b *binder) bandColumn(name string) string {
 // median is that of a column in the sample, or NaN.
 func (b *binder) median(name string) float64 {
 	column := b.file.Index(name)
+	if column < 0 {
+		return math.NaN()
+	}
 	var numbers []float64
-	for _, row := range b.sample {
-		if column >= 0 && row[column].Number() > MarkerBelow {
+	for _, row := range b.file.Head(sampleRows, []int{column}) {
+		if row[column].Number() > MarkerBelow {
 			numbers = append(numbers, row[column].Number())
 		}
 	}

@@ -55,11 +55,10 @@ const sampleRows = 1000
 // A binder finds the bands of one catalogue.
 type binder struct {
 	Mapping
-	file   *catalog.Reader
-	lib    *library.Library
-	sample [][]catalog.Value
-	bands  []Reading
-	notes  []error
+	file  *catalog.Reader
+	lib   *library.Library
+	bands []Reading
+	notes []error
 }
 
 func (b *binder) note(format string, args ...any) {
@@ -74,7 +73,7 @@ func Resolve(file *catalog.Reader, lib *library.Library, m Mapping) (Binding, er
 	if !(m.Softening >= 0 && m.AssumeError >= 0 && m.Softening+m.AssumeError < math.Inf(1)) {
 		return Binding{}, errors.New("the softening and the assumed error must be finite, and not negative")
 	}
-	b := binder{Mapping: m, file: file, lib: lib, sample: file.Peek(sampleRows)}
+	b := binder{Mapping: m, file: file, lib: lib}
 	for _, step := range []func() error{b.findBands, b.checkBands, b.settleUnits, b.settleDust} {
 		if err := step(); err != nil {
 			return Binding{}, err

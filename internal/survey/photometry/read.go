@@ -26,9 +26,9 @@ func (t *Table) Read(o *engine.Observation) ([]catalog.Value, error) {
 	return row, nil
 }
 
-// Sample returns the first rows, and their observations. Read will still give them.
+// Sample returns the bound columns of the first rows, and their observations. Read will still give them.
 func (t *Table) Sample() (rows [][]catalog.Value, observations []engine.Observation) {
-	rows = t.Peek(sampleRows)
+	rows = t.Head(sampleRows, t.BoundColumns())
 	observations = make([]engine.Observation, len(rows))
 	uncounted := make([]markerCount, len(t.Bands))
 	for i, row := range rows {
