@@ -9,6 +9,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
 
@@ -85,6 +86,13 @@ func modelsFromFlags(c *cli.Context, table *photometry.Table) photometry.Models 
 // withPhotometry opens the command's catalogue, binds its bands, sets up the
 // models, and tells the user what it took them to be.
 func withPhotometry(c *cli.Context, use func(*photometry.Table, photometry.Setup) error) error {
+	return withPhotometryOf(c, withSurveyTable, use)
+}
+
+// A tableOpener finds the table whose bands are to be bound.
+type tableOpener func(*cli.Context, *library.Library, photometry.Mapping, func(*catalog.Reader) error) error
+
+func withPhotometryOf(c *cli.Context, withTable tableOpener, use func(*photometry.Table, photometry.Setup) error) error {
 	lib, err := openLibrary(c)
 	if err != nil {
 		return err
@@ -93,7 +101,7 @@ func withPhotometry(c *cli.Context, use func(*photometry.Table, photometry.Setup
 	if err != nil {
 		return err
 	}
-	return withSurveyTable(c, lib, mapping, func(file *catalog.Reader) error {
+	return withTable(c, lib, mapping, func(file *catalog.Reader) error {
 		table, err := photometry.Bind(c.Context, file, lib, mapping)
 		if err != nil {
 			return err

@@ -19,18 +19,25 @@ func init() { register(fitCommand) }
 func fitCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "fit",
-		Usage:     "estimate the redshifts of a catalogue in a file",
-		ArgsUsage: "CATALOGUE",
+		Usage:     "estimate the redshifts of a catalogue in one file or many",
+		ArgsUsage: "CATALOGUE...",
 		Description: "CATALOGUE is text such as CSV, or ECSV, IPAC, MRT, JSON, Parquet, FITS or VOTable; - is standard input.\n" +
-			"FILE#NAME or FILE#2 chooses one of several tables.\n\n" +
+			"FILE#NAME or FILE#2 chooses one of several tables.\n" +
+			"Several files, a directory or a HATS catalogue give a result for each part, in -o DIR.\n\n" +
+			"   photozsql fit objects/ --recommended -o redshifts/ --shard 0/4\n" +
 			"   photozsql fit sweep.fits --recommended -o redshifts.csv\n" +
 			"   photozsql fit deep.fits --filters LSST --columns 'f_{band},e_{band}' --unit nJy -o redshifts.parquet\n" +
 			"   photozsql fit mine.csv --band SDSS/g=g,g_err --band SDSS/r=r,r_err --band my_i.dat=i,i_err",
-		Flags: append(jobFlags(), magnitudesFlag(), quantilesFlag(),
-			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "a .csv, .tsv, .parquet, .fits, .ecsv or .vot `FILE`", DefaultText: "CSV on standard output"},
+		Flags: append(append(jobFlags(), partsFlags()...), magnitudesFlag(), quantilesFlag(),
+			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "a .csv, .tsv, .parquet, .fits, .ecsv or .vot `FILE`, or a directory for parts", DefaultText: "CSV on standard output"},
 			&cli.StringSliceFlag{Name: "keep", Usage: "copy these `COLUMNS` to the output; * is all"},
 			&cli.BoolFlag{Name: "posteriors", Usage: "write the probability of every redshift, not a summary; in a .fits file, as a qp ensemble"}),
-		Action: func(c *cli.Context) error { return withJob(c, func(job filefit.Job) error { return runFit(c, job) }) },
+		Action: func(c *cli.Context) error {
+			if isInParts(c) {
+				return runFitInParts(c)
+			}
+			return withJob(c, func(job filefit.Job) error { return runFit(c, job) })
+		},
 	}
 }
 
@@ -45,11 +52,18 @@ func idFlag() cli.Flag {
 
 func withJob(c *cli.Context, use func(filefit.Job) error) error {
 	return withPhotometry(c, func(table *photometry.Table, setup photometry.Setup) error {
-		return use(filefit.Job{Table: table, Setup: setup, Cache: setup.Cache, ID: c.String("id")})
+		return use(newJob(c, table, setup))
 	})
 }
 
-func runFit(c *cli.Context, job filefit.Job) (err error) {
+func newJob(c *cli.Context, table *photometry.Table, setup photometry.Setup) filefit.Job {
+	return filefit.Job{Table: table, Setup: setup, Cache: setup.Cache, ID: c.String("id")}
+}
+
+// setOutputs reads the flags that say what a job writes.
+func setOutputs(c *cli.Context, job *filefit.Job) (err error) {
+	job.Keep = c.StringSlice("keep")
+	job.Posteriors = c.Bool("posteriors")
 	job.Magnitudes, err = magnitudeFilters(c)
 	if err != nil {
 		return err
@@ -61,14 +75,19 @@ func runFit(c *cli.Context, job filefit.Job) (err error) {
 	if !c.Bool("recommended") && !c.IsSet("model") {
 		fmt.Fprintln(c.App.ErrWriter, "the defaults are the paper's method; --recommended, or a --model from train, gives better redshifts")
 	}
+	return nil
+}
+
+func runFit(c *cli.Context, job filefit.Job) error {
+	if err := setOutputs(c, &job); err != nil {
+		return err
+	}
 	began := time.Now()
 	path := c.String("output")
 	progress, finish := filefit.NewProgress(c.App.ErrWriter, job.Table.Rows())
-	job.Keep = c.StringSlice("keep")
-	job.Posteriors = c.Bool("posteriors")
 	job.Origin = origin(c)
 	job.Progress = progress
-	err = writeOutput(c, path, func(w io.Writer) error {
+	err := writeOutput(c, path, func(w io.Writer) error {
 		report, err := job.Run(c.Context, w, path)
 		finish()
 		if err != nil {
@@ -79,17 +98,21 @@ func runFit(c *cli.Context, job filefit.Job) (err error) {
 		if report.Rows > 0 && report.Failed == report.Rows {
 			return errNothingFitted
 		}
-		poor := ""
-		if !job.Posteriors {
-			poor = fmt.Sprintf("; %d fit poorly (poor_fit)", report.PoorFits)
-		}
-		fmt.Fprintf(c.App.ErrWriter, "fitted %d of %d rows in %.1f s%s\n", report.Rows-report.Failed, report.Rows, time.Since(began).Seconds(), poor)
+		printFitted(c, report, began)
 		return nil
 	})
 	if c.Err() != nil && err != nil {
 		return errors.New("interrupted")
 	}
 	return err
+}
+
+func printFitted(c *cli.Context, report *filefit.Report, began time.Time) {
+	poor := ""
+	if !c.Bool("posteriors") {
+		poor = fmt.Sprintf("; %d fit poorly (poor_fit)", report.PoorFits)
+	}
+	fmt.Fprintf(c.App.ErrWriter, "fitted %d of %d rows in %.1f s%s\n", report.Rows-report.Failed, report.Rows, time.Since(began).Seconds(), poor)
 }
 
 func warnOfBrightness(c *cli.Context, report *filefit.Report) {

@@ -15,25 +15,26 @@ import (
 
 // origin records the program and its settings for an output's metadata. It leaves out
 // the time and the output's name, so that the same run gives the same bytes.
-func origin(c *cli.Context) []catalog.Keyword {
+func origin(c *cli.Context) []catalog.Keyword { return originOf(c, c.Args().Slice()) }
+
+func originOf(c *cli.Context, arguments []string) []catalog.Keyword {
 	command := []string{c.Command.HelpName}
-	for _, argument := range c.Args().Slice() {
+	for _, argument := range arguments {
 		command = append(command, quoteWord(argument))
 	}
 	var defaults []string
 	for _, flag := range c.Command.Flags {
 		name := flag.Names()[0]
-		described, _ := flag.(cli.DocGenerationFlag)
 		switch {
-		case name == "output":
+		case name == "output" || slices.Contains(shareFlags, name):
 		case c.IsSet(name):
 			command = append(command, spellFlag(c, flag)...)
-		case described != nil && !slices.Contains([]string{"", "0"}, described.GetValue()) && !c.IsSet("model") && !c.Bool("recommended"):
-			defaults = append(defaults, spellFlag(c, flag)...) // which a model or the preset would override
+		case usesDefault(c, flag):
+			defaults = append(defaults, spellFlag(c, flag)...)
 		}
 	}
 	keywords := []catalog.Keyword{
-		{Name: "creator", Value: strings.TrimSpace(c.App.Name + " " + c.App.Version)},
+		{Name: "creator", Value: creator(c)},
 		{Name: "command", Value: strings.Join(command, " ")},
 	}
 	if defaults != nil {
@@ -45,6 +46,14 @@ func origin(c *cli.Context) []catalog.Keyword {
 		}
 	}
 	return keywords
+}
+
+func creator(c *cli.Context) string { return strings.TrimSpace(c.App.Name + " " + c.App.Version) }
+
+// usesDefault reports whether a flag has a default, which no model or preset overrides.
+func usesDefault(c *cli.Context, flag cli.Flag) bool {
+	described, _ := flag.(cli.DocGenerationFlag)
+	return described != nil && !slices.Contains([]string{"", "0"}, described.GetValue()) && !c.IsSet("model") && !c.Bool("recommended")
 }
 
 func spellFlag(c *cli.Context, flag cli.Flag) (words []string) {

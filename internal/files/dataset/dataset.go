@@ -38,7 +38,7 @@ func IsSingle(path string) bool {
 	file, _ := catalog.SplitPath(path)
 	info, err := os.Stat(file)
 	if err != nil {
-		return !isPattern(path)
+		return file == "-" || !isPattern(path)
 	}
 	return !info.IsDir()
 }

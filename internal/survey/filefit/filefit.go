@@ -121,6 +121,7 @@ func (j Job) Run(ctx context.Context, w io.Writer, name string) (*Report, error)
 	if err != nil {
 		return nil, err
 	}
+	j.Table.Need(append(j.Table.BoundColumns(), slices.DeleteFunc(slices.Clone(copied), func(column int) bool { return column < 0 })...))
 	out, err := newOutput(j, copied, w, name)
 	if err != nil {
 		return nil, err

@@ -3,13 +3,8 @@ package filefit
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
-	"os"
 	"slices"
-	"time"
-
-	"golang.org/x/term"
 
 	"github.com/photozsql/photozsql/engine"
 )
@@ -24,7 +19,10 @@ type Report struct {
 	warnings map[engine.Warning]*tally
 }
 
-type tally struct{ rows, first int64 }
+type tally struct {
+	rows, first int64
+	within      string // names the part of the first row, if there are parts
+}
 
 func count[K comparable](tallies *map[K]*tally, cause K, row int64) {
 	if *tallies == nil {
@@ -80,40 +78,10 @@ func (r *Report) Causes() []string {
 	slices.SortFunc(causes, func(a, b cause) int { return cmp.Or(cmp.Compare(b.rows, a.rows), cmp.Compare(a.text, b.text)) })
 	var lines []string
 	for _, c := range causes {
-		lines = append(lines, fmt.Sprintf("%d of %d rows, first row %d: %s", c.rows, r.Rows, c.first, c.text))
+		lines = append(lines, fmt.Sprintf("%d of %d rows, first row %d%s: %s", c.rows, r.Rows, c.first, c.within, c.text))
 	}
 	if r.AtEdge > 0 {
 		lines = append(lines, fmt.Sprintf("%d of %d rows peak at an end of the redshift grid (at_edge)", r.AtEdge, r.Rows))
 	}
 	return lines
-}
-
-// NewProgress returns a Job.Progress that rewrites one line on a terminal, and
-// elsewhere prints a line now and then. The total is -1 if unknown. Call finish at the end.
-func NewProgress(w io.Writer, total int64) (progress func(rows int64), finish func()) {
-	period := 5 * time.Second
-	start := ""
-	end := "\n"
-	clearLine := ""
-	if file, ok := w.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		period = 200 * time.Millisecond
-		start = "\r\x1b[K"
-		end = ""
-		clearLine = "\r\x1b[K"
-	}
-	began := time.Now()
-	shown := time.Now()
-	progress = func(rows int64) {
-		if time.Since(shown) < period {
-			return
-		}
-		shown = time.Now()
-		rate := float64(rows) / time.Since(began).Seconds()
-		if total > 0 {
-			fmt.Fprintf(w, "%s%d of %d rows (%d%%), %.0f s left%s", start, rows, total, 100*rows/total, float64(total-rows)/rate, end)
-		} else {
-			fmt.Fprintf(w, "%s%d rows, %.0f a second%s", start, rows, rate, end)
-		}
-	}
-	return progress, func() { fmt.Fprint(w, clearLine) }
 }
