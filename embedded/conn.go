@@ -21,6 +21,9 @@ type conn struct {
 	inTransaction bool
 	// leftover is closed once a statement that was left behind has ended, with all that is queued behind it.
 	leftover chan struct{}
+	// abandoned counts that statement against login.
+	abandoned *abandoned
+	login     string
 }
 
 // readGrace is how long a cancelled query in a transaction may take to reach its

@@ -16,6 +16,8 @@ type Options struct {
 	MemoryLimit int64
 	// Log hears the warnings of loading Tables. It may be nil.
 	Log *slog.Logger
+	// SpatialTable names the table or view that fGetNearbyObjEq and its kin search. It may be empty.
+	SpatialTable string
 }
 
 // TableFile names a table, as in T-SQL, and the catalogue file that fills it.

@@ -20,6 +20,7 @@ import (
 	"github.com/photozsql/photozsql/internal/sql/emulate"
 	"github.com/photozsql/photozsql/internal/sql/filetable"
 	"github.com/photozsql/photozsql/internal/sql/translate"
+	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -38,9 +39,11 @@ const (
 const lockDown = "SET GLOBAL TimeZone = 'UTC'; SET enable_external_access = false; SET lock_configuration = true"
 
 type database struct {
-	options    Options
-	spill      string
-	generation atomic.Uint64
+	options      Options
+	spill        string
+	generation   atomic.Uint64
+	spatialTable *tsql.Name
+	abandoned    abandoned
 
 	mu     sync.Mutex
 	handle duckdb.Database
@@ -48,11 +51,15 @@ type database struct {
 
 // Open opens the database and loads its tables.
 func Open(options Options) (backend.Backend, error) {
+	spatialTable, err := emulate.ParseSpatialTable(options.SpatialTable)
+	if err != nil {
+		return nil, err
+	}
 	spill, err := os.MkdirTemp("", "photozsql-")
 	if err != nil {
 		return nil, err
 	}
-	d := &database{options: options, spill: spill}
+	d := &database{options: options, spill: spill, spatialTable: spatialTable}
 	err = d.start()
 	if err == nil {
 		err = d.prepare(context.Background())
@@ -119,7 +126,7 @@ func (d *database) prepare(ctx context.Context) error {
 			}
 		}
 	}
-	return nil
+	return d.checkSpatialTable(ctx, loader)
 }
 
 func (d *database) attach(ctx context.Context, c *conn) (err error) {
@@ -169,7 +176,7 @@ func checkFormat(ctx context.Context, c *conn, writable bool) error {
 func (d *database) connect() (*conn, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	c := &conn{}
+	c := &conn{abandoned: &d.abandoned}
 	if d.handle.Ptr == nil || duckdb.Connect(d.handle, &c.handle) == duckdb.StateError {
 		return nil, sqltype.Errorf(sqltype.NumberCannotOpenDatabase, "The embedded database is closed.")
 	}
@@ -180,7 +187,7 @@ func (d *database) sessionOptions(name string) emulate.Options {
 	return emulate.Options{
 		Dialect: translate.DuckDB, Product: "DuckDB " + duckdb.LibraryVersion(),
 		Database: cmp.Or(name, defaultDatabase), DefaultSchema: defaultSchema,
-		ReadOnly: d.options.ReadOnly, Generation: &d.generation,
+		ReadOnly: d.options.ReadOnly, Generation: &d.generation, SpatialTable: d.spatialTable,
 	}
 }
 
@@ -194,7 +201,10 @@ func (d *database) Connect(ctx context.Context, client backend.Client) (backend.
 	if _, err := c.Exec(ctx, "USE "+store); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
-	return emulate.NewSession(c, client, d.sessionOptions(client.Database)), nil
+	c.login = client.User
+	options := d.sessionOptions(client.Database)
+	options.Admit = func() error { return d.abandoned.admit(c.login) }
+	return emulate.NewSession(c, client, options), nil
 }
 
 // Close implements backend.Backend. DuckDB closes the file once the last session has ended too.

@@ -45,7 +45,11 @@ func (c *conn) interruptible(ctx context.Context, grace time.Duration, work, rel
 	case <-time.After(grace + patience):
 	}
 	c.leftover = ended
-	c.afterLeftover(release)
+	c.abandoned.add(c.login, 1)
+	c.afterLeftover(func() {
+		release()
+		c.abandoned.add(c.login, -1)
+	})
 	return ctx.Err()
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/photozsql/photozsql/bridge/backend"
 	"github.com/photozsql/photozsql/internal/sql/emulate"
 	"github.com/photozsql/photozsql/internal/sql/translate"
+	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -25,13 +26,16 @@ type Options struct {
 	URL string
 	// ReadOnly lets clients write only to #temp tables, whatever their privileges.
 	ReadOnly bool
+	// SpatialTable names the table or view that fGetNearbyObjEq and its kin search. It may be empty.
+	SpatialTable string
 }
 
 // Server is a backend.Backend.
 type Server struct {
-	config   *pgconn.Config
-	readOnly bool
-	warnings []string
+	config       *pgconn.Config
+	readOnly     bool
+	warnings     []string
+	spatialTable *tsql.Name
 }
 
 // Open checks the options. It does not connect, since it has no login of its own.
@@ -45,6 +49,10 @@ func Open(options Options) (*Server, error) {
 		return nil, errors.New("the PostgreSQL address must not hold a login: each client's own is passed on")
 	}
 	s := &Server{readOnly: options.ReadOnly}
+	s.spatialTable, err = emulate.ParseSpatialTable(options.SpatialTable)
+	if err != nil {
+		return nil, err
+	}
 	s.secure(cmp.Or(query.Get("host"), address.Hostname(), os.Getenv("PGHOST")), query)
 	address.RawQuery = strings.ReplaceAll(query.Encode(), "+", "%20")
 	s.config, err = pgconn.ParseConfig(address.String())
@@ -107,6 +115,7 @@ func (s *Server) Connect(ctx context.Context, client backend.Client) (backend.Se
 	return emulate.NewSession(&conn{pg: pg}, client, emulate.Options{
 		Dialect: translate.PostgreSQL, Product: "PostgreSQL " + string(facts[2]),
 		Database: string(facts[0]), DefaultSchema: string(facts[1]), Savepoints: true, ReadOnly: s.readOnly,
+		SpatialTable: s.spatialTable,
 	}), nil
 }
 

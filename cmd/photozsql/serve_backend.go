@@ -22,6 +22,8 @@ func backendFlags() []cli.Flag {
 		&cli.StringSliceFlag{Name: "table", EnvVars: env("table"), Category: category,
 			Usage: "load `SCHEMA.NAME=FILE` into the embedded database, or FILE#TABLE for one of several; may be repeated"},
 		&cli.BoolFlag{Name: "read-only", EnvVars: env("read-only"), Category: category, Usage: "let clients of the embedded database or of PostgreSQL write only to #temp tables"},
+		&cli.StringFlag{Name: "spatial-table", EnvVars: env("spatial-table"), Category: category,
+			Usage: "let fGetNearbyObjEq and its kin search `SCHEMA.NAME`, a table or view with objID, ra and dec in the embedded database or PostgreSQL"},
 		&cli.StringFlag{Name: "memory-limit", EnvVars: env("memory-limit"), Category: category,
 			Usage: "`SIZE` beyond which the embedded database spills to disk", DefaultText: "80% of the machine's"},
 		&cli.StringFlag{Name: "upstream", EnvVars: env("upstream"), Category: category,
@@ -56,12 +58,14 @@ func openBackend(c *cli.Context, log *slog.Logger) (backend.Backend, error) {
 		return nil, errors.New("give either --upstream or --postgres")
 	case c.IsSet("read-only"):
 		return nil, errors.New("--read-only cannot be enforced in front of a SQL Server: use its permissions")
+	case c.String("spatial-table") != "":
+		return nil, errors.New("--spatial-table is not for a SQL Server, whose own spatial functions are called as they are")
 	}
 	return openUpstream(c, log)
 }
 
 func openPostgres(c *cli.Context, log *slog.Logger) (backend.Backend, error) {
-	server, err := postgres.Open(postgres.Options{URL: c.String("postgres"), ReadOnly: c.Bool("read-only")})
+	server, err := postgres.Open(postgres.Options{URL: c.String("postgres"), ReadOnly: c.Bool("read-only"), SpatialTable: c.String("spatial-table")})
 	if err != nil {
 		return nil, fmt.Errorf("--postgres: %w", err)
 	}
@@ -72,7 +76,7 @@ func openPostgres(c *cli.Context, log *slog.Logger) (backend.Backend, error) {
 }
 
 func openEmbedded(c *cli.Context, log *slog.Logger) (backend.Backend, error) {
-	options := embedded.Options{Path: c.String("db"), ReadOnly: c.Bool("read-only"), Log: log}
+	options := embedded.Options{Path: c.String("db"), ReadOnly: c.Bool("read-only"), Log: log, SpatialTable: c.String("spatial-table")}
 	text := textOptions(c)
 	for _, table := range c.StringSlice("table") {
 		name, path, _ := strings.Cut(table, "=")

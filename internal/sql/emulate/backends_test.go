@@ -19,7 +19,7 @@ type database struct {
 }
 
 func openEmbedded(t testing.TB) database {
-	db, err := embedded.Open(embedded.Options{})
+	db, err := embedded.Open(embedded.Options{SpatialTable: spatialTable})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -28,7 +28,7 @@ func openEmbedded(t testing.TB) database {
 }
 
 func openPostgres(t testing.TB) database {
-	db, err := postgres.Open(postgres.Options{URL: pgtest.Start(t).URL()})
+	db, err := postgres.Open(postgres.Options{URL: pgtest.Start(t).URL(), SpatialTable: spatialTable})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -56,6 +56,8 @@ func TestBackends(t *testing.T) {
 			t.Run("text stays text", db.textStaysText)
 			t.Run("nesting", db.nestingIsLinear)
 			t.Run("queries within queries", db.nestingAcrossQueries)
+			t.Run("sky against astropy", db.skyAgainstAstropy)
+			t.Run("nested distances", db.nestedDistances)
 			t.Run("random expressions", db.randomExpressions)
 		})
 	}

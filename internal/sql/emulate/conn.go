@@ -10,6 +10,7 @@ import (
 
 	"github.com/photozsql/photozsql/bridge/backend"
 	"github.com/photozsql/photozsql/internal/sql/translate"
+	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds"
 )
 
@@ -82,6 +83,10 @@ type Options struct {
 	Savepoints bool
 	// ReadOnly refuses writes to all but #temp tables.
 	ReadOnly bool
+	// SpatialTable, if set, is the table that SkyServer's spatial functions search.
+	SpatialTable *tsql.Name
+	// Admit, if set, may refuse a statement that the database would have to plan.
+	Admit func() error
 	// Generation, if set, is shared by every session of the database. They count
 	// changes of its definitions in it, and so may remember them in between.
 	Generation *atomic.Uint64

@@ -36,6 +36,11 @@ func wireColumns(columns []translate.Column) []tds.Column {
 
 func (r *request) translated(node tsql.Statement) error {
 	_, r.dropping = node.(*tsql.Drop)
+	if admit := r.options.Admit; admit != nil && !r.dropping {
+		if err := admit(); err != nil {
+			return err
+		}
+	}
 	st, err := r.options.Dialect.Translate(node, r.source, r)
 	switch {
 	case err != nil:

@@ -67,9 +67,11 @@ func checkArgumentCount(name string, count, fewest, most int) {
 func (b *binder) call(call *tsql.Call, s *scope) expr {
 	name := builtinName(call)
 	switch {
+	case isDistanceCall(call):
+		return b.distanceCall(call, s)
 	case name == "":
 		panic(errorf(sqltype.NumberUnknownFunction,
-			"Cannot find the user-defined function or aggregate \"%s\". The %s back end has none.", Dotted(call.Name), b.Name))
+			"Cannot find the user-defined function or aggregate \"%s\". The %s back end has only dbo.%s.", Dotted(call.Name), b.Name, distanceSignature.name))
 	case call.Over != nil:
 		return b.windowFunction(name, call, s)
 	case isAggregate(call):

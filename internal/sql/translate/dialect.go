@@ -30,6 +30,8 @@ type Dialect struct {
 	buffersLimit bool
 	// windowQuantiles exist, for PERCENTILE_CONT and PERCENTILE_DISC.
 	windowQuantiles bool
+	// rerunsLaterals is set if a LATERAL query runs for each outer row, through an index, and does not become one join.
+	rerunsLaterals bool
 
 	// vectorized is set if expressions are computed for many rows at once; see Hold.
 	vectorized bool
@@ -121,6 +123,7 @@ var PostgreSQL = &Dialect{
 	exactNumeric:    true,
 	identityColumns: true,
 	plainIndexes:    true,
+	rerunsLaterals:  true,
 
 	let:      "(SELECT $3 FROM (SELECT $1 OFFSET 0) AS $2)", // the OFFSET keeps the planner from copying $1 into $3
 	letField: "$2 AS $1",

@@ -217,6 +217,9 @@ func tuples(rows [][]string) string {
 }
 
 func (b *binder) tableFunction(call *tsql.Call, s *scope) relation {
+	if search, ok := skySearches[strings.ToUpper(call.Name.Last())]; ok {
+		return b.searchSky(search, call, s)
+	}
 	name := strings.ToUpper(Dotted(call.Name))
 	var rows string
 	var t sqltype.Type

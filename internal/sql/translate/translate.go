@@ -23,6 +23,8 @@ type Session interface {
 	Find(name *tsql.Name) (*Table, error)
 	// Place returns, with no columns, the table that creating name would make.
 	Place(name *tsql.Name) (*Table, error)
+	// SpatialTable returns the table that a spatial function searches, or nil if it has no such schema or database.
+	SpatialTable(function *tsql.Name) (*Table, error)
 	// InsertsIdentity reports whether SET IDENTITY_INSERT is on for the table.
 	InsertsIdentity(table *Table) bool
 	// Variable returns the value of @name or @@name.

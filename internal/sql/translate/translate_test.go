@@ -29,6 +29,8 @@ func (oneTable) Place(name *tsql.Name) (*Table, error) {
 	return &Table{Name: name.Last(), SQL: QuoteName(name.Last())}, nil
 }
 
+func (oneTable) SpatialTable(*tsql.Name) (*Table, error) { return nil, nil }
+
 func (oneTable) InsertsIdentity(*Table) bool { return false }
 
 func (oneTable) Variable(name string) (sqltype.Value, bool) { return sqltype.NewInt(5), name == "@v" }
