@@ -19,6 +19,7 @@ type Config struct {
 	bands      []BandSettings
 
 	refinements Refinements
+	reweighting Reweighting
 }
 
 // NewConfig returns the zero Config.
@@ -39,6 +40,7 @@ func (c *Config) WithModels(m Models) (*Config, error) {
 	return c.with(func(c *Config) {
 		c.models = set.behind(c.refinements.IGM)
 		c.prior = nil
+		c.reweighting = nil
 	}), nil
 }
 
@@ -62,6 +64,7 @@ func (c *Config) Redshifts() []float64 {
 
 // WithPrior sets the prior. All but FlatPrior need the models to be set first.
 func (c *Config) WithPrior(p Prior) (*Config, error) {
+	c = c.WithReweighting(nil)
 	if _, flat := p.(FlatPrior); flat || p == nil {
 		return c.with(func(c *Config) { c.prior = nil }), nil
 	}

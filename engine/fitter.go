@@ -40,6 +40,7 @@ type Fitter struct {
 	searcher    search.Method
 	oneRedshift *search.Reference
 	posterior   []float64
+	raw         []Measurement // see rawMeasurements
 }
 
 // NewFitter returns a Fitter that takes its synthetic photometry from cache.
@@ -128,6 +129,9 @@ func (f *Fitter) findPosterior(ctx context.Context, o *Observation) (Fit, error)
 	fit, err := f.describeMatch(best)
 	if err == nil && !ok {
 		return Fit{}, fail(CodeExcluded, "the prior excludes every model")
+	}
+	if err == nil && f.config.reweighting != nil {
+		f.config.reweighting.Reweight(f.rawMeasurements(o), f.posterior)
 	}
 	return fit, err
 }

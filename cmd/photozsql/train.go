@@ -10,6 +10,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
 	"github.com/photozsql/photozsql/internal/photoz/library"
+	"github.com/photozsql/photozsql/internal/photoz/preset"
 	"github.com/photozsql/photozsql/internal/photoz/train"
 	"github.com/photozsql/photozsql/internal/photoz/trained"
 	"github.com/photozsql/photozsql/internal/sql/client"
@@ -36,6 +37,7 @@ func trainCommand() *cli.Command {
 				Usage: "the `SHARE` by which a template may bend over 4% in wavelength; 0 leaves the templates alone"},
 			&cli.Float64Flag{Name: "balance", Category: category, Value: usual.Balance, Usage: "from 0, where galaxies weigh the same, to 1, where redshift bins do"},
 			&cli.BoolFlag{Name: "no-zero-points", Category: category, Usage: "trust the catalogue's zero points"},
+			&cli.BoolFlag{Name: "no-local", Category: category, Usage: "learn nothing beyond the templates, which makes fits faster"},
 			&cli.IntFlag{Name: "rounds", Category: category, Value: usual.Rounds, Usage: "improve the model `N` times"},
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write the model to `FILE`"},
 			&cli.StringFlag{Name: "save", Usage: "save the model in the library under `NAME`"},
@@ -87,8 +89,18 @@ func trainOn(c *cli.Context, lib *library.Library, table *photometry.Table, cfg 
 	}
 	o := train.Options{
 		Reference: reference.Filter, Templates: c.Int("keep-templates"), Flexibility: c.Float64("flexibility"),
-		Balance: c.Float64("balance"), ZeroPoints: !c.Bool("no-zero-points"), Rounds: c.Int("rounds"),
+		Balance: c.Float64("balance"), ZeroPoints: !c.Bool("no-zero-points"), Rounds: c.Int("rounds"), Local: !c.Bool("no-local"),
 	}
+	recommended, err := preset.Load(c.Context, lib)
+	if err != nil {
+		return r, err
+	}
+	o.Preset, err = recommended.Apply(cfg)
+	if err != nil {
+		return r, err
+	}
+	// The preset's templates would not be what these flags ask for.
+	o.FallBack = !slices.ContainsFunc([]string{"keep-templates", "flexibility", "igm"}, c.IsSet) && preset.HasCorrectedTemplates(o.Preset)
 	o.IGM, err = trained.ParseIGM(c.String("igm"))
 	if err != nil {
 		return r, err

@@ -39,12 +39,8 @@ type claim struct {
 	magnitude          float64
 }
 
-// newComponents chooses some of the spectra, and computes their photometry.
-func (s *sample) newComponents(ctx context.Context, spectra [][]float64, count int) ([]component, error) {
-	chosen, err := s.choose(ctx, spectra, count)
-	if err != nil {
-		return nil, err
-	}
+// newComponents computes the photometry of the chosen spectra.
+func (s *sample) newComponents(ctx context.Context, spectra [][]float64, chosen []int) ([]component, error) {
 	components := make([]component, len(chosen))
 	return components, each(ctx, len(chosen), func(k int) {
 		components[k] = component{source: chosen[k], spectrum: spectra[chosen[k]], moments: make([]float32, s.moments)}
@@ -54,8 +50,8 @@ func (s *sample) newComponents(ctx context.Context, spectra [][]float64, count i
 	})
 }
 
-func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mixture, error) {
-	components, err := s.newComponents(ctx, spectra, o.Templates)
+func newMixture(ctx context.Context, s *sample, spectra [][]float64, chosen []int, o Options) (*mixture, error) {
+	components, err := s.newComponents(ctx, spectra, chosen)
 	if err != nil {
 		return nil, err
 	}
@@ -74,6 +70,18 @@ func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mix
 		x.components[k].own = make([]float64, len(s.grid.knots))
 		x.components[k].factors = make([]float64, len(s.grid.knots))
 	}
+	return x, nil
+}
+
+func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mixture, error) {
+	chosen, err := s.choose(ctx, spectra, o.Templates)
+	if err != nil {
+		return nil, err
+	}
+	x, err := newMixture(ctx, s, spectra, chosen, o)
+	if err != nil {
+		return nil, err
+	}
 	for round := 0; ; round++ {
 		if err := x.expect(ctx); err != nil {
 			return nil, err
@@ -82,7 +90,7 @@ func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mix
 		if round == o.Rounds {
 			return x, nil
 		}
-		x.measureResiduals()
+		x.noise.update(x.measureResiduals())
 		if o.ZeroPoints {
 			x.moveZeroPoints()
 		}

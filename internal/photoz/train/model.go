@@ -1,13 +1,16 @@
 package train
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
+	"github.com/photozsql/photozsql/internal/photoz/preset"
 	"github.com/photozsql/photozsql/internal/photoz/trained"
 	"github.com/photozsql/photozsql/internal/physics"
 )
@@ -37,6 +40,7 @@ func (x *mixture) model(redshifts engine.Grid, errorScale float64) (*trained.Mod
 		UncalibratedError: usualZeroPoint,
 		Smooth:            trained.Smooth{Magnitudes: rounded(physics.MagPerFlux * x.noise.smoothError), Length: trained.SmoothLength},
 		Widening:          trained.UsualWidening(),
+		NoisyError:        preset.NoisyError,
 	}
 	for i := range x.grid.points {
 		m.Wavelengths = append(m.Wavelengths, x.grid.wavelength(float64(i)))
@@ -53,8 +57,62 @@ func (x *mixture) model(redshifts engine.Grid, errorScale float64) (*trained.Mod
 		m.TemplateError = append(m.TemplateError, [2]float64{rounded(wavelength), rounded(physics.MagPerFlux * e)})
 	}
 	m.Prior = trained.NewPrior(x.prior.Table())
-	for _, fc := range x.calibration() {
-		m.Filters = append(m.Filters, calibration.Filter{Filter: fc.Filter.Name(), Curve: fc.Filter.Key().String(), ZeroPoint: fc.ZeroPoint, ErrorScale: fc.ErrorScale})
+	m.Filters = storedFilters(x.calibration())
+	return m, nil
+}
+
+func storedFilters(filters []engine.FilterCalibration) (stored []calibration.Filter) {
+	for _, fc := range filters {
+		stored = append(stored, calibration.Filter{Filter: fc.Filter.Name(), Curve: fc.Filter.Key().String(), ZeroPoint: fc.ZeroPoint, ErrorScale: fc.ErrorScale})
+	}
+	return stored
+}
+
+func storedEstimates(estimates []Estimate) (stored []trained.HeldOut) {
+	for _, e := range estimates {
+		if e.Summary != nil {
+			stored = append(stored, trained.HeldOut{Peak: rounded(e.Summary.Peak), Mean: rounded(e.Summary.Mean), Known: rounded(e.Redshift)})
+		}
+	}
+	return stored
+}
+
+// modelOf returns the preset as a model, with its templates resampled as for training.
+func modelOf(recommended *engine.Config) (*trained.Model, error) {
+	models, _ := recommended.Models()
+	prior, ok := recommended.Prior().(engine.PopulationPrior)
+	if !ok || len(models.Templates) > trained.MaxTemplates {
+		return nil, fmt.Errorf("a model needs a prior for each of at most %d templates", trained.MaxTemplates)
+	}
+	g, err := newGrid(models.Templates)
+	if err != nil {
+		return nil, err
+	}
+	r := recommended.Refinements()
+	m := &trained.Model{
+		Redshifts:        trained.Grid(models.Redshifts),
+		IGM:              trained.IGMName(r.IGM),
+		ErrorScale:       cmp.Or(r.ErrorScale, 1),
+		Smooth:           trained.Smooth(r.Smooth),
+		Widening:         trained.Widening(r.Widening),
+		NoisyError:       r.NoisyError,
+		IndependentBands: r.IndependentBands,
+		Prior:            trained.NewPrior(prior.Magnitudes, prior.Populations),
+	}
+	for i := range r.TemplateError.Len() {
+		wavelength, magnitudes := r.TemplateError.Point(i)
+		m.TemplateError = append(m.TemplateError, [2]float64{wavelength, magnitudes})
+	}
+	for i := range g.points {
+		m.Wavelengths = append(m.Wavelengths, g.wavelength(float64(i)))
+	}
+	edges := g.edges()
+	for _, t := range models.Templates {
+		spectrum := resample(t.Curve(), edges)
+		for i, v := range spectrum {
+			spectrum[i] = rounded(v)
+		}
+		m.Spectra = append(m.Spectra, spectrum)
 	}
 	return m, nil
 }

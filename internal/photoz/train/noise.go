@@ -14,6 +14,9 @@ const (
 	firstTemplateError, firstSmoothError = 0.05, 0.1
 )
 
+// The bounds of a filter's error scale.
+const leastFilterScale, mostFilterScale = 0.1, 10.0
+
 // noise says how far a galaxy may lie from its template.
 type noise struct {
 	scales        []float64 // by filter
@@ -73,9 +76,9 @@ func (e *noiseEvidence) add(c *cell, templatePart, found, expected float64) {
 }
 
 func (n *noise) update(e *noiseEvidence) {
-	const leastScale, mostScale, leastError, mostError = 0.5, 10, 0.002, 0.5
+	const leastError, mostError = 0.002, 0.5
 	for f, r := range e.filters {
-		n.scales[f] = min(max(n.scales[f]*r.factor(1/n.scales[f]), leastScale), mostScale)
+		n.scales[f] = min(max(n.scales[f]*r.factor(1/n.scales[f]), leastFilterScale), mostFilterScale)
 	}
 	for j, r := range e.knots {
 		n.templateError[j] = min(max(n.templateError[j]*r.factor(firstTemplateError/n.templateError[j]), leastError), mostError)

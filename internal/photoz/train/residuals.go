@@ -10,8 +10,8 @@ import (
 // The curvature is minus the second, so Newton's step is gradient/curvature.
 type derivatives struct{ gradient, curvature float64 }
 
-// measureResiduals updates the noise and the derivatives.
-func (x *mixture) measureResiduals() {
+// measureResiduals updates the derivatives, and returns what the residuals say of the noise.
+func (x *mixture) measureResiduals() *noiseEvidence {
 	r := residuals{mixture: x, evidence: newNoiseEvidence(len(x.filters))}
 	clear(x.byFlux)
 	for i, m := range x.members {
@@ -24,7 +24,7 @@ func (x *mixture) measureResiduals() {
 		}
 		r.finish(m)
 	}
-	x.noise.update(r.evidence)
+	return r.evidence
 }
 
 // residuals compares one galaxy after another with the components that claim it.

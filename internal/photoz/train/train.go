@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/preset"
 	"github.com/photozsql/photozsql/internal/photoz/trained"
 )
 
@@ -35,11 +36,17 @@ type Options struct {
 	Balance    float64
 	ZeroPoints bool
 	Rounds     int
+	// Local allows corrections beyond the templates, where galaxies are dense.
+	Local bool
+	// Preset, if not nil, is the configuration with the preset applied. It is scored on the
+	// same held-out galaxies. With FallBack, the model takes its templates if they do better.
+	Preset   *engine.Config
+	FallBack bool
 }
 
 // Defaults returns the usual options.
 func Defaults(reference *engine.Filter) Options {
-	return Options{Reference: reference, IGM: engine.Inoue2014, Templates: 100, Flexibility: 0.03, Balance: 0.5, ZeroPoints: true, Rounds: 15}
+	return Options{Reference: reference, IGM: engine.Inoue2014, Templates: 100, Flexibility: 0.03, Balance: 0.5, ZeroPoints: true, Rounds: 15, Local: true}
 }
 
 // Limits on the work, and on what is too little to learn from.
@@ -73,18 +80,13 @@ type Result struct {
 	Corrections trained.Corrections
 	// HeldOut are estimates for galaxies that were kept out of a trial training.
 	HeldOut []Estimate
-	// Doubts count the galaxies that were left out, by cause, and come also with an error.
+	// ByTemplates are those before any local correction, and ByPreset those of Options.Preset.
+	ByTemplates, ByPreset []Estimate
+	// FellBack says that Model has the preset's templates and prior.
+	FellBack bool
+	// Doubts count the galaxies that were left out, by cause, and name what else calls for
+	// care. They come also with an error.
 	Doubts []string
-}
-
-// Describe says what was learnt, and how well it did on galaxies that it had not seen.
-func (r Result) Describe() string {
-	text := fmt.Sprintf("trained %d templates on %d galaxies; all errors are scaled by %.2f", len(r.Model.Spectra), r.Model.Galaxies, r.Model.ErrorScale)
-	if m, err := Sample(r.HeldOut).Measure(); err == nil {
-		text += fmt.Sprintf("\non %d galaxies held out of trial runs: sigma_NMAD %.4f, outliers %.1f%%, %.0f%% within the 68%% interval",
-			m.Galaxies, m.SigmaNMAD, 100*m.Outliers, 100**m.Coverage68)
-	}
-	return text
 }
 
 // Train starts from the templates of cfg, and reads galaxies as cfg does. The
@@ -97,8 +99,7 @@ func Train(ctx context.Context, cfg *engine.Config, galaxies []Galaxy, o Options
 	if !ok {
 		return r, errors.New("no templates are set up")
 	}
-	limits := cfg.Refinements()
-	cfg, err = cfg.WithoutCalibration().WithRefinements(engine.Refinements{LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas})
+	cfg, err = asMeasured(cfg)
 	if err != nil {
 		return r, err
 	}
@@ -114,19 +115,59 @@ func Train(ctx context.Context, cfg *engine.Config, galaxies []Galaxy, o Options
 	if err != nil {
 		return r, err
 	}
-	scale, heldOut, err := s.tuneErrors(ctx, cfg, spectra, o)
-	if err != nil {
+	v := s.newValidation(cfg)
+	if err := r.learnTemplates(ctx, v, spectra, o); err != nil {
 		return r, err
 	}
-	x, err := learn(ctx, s, spectra, o)
-	if err != nil {
+	if err := r.compareWithPreset(ctx, v, o); err != nil {
 		return r, err
 	}
-	r.HeldOut = heldOut
+	r.HeldOut = r.ByTemplates
+	if o.Local {
+		r.Model.Local, r.HeldOut, err = v.correctLocally(ctx, r.ByTemplates)
+	}
+	r.Model.HeldOut = storedEstimates(r.HeldOut)
+	r.Doubts = append(r.Doubts, r.doubts()...)
+	return r, err
+}
+
+// asMeasured keeps what decides how a galaxy is read, and drops calibration and error models.
+func asMeasured(cfg *engine.Config) (*engine.Config, error) {
+	limits := cfg.Refinements()
+	r := engine.Refinements{NoisyError: preset.NoisyError, LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas}
+	return cfg.WithoutCalibration().WithRefinements(r)
+}
+
+// learnTemplates trains once for each trial, and then on all the galaxies.
+func (r *Result) learnTemplates(ctx context.Context, v *validation, spectra [][]float64, o Options) error {
+	models, _ := v.measured.Models()
+	for i := range v.trials {
+		x, err := learn(ctx, v.without(i), spectra, o)
+		if err != nil {
+			return err
+		}
+		model, err := x.model(models.Redshifts, 1)
+		if err != nil {
+			return err
+		}
+		v.trials[i].config, err = model.Apply(v.measured, "trial", o.Reference, x.calibration())
+		if err != nil {
+			return err
+		}
+	}
+	scale, heldOut, err := v.tuneErrors(ctx)
+	if err != nil {
+		return err
+	}
+	x, err := learn(ctx, v.sample, spectra, o)
+	if err != nil {
+		return err
+	}
+	r.ByTemplates = heldOut
 	r.Filters = x.calibration()
 	r.Corrections = x.corrections()
 	r.Model, err = x.model(models.Redshifts, scale)
-	return r, err
+	return err
 }
 
 // spectraOf resamples the templates, unless the work ahead is too little or too much.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/local"
 	"github.com/photozsql/photozsql/internal/photoz/score"
 )
 
@@ -45,20 +46,78 @@ type trial struct {
 	galaxies []Galaxy
 }
 
-// tuneErrors finds the factor on all errors at which the 68% intervals of unseen
-// galaxies hold 68% of their redshifts. Residuals cannot tell: a template's misfit
-// is shared by neighbouring bands, and is smaller for the galaxies that shaped it.
-func (s *sample) tuneErrors(ctx context.Context, cfg *engine.Config, spectra [][]float64, o Options) (scale float64, heldOut []Estimate, err error) {
-	const leastScale, mostScale, halvings = 0.5, 4, 7
-	trials, err := s.trials(ctx, cfg, spectra, o)
-	if err != nil {
-		return 0, nil, err
+// A validation holds galaxies out of trial runs.
+type validation struct {
+	sample   *sample
+	measured *engine.Config // see asMeasured
+	shuffled []*member      // one fold after another, and then the rest
+	foldSize int
+	trials   []trial // of the first folds
+	cache    *engine.Cache
+}
+
+// newValidation holds out one fold after another, until enough galaxies have been.
+func (s *sample) newValidation(measured *engine.Config) *validation {
+	const enough, mostInFold = 3000, 3000
+	v := &validation{sample: s, measured: measured, shuffled: shuffled(s.members), cache: engine.NewCache(0)}
+	v.foldSize = min(len(s.members)/local.Folds, mostInFold)
+	for fold := 0; fold < local.Folds && fold*v.foldSize < enough; fold++ {
+		var t trial
+		for _, m := range v.shuffled[fold*v.foldSize:][:v.foldSize] {
+			t.galaxies = append(t.galaxies, *m.Galaxy)
+		}
+		v.trials = append(v.trials, t)
 	}
-	cache := engine.NewCache(0)
-	var low, high float64 = leastScale, mostScale
-	for range halvings {
+	return v
+}
+
+// shuffled returns a copy in an order that is random, and always the same.
+func shuffled[T *member | Galaxy](items []T) []T {
+	items = slices.Clone(items)
+	rand.New(rand.NewPCG(1, 2)).Shuffle(len(items), func(i, j int) { items[i], items[j] = items[j], items[i] })
+	return items
+}
+
+func (v *validation) without(fold int) *sample {
+	rest := *v.sample
+	rest.members = slices.Concat(v.shuffled[:fold*v.foldSize], v.shuffled[(fold+1)*v.foldSize:])
+	return &rest
+}
+
+// run fits the galaxies of each trial, under the configuration that it is given for it.
+func (v *validation) run(ctx context.Context, configure func(fold int) (*engine.Config, error)) (all []Estimate, err error) {
+	for fold, t := range v.trials {
+		cfg, err := configure(fold)
+		if err != nil {
+			return nil, err
+		}
+		estimates, err := Estimates(ctx, cfg, v.cache, t.galaxies)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, estimates...)
+	}
+	return all, nil
+}
+
+// The bounds of the factor on all errors, and the steps of the search between them.
+const leastScale, mostScale, scaleHalvings = 0.5, 4.0, 7
+
+// tuneErrors finds the factor on all errors at which the 68% intervals of unseen
+// galaxies hold 68% of their redshifts, and leaves the trials with it. Residuals cannot tell: a
+// template's misfit is shared by neighbouring bands, and is smaller for the galaxies that shaped it.
+func (v *validation) tuneErrors(ctx context.Context) (scale float64, heldOut []Estimate, err error) {
+	low := leastScale
+	high := mostScale
+	for range scaleHalvings {
 		scale = math.Sqrt(low * high)
-		heldOut, err = runTrials(ctx, trials, cache, scale)
+		heldOut, err = v.run(ctx, func(fold int) (_ *engine.Config, err error) {
+			t := &v.trials[fold]
+			r := t.config.Refinements()
+			r.ErrorScale = scale
+			t.config, err = t.config.WithRefinements(r)
+			return t.config, err
+		})
 		if err != nil {
 			return 0, nil, err
 		}
@@ -73,52 +132,4 @@ func (s *sample) tuneErrors(ctx context.Context, cfg *engine.Config, spectra [][
 		}
 	}
 	return scale, heldOut, nil
-}
-
-func runTrials(ctx context.Context, trials []trial, cache *engine.Cache, scale float64) (all []Estimate, err error) {
-	for _, t := range trials {
-		r := t.config.Refinements()
-		r.ErrorScale = scale
-		cfg, err := t.config.WithRefinements(r)
-		if err != nil {
-			return nil, err
-		}
-		estimates, err := Estimates(ctx, cfg, cache, t.galaxies)
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, estimates...)
-	}
-	return all, nil
-}
-
-// trials hold out one fold after another, until enough galaxies have been.
-func (s *sample) trials(ctx context.Context, cfg *engine.Config, spectra [][]float64, o Options) (trials []trial, err error) {
-	const folds, enough, mostInFold = 4, 3000, 3000
-	shuffled := slices.Clone(s.members)
-	rand.New(rand.NewPCG(1, 2)).Shuffle(len(shuffled), func(i, j int) { shuffled[i], shuffled[j] = shuffled[j], shuffled[i] })
-	models, _ := cfg.Models()
-	size := min(len(shuffled)/folds, mostInFold)
-	for fold := 0; fold < folds && fold*size < enough; fold++ {
-		rest := *s
-		t := trial{}
-		rest.members = slices.Concat(shuffled[:fold*size], shuffled[(fold+1)*size:])
-		for _, m := range shuffled[fold*size:][:size] {
-			t.galaxies = append(t.galaxies, *m.Galaxy)
-		}
-		x, err := learn(ctx, &rest, spectra, o)
-		if err != nil {
-			return nil, err
-		}
-		model, err := x.model(models.Redshifts, 1)
-		if err != nil {
-			return nil, err
-		}
-		t.config, err = model.Apply(cfg, "trial", o.Reference, x.calibration())
-		if err != nil {
-			return nil, err
-		}
-		trials = append(trials, t)
-	}
-	return trials, nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
+	"github.com/photozsql/photozsql/internal/photoz/local"
 )
 
 // ReferenceFilter is the library's ID of the filter in which priors take magnitudes: F814W.
@@ -36,6 +37,20 @@ type Model struct {
 	Prior             Prior                `json:"prior"`
 	Wavelengths       []float64            `json:"wavelengths"`
 	Spectra           [][]float64          `json:"spectra"`
+
+	// From version 3.
+	NoisyError       float64            `json:"noisyError,omitempty"`
+	IndependentBands float64            `json:"independentBands,omitempty"`
+	WithoutSpectra   bool               `json:"withoutSpectra,omitempty"` // no redshift of the Galaxies was known
+	Local            []local.Correction `json:"local,omitempty"`
+	HeldOut          []HeldOut          `json:"heldOut,omitempty"`
+}
+
+// HeldOut is the posterior's peak and mean for a galaxy that a trial run had not seen, and its redshift.
+type HeldOut struct {
+	Peak  float64 `json:"peak"`
+	Mean  float64 `json:"mean"`
+	Known float64 `json:"known"`
 }
 
 // Grid is engine.Grid, as it is stored.
@@ -128,6 +143,8 @@ func (m *Model) Apply(cfg *engine.Config, name string, reference *engine.Filter,
 	r := engine.Refinements{LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas}
 	r.ErrorScale = m.ErrorScale
 	r.InterpolatePeak = true
+	r.NoisyError = m.NoisyError
+	r.IndependentBands = m.IndependentBands
 	r.UncalibratedError = m.UncalibratedError
 	r.Smooth = engine.SmoothError(m.Smooth)
 	r.Widening = engine.Widening(m.Widening)
@@ -148,6 +165,10 @@ func (m *Model) Apply(cfg *engine.Config, name string, reference *engine.Filter,
 		return nil, err
 	}
 	cfg, err = cfg.WithPrior(m.Prior.In(reference))
+	if err != nil {
+		return nil, err
+	}
+	cfg, err = local.Apply(cfg, m.Local)
 	if err != nil {
 		return nil, err
 	}

@@ -79,7 +79,11 @@ func (s *study) compareTemplates(ctx context.Context) {
 
 func (s *study) compareTraining(ctx context.Context) {
 	s.Training = []Row{
-		s.trainedRow(ctx, "trained, `--flexibility 0`", s.taught, func(o *train.Options) { o.Flexibility = 0 }),
+		s.trainedRow(ctx, "trained, `--flexibility 0`", s.taught, func(o *train.Options) {
+			o.Flexibility = 0
+			o.FallBack = false
+		}),
+		s.trainedRow(ctx, "trained, `--no-local`", s.taught, func(o *train.Options) { o.Local = false }),
 		s.trainedRow(ctx, "trained, `--no-zero-points`", s.taught, func(o *train.Options) { o.ZeroPoints = false }),
 		s.trainedRow(ctx, "trained, `--balance 0`", s.taught, func(o *train.Options) { o.Balance = 0 }),
 	}
@@ -104,6 +108,8 @@ func (s *study) trainedRow(ctx context.Context, name string, taught []train.Gala
 
 func (s *study) train(ctx context.Context, galaxies []train.Galaxy, adjust func(*train.Options)) *engine.Config {
 	o := train.Defaults(s.reference)
+	o.Preset = s.keep(s.preset.Apply(s.scored.config))
+	o.FallBack = true
 	adjust(&o)
 	r, err := train.Train(ctx, s.scored.config, galaxies, o)
 	if err != nil {
