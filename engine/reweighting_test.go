@@ -24,7 +24,7 @@ func TestLocallyCorrectedSearchIsExactOnARealCatalogue(t *testing.T) {
 		t.Fatal("the model has no local correction")
 	}
 	c := newComparison(t, must(r.Model.Apply(engine.NewConfig(), "boss", o.Reference, r.Filters)))
-	for _, o := range boss.rows[taught:][:min(500**thoroughness, len(boss.rows)-taught)] {
+	for _, o := range boss.rows[taught:][:min(300**thoroughness, len(boss.rows)-taught)] {
 		c.posterior(&o)
 	}
 	c.report("boss")

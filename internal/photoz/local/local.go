@@ -84,7 +84,7 @@ type scratch struct {
 
 // estimate sets s.density from measurements in the order of the bands, unless the trust is zero.
 func (c *Correction) estimate(s *scratch, measured []engine.Measurement, a axis) (trust float64) {
-	const farthest = 6 // widths, where a Gaussian is far below densityFloor
+	const farthest = 6 // widths, where a Gaussian is far below networksFloor
 	features := s.features[:2*len(c.Bands)+1]
 	setFeatures(features, c.Bands, measured)
 	trust = c.Domain.trust(features, c.Bands[len(c.Bands)-1].Colour)
@@ -111,12 +111,14 @@ func (c *Correction) estimate(s *scratch, measured []engine.Measurement, a axis)
 	return trust
 }
 
-// densityFloor keeps either density from vetoing the other. It also keeps a power
-// below 1 from magnifying the far tails, which the search leaves out.
-const densityFloor = 1e-3
+// Floors under the two densities keep either from vetoing the other. That of the templates
+// also keeps a power below 1 from magnifying the far tails, which the search leaves out.
+const templatesFloor, networksFloor = 1e-2, 1e-3
 
-// logAboveFloor is zero for a density of zero.
-func logAboveFloor(density float64) float64 { return math.Log(1 + density/densityFloor) }
+// logsAboveFloors are zero for densities of zero.
+func logsAboveFloors(templates, networks float64) (logTemplates, logNetworks float64) {
+	return math.Log(1 + templates/templatesFloor), math.Log(1 + networks/networksFloor)
+}
 
 // at returns the powers for a galaxy. With no trust, they leave the templates' posterior.
 func (p Powers) at(trust float64) Powers {
@@ -130,8 +132,8 @@ func (p Powers) pool(posterior, density []float64, a axis) {
 	var total float64
 	for i, probability := range posterior {
 		if probability > 0 || density[i] > 0 {
-			log := p.Templates*logAboveFloor(probability/a.widths[i]) + p.Networks*logAboveFloor(density[i])
-			density[i] = (math.Exp(log) - 1) * a.widths[i]
+			templates, networks := logsAboveFloors(probability/a.widths[i], density[i])
+			density[i] = (math.Exp(p.Templates*templates+p.Networks*networks) - 1) * a.widths[i]
 			total += density[i]
 		}
 	}

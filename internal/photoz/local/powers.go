@@ -40,10 +40,11 @@ func (c *Correction) witnesses(examples []Example, a axis) (all []witness) {
 			density := probability / a.widths[i]
 			if i == truth {
 				w.truth = len(w.points)
-			} else if max(density, s.density[i]) < densityFloor {
+			} else if max(density, s.density[i]) < networksFloor {
 				continue
 			}
-			w.points = append(w.points, point{float32(logAboveFloor(density)), float32(logAboveFloor(s.density[i])), float32(a.widths[i])})
+			templates, networks := logsAboveFloors(density, s.density[i])
+			w.points = append(w.points, point{float32(templates), float32(networks), float32(a.widths[i])})
 		}
 		all = append(all, w)
 	}
