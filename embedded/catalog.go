@@ -86,7 +86,9 @@ func (c *conn) describe(ctx context.Context, table listed) error {
 		column.NotNull = row[2] == "NO"
 		table.Columns = append(table.Columns, column)
 	}
-	return table.Recall(table.comment)
+	err = table.Recall(table.comment)
+	table.SettleInPlace()
+	return err
 }
 
 // storageTypes are the types that translated SQL works in.

@@ -20,7 +20,9 @@ type Options struct {
 	SpatialTable string
 }
 
-// TableFile names a table, as in T-SQL, and the catalogue file that fills it.
+// TableFile names a table, as in T-SQL, and the catalogue that fills it: a file, a directory, a pattern or
+// a HATS catalogue. Entries with the same Name are parts of one table. Parquet is read in place,
+// except for a single file when the database has a Path.
 type TableFile struct {
 	Name, Path string
 

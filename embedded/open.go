@@ -16,9 +16,7 @@ import (
 	duckdb "github.com/duckdb/duckdb-go-bindings"
 
 	"github.com/photozsql/photozsql/bridge/backend"
-	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/sql/emulate"
-	"github.com/photozsql/photozsql/internal/sql/filetable"
 	"github.com/photozsql/photozsql/internal/sql/translate"
 	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds/sqltype"
@@ -108,46 +106,38 @@ func (d *database) prepare(ctx context.Context) error {
 	if err := d.attach(ctx, c); err != nil {
 		return fmt.Errorf("database %s: %w", cmp.Or(d.options.Path, "in memory"), err)
 	}
-	if _, err := c.Exec(ctx, lockDown); err != nil {
+	tables, err := d.findTables()
+	if err != nil {
 		return err
 	}
-	options := d.sessionOptions("")
-	options.ReadOnly = false
-	loader := emulate.NewSession(c, backend.Client{}, options)
-	for _, table := range d.options.Tables {
-		reading := catalog.Options{Delimiter: table.Delimiter, Decimal: table.Decimal, Encoding: table.Encoding}
-		warnings, err := filetable.Load(ctx, loader, table.Name, table.Path, reading)
-		if err != nil {
-			return fmt.Errorf("table %s: %w", table.Name, err)
-		}
-		for _, warning := range warnings {
-			if d.options.Log != nil {
-				d.options.Log.Warn(warning, "table", table.Name)
-			}
-		}
+	if _, err := c.Exec(ctx, allowPaths(tables)+lockDown); err != nil {
+		return err
 	}
-	return d.checkSpatialTable(ctx, loader)
+	return d.loadTables(ctx, c, tables)
 }
 
 func (d *database) attach(ctx context.Context, c *conn) (err error) {
 	path := ":memory:"
 	mode := ""
-	writable := true
 	if d.options.Path != "" {
 		// An absolute path cannot be taken for a URL or for an extension's prefix.
 		path, err = filepath.Abs(d.options.Path)
 		if err != nil {
 			return err
 		}
-		writable = !d.options.ReadOnly || len(d.options.Tables) > 0
-		if !writable {
+		if !d.isWritable() {
 			mode = ", READ_ONLY"
 		}
 	}
 	if _, err := c.Exec(ctx, fmt.Sprintf("ATTACH %s AS %s (TYPE duckdb%s); USE %[2]s", quote(path), store, mode)); err != nil {
 		return err
 	}
-	return checkFormat(ctx, c, writable)
+	return checkFormat(ctx, c, d.isWritable())
+}
+
+// isWritable reports whether the server itself may change the database.
+func (d *database) isWritable() bool {
+	return d.options.Path == "" || !d.options.ReadOnly || len(d.options.Tables) > 0
 }
 
 // checkFormat refuses a file of a later release, and marks one that has no version yet.

@@ -20,7 +20,7 @@ func backendFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "db", EnvVars: env("db"), Category: category, Usage: "keep the embedded database in `FILE`", DefaultText: "in memory"},
 		&cli.StringSliceFlag{Name: "table", EnvVars: env("table"), Category: category,
-			Usage: "load `SCHEMA.NAME=FILE` into the embedded database, or FILE#TABLE for one of several; may be repeated"},
+			Usage: "serve `SCHEMA.NAME=FILE` from the embedded database, where FILE may be FILE#TABLE, a directory, a pattern or a HATS catalogue; may be repeated"},
 		&cli.BoolFlag{Name: "read-only", EnvVars: env("read-only"), Category: category, Usage: "let clients of the embedded database or of PostgreSQL write only to #temp tables"},
 		&cli.StringFlag{Name: "spatial-table", EnvVars: env("spatial-table"), Category: category,
 			Usage: "let fGetNearbyObjEq and its kin search `SCHEMA.NAME`, a table or view with objID, ra and dec in the embedded database or PostgreSQL"},

@@ -77,7 +77,7 @@ func (r *request) bulkLoad(tableName string, wire []tds.Column, rows backend.Row
 		return 0, err
 	}
 	r.beginImplicitly(true)
-	err = r.write([]*translate.Table{load.Table}, false, func() (err error) {
+	err = r.writeTo(load.Table, false, func() (err error) {
 		count, err = r.conn.Append(r.ctx, converted(load))
 		// A client that wants identities generated leaves the column out.
 		if identity, ok := load.Table.IdentityColumn(); err == nil && ok && slices.Contains(load.Columns, identity) {

@@ -28,9 +28,9 @@ type Source interface {
 // of that name is an error, so no work is overwritten.
 func (s *Session) Import(ctx context.Context, tableName, origin string, open func() (Source, error)) error {
 	r := &request{Session: s, ctx: ctx}
-	name, err := parseName(tableName)
-	if err != nil || isTemporary(name) || len(name.Parts) > 2 {
-		return fmt.Errorf("%q is not a table name such as DR12.Galaxy", tableName)
+	name, err := importedName(tableName)
+	if err != nil {
+		return err
 	}
 	switch existing, err := r.lookUp(name); {
 	case err != nil:
@@ -47,13 +47,25 @@ func (s *Session) Import(ctx context.Context, tableName, origin string, open fun
 	return r.write(nil, true, func() error { return r.createFrom(source, name, origin) })
 }
 
-func (r *request) createFrom(source Source, name *tsql.Name, origin string) error {
+func importedName(text string) (*tsql.Name, error) {
+	name, err := parseName(text)
+	if err != nil || isTemporary(name) || len(name.Parts) > 2 {
+		return nil, fmt.Errorf("%q is not a table name such as DR12.Galaxy", text)
+	}
+	return name, nil
+}
+
+func (r *request) placeWithSchema(name *tsql.Name) (*translate.Table, error) {
 	if schema, _ := r.schemaOf(name); schema != "" {
 		if err := r.ensureSchema(schema); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	table, err := r.Place(name)
+	return r.Place(name)
+}
+
+func (r *request) createFrom(source Source, name *tsql.Name, origin string) error {
+	table, err := r.placeWithSchema(name)
 	if err != nil {
 		return err
 	}

@@ -121,11 +121,7 @@ func (r *request) change(st *translate.Statement) (rows int64, err error) {
 		return 0, r.unsupported("A write under SET ROWCOUNT")
 	}
 	defines := st.Verb == translate.Define || st.Verb == translate.SelectInto
-	touched := st.Dropped
-	if st.Target != nil {
-		touched = []*translate.Table{st.Target}
-	}
-	err = r.write(touched, defines, func() (err error) {
+	run := func() (err error) {
 		if err := r.setUp(st); err != nil {
 			return err
 		}
@@ -142,7 +138,12 @@ func (r *request) change(st *translate.Statement) (rows int64, err error) {
 			err = r.conn.Analyze(r.ctx, st.Target)
 		}
 		return err
-	})
+	}
+	if st.Target != nil {
+		err = r.writeTo(st.Target, defines, run)
+	} else {
+		err = r.write(st.Dropped, defines, run)
+	}
 	if err == nil && defines {
 		r.noteTemps(st)
 	}

@@ -1,20 +1,16 @@
-// Package filetable loads catalogue files into database tables. It stands apart
-// from emulate, so that a back end with no files links no file format.
+// Package filetable makes database tables of catalogues: it has DuckDB read Parquet in place, and loads
+// the rest. It stands apart from emulate, so that a back end with no files links no file format.
 package filetable
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
-	"math"
-	"os"
+	"slices"
 	"strings"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/files/dataset"
 	"github.com/photozsql/photozsql/internal/sql/emulate"
 	"github.com/photozsql/photozsql/internal/sql/translate"
 	"github.com/photozsql/photozsql/tds/sqltype"
@@ -32,97 +28,95 @@ var fileTypes = [...]sqltype.Type{
 	catalog.Bytes:     {Kind: sqltype.VarBinary, Length: sqltype.Max},
 }
 
-// Load makes a table from a file, as emulate.Session.Import does, and returns warnings for the user.
-func Load(ctx context.Context, session *emulate.Session, table, path string, reading catalog.Options) (warnings []string, err error) {
-	origin, err := fingerprint(path)
+func sqlColumns(columns []catalog.Column) (typed []translate.Column) {
+	for _, c := range columns {
+		typed = append(typed, translate.Column{Name: c.Name, Type: fileTypes[c.Type]})
+	}
+	return typed
+}
+
+// A Table is a catalogue that is to be served.
+type Table struct {
+	name    string
+	data    *dataset.Dataset
+	single  bool // one file was named, not a directory or a pattern
+	reading catalog.Options
+
+	columns []catalog.Column // of all the parts, once readHeaders has run
+	layouts []*layout        // nil unless it is read in place
+
+	warnings []string
+	warned   map[string]bool
+}
+
+// Find looks at a table's files, directories or HATS catalogue. With keep, a single
+// Parquet file is loaded as any other would be, so that the database holds it without the file.
+func Find(name string, paths []string, reading catalog.Options, keep bool) (_ *Table, err error) {
+	t := &Table{name: name, reading: reading, warned: map[string]bool{}}
+	t.single = len(paths) == 1 && dataset.IsSingle(paths[0])
+	if t.single { // it may be a pipe
+		t.data = &dataset.Dataset{Name: paths[0], Parts: []dataset.Part{{Path: paths[0]}}}
+	} else {
+		t.data, err = dataset.Find(paths, "")
+	}
 	if err != nil {
 		return nil, err
 	}
-	var file source
-	err = session.Import(ctx, table, origin, func() (emulate.Source, error) {
-		reader, err := catalog.Open(path, reading)
-		file.Reader = reader
-		return &file, err
-	})
-	if errors.Is(err, emulate.ErrOtherOrigin) {
-		return nil, fmt.Errorf("table %s exists already, and was not made from what %s now holds: drop it or choose another name", table, path)
+	t.warnings = t.data.Warnings
+	if t.single && keep || slices.ContainsFunc(t.data.Parts, func(part dataset.Part) bool { return !isParquet(part) }) {
+		return t, nil
 	}
-	if file.Reader == nil {
-		return nil, err
-	}
-	defer file.Close()
-	if err != nil {
-		return nil, err
-	}
-	warnings = file.Warnings()
-	if file.infinities > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d infinite values were read as NULL, since T-SQL has none", file.infinities))
-	}
-	return warnings, nil
+	known := map[string]*layout{}
+	return t, t.readHeaders(func(file *catalog.Reader) error { return t.addLayout(file, known) })
 }
 
-// fingerprint identifies a file's content, and the table chosen in it. A pipe, which can be read only once, has none.
-func fingerprint(path string) (string, error) {
-	path, table := catalog.SplitPath(path)
-	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() {
-		return "", nil
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	hash := sha256.New()
-	_, err = io.Copy(hash, io.MultiReader(file, strings.NewReader(table)))
-	return fmt.Sprintf("sha256:%x", hash.Sum(nil)), err
-}
-
-// source gives a catalogue's cells their SQL types.
-type source struct {
-	*catalog.Reader
-	values     []sqltype.Value
-	infinities int64
-}
-
-func (s *source) Columns() []translate.Column {
-	var columns []translate.Column
-	for _, c := range s.Reader.Columns() {
-		columns = append(columns, translate.Column{Name: c.Name, Type: fileTypes[c.Type]})
-	}
-	return columns
-}
-
-func (s *source) Next() ([]sqltype.Value, error) {
-	cells, err := s.Reader.Next()
-	if err != nil {
-		return nil, err
-	}
-	s.values = s.values[:0]
-	for i, column := range s.Reader.Columns() {
-		value, err := s.convert(cells[i], column.Type)
+// readHeaders finds the columns that can hold all the parts. It shows each to visit, which may be nil.
+func (t *Table) readHeaders(visit func(*catalog.Reader) error) error {
+	for _, part := range t.data.Parts {
+		file, err := catalog.Open(part.Path, t.reading)
 		if err != nil {
-			return nil, fmt.Errorf("%s, column %s: %w", s.Position(), column.Name, err)
+			return err
 		}
-		s.values = append(s.values, value)
+		t.warnOf(file)
+		t.columns, err = file.Unite(t.columns)
+		if err == nil && visit != nil {
+			err = visit(file)
+		}
+		if err := errors.Join(err, file.Close()); err != nil {
+			return err
+		}
 	}
-	return s.values, nil
+	return nil
 }
 
-func (s *source) convert(cell catalog.Value, t catalog.Type) (v sqltype.Value, err error) {
-	v = sqltype.Value{Type: fileTypes[t], Null: cell.Null, Int: cell.Int, Float: cell.Float}
+// Name returns the table's name in T-SQL.
+func (t *Table) Name() string { return t.name }
+
+// Create makes the table, and returns warnings for the user. If it has Paths, conn must be the
+// session's connection to a DuckDB that is allowed them.
+func (t *Table) Create(ctx context.Context, session *emulate.Session, conn emulate.Conn) (warnings []string, err error) {
 	switch {
-	case cell.Null:
-	case math.IsInf(cell.Float, 0):
-		v.Null = true
-		s.infinities++
-	case t == catalog.Text:
-		v.Text = cell.Text
-	case t == catalog.Bytes:
-		v.Bytes = []byte(cell.Text)
-	case t == catalog.Date || t == catalog.Timestamp:
-		v.Time = cell.Time()
-	case t == catalog.WideInt:
-		v.Decimal, err = decimal.NewFromString(cell.Text)
+	case t.layouts == nil:
+		err = t.copyIn(ctx, session)
+	case t.single:
+		err = t.linkFile(ctx, session, conn)
+	default:
+		err = t.linkParts(ctx, session)
 	}
-	return v, err
+	if errors.Is(err, emulate.ErrOtherOrigin) {
+		err = fmt.Errorf("table %s exists already, and was not made from what %s now holds: drop it or choose another name", t.name, t.data.Name)
+	}
+	return t.warnings, err
+}
+
+func (t *Table) warn(warning string) { t.warnings = append(t.warnings, warning) }
+
+// warnOf notes a part's warnings, unless an earlier part had the same.
+func (t *Table) warnOf(file *catalog.Reader) {
+	for _, warning := range file.Warnings() {
+		if cause := strings.ReplaceAll(warning, file.Name(), ""); !t.warned[cause] {
+			t.warned[cause] = true
+			t.warn(warning)
+		}
+	}
 }

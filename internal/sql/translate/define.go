@@ -298,7 +298,7 @@ func (b *binder) drop(n *tsql.Drop) *Statement {
 			panic(errorf(sqltype.NumberWrongDropKind, "Cannot use DROP %s with '%s'. Use DROP %s.", n.Object, Dotted(name), table.object()))
 		}
 		statement.Dropped = append(statement.Dropped, table)
-		statement.Setup = append(statement.Setup, "DROP "+table.object()+" "+table.SQL)
+		statement.Setup = append(statement.Setup, "DROP "+table.storedObject()+" "+table.SQL)
 		statement.Setup = append(statement.Setup, table.sequences(func(i *Identity) string { return "DROP SEQUENCE " + QuoteName(i.Sequence) })...)
 	}
 	return statement

@@ -153,7 +153,7 @@ func (b *binder) selectQuery(n *tsql.Select, q *tsql.Query, parent *scope) relat
 	b.countSelect()
 	from := b.from(n.From, parent)
 	rows := &scope{parent: parent, sources: from.sources}
-	k := block{from: clause("FROM", from.sql) + clause("WHERE", b.filter(n.Where, rows))}
+	k := block{from: clause("FROM", from.sql) + clause("WHERE", b.rowFilter(n.Where, rows))}
 	s := &scope{parent: parent, sources: from.sources, windows: true, group: b.groupBy(n, q.OrderBy, rows)}
 	k.items = append(b.selectItems(n.Items, s), b.recursionDepth(from.sources)...)
 	having := b.filter(n.Having, s.withoutWindows())

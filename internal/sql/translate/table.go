@@ -21,6 +21,8 @@ type Table struct {
 	Declared bool
 	// Origin identifies the file that the table was loaded from, if any.
 	Origin string
+	// InPlace marks a table whose rows stay in its files.
+	InPlace bool
 	// Virtual tables, such as the system views, are not in the database. They have
 	// either Columns and Rows, or a Definition: a SELECT in T-SQL.
 	Virtual    bool

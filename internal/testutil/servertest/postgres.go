@@ -24,7 +24,11 @@ func OnPostgres(tb testing.TB, pg *pgtest.Server, options Options) *Server {
 	}
 	defer session.Close()
 	for name, path := range options.Tables {
-		if _, err := filetable.Load(tb.Context(), session.(*emulate.Session), name, path, catalog.Options{}); err != nil {
+		table, err := filetable.Find(name, []string{path}, catalog.Options{}, true)
+		if err == nil {
+			_, err = table.Create(tb.Context(), session.(*emulate.Session), nil)
+		}
+		if err != nil {
 			tb.Fatal(err)
 		}
 	}
