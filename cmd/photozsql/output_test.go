@@ -54,7 +54,7 @@ func TestNoCommandWritesOverItsInput(t *testing.T) {
 }
 
 // childCommand is photozsql as a process, offline and with the built-in library.
-func childCommand(t *testing.T, args ...string) *exec.Cmd {
+func childCommand(t testing.TB, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(t.Context(), os.Args[0], args...)
 	cmd.Env = append(os.Environ(), childVariable+"=true", "PHOTOZSQL_OFFLINE=true", "PHOTOZSQL_LIBRARY=builtin")
 	return cmd
