@@ -84,9 +84,11 @@ func startCappedFor(t *testing.T, life time.Duration, memory int64, flags ...str
 
 var peakLine = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 
-// peak returns the most memory that the process has had, or 0 once it has ended.
-func (s *cappedServer) peak() int64 {
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.process.Process.Pid))
+func (s *cappedServer) peak() int64 { return peakMemory(s.process.Process.Pid) }
+
+// peakMemory returns the most memory that a process has had, or 0 once it has ended.
+func peakMemory(pid int) int64 {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
 	match := peakLine.FindSubmatch(status)
 	if match == nil {
 		return 0

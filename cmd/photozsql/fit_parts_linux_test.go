@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 
@@ -84,14 +83,9 @@ func (c *cost) measure(b *testing.B, args ...string) error {
 	if err := child.Start(); err != nil {
 		return err
 	}
-	for ; ; time.Sleep(20 * time.Millisecond) {
-		status, _ := os.ReadFile(fmt.Sprint("/proc/", child.Process.Pid, "/status"))
-		_, peak, alive := strings.Cut(string(status), "VmHWM:")
-		var kB float64
-		if _, err := fmt.Sscan(peak, &kB); !alive || err != nil {
-			break
-		}
-		c.peakMB = kB * 1024 / 1e6
+	for peak := peakMemory(child.Process.Pid); peak > 0; peak = peakMemory(child.Process.Pid) {
+		c.peakMB = float64(peak) / 1e6
+		time.Sleep(20 * time.Millisecond)
 	}
 	err := child.Wait()
 	c.elapsed = time.Since(began)

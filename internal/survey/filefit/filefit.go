@@ -46,6 +46,7 @@ type Job struct {
 	Progress func(rowsDone int64) // may be nil
 
 	distribution distribution
+	keywords     []catalog.Keyword // the provenance, if ForParts has settled it
 }
 
 // A galaxy is one row on its way through the job.

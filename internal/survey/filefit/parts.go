@@ -21,11 +21,18 @@ func (j Job) Describe(choices []catalog.Keyword) ([]catalog.Keyword, error) {
 		}
 	}
 	j.Origin = choices
+	j.keywords = nil
 	keywords := append(j.provenance(), catalog.Keyword{Name: "copied", Value: strings.Join(names, ", ")})
 	for i, f := range j.Magnitudes {
 		keywords = append(keywords, catalog.Keyword{Name: fmt.Sprint("magnitude", i+1), Value: describeCurve(f.Entry, f.Filter.Curve())})
 	}
 	return keywords, nil
+}
+
+// ForParts returns a job to be run on many tables with the binding of this one's. It describes the curves only once.
+func (j Job) ForParts() Job {
+	j.keywords = j.provenance()
+	return j
 }
 
 // Merge adds the report of a later part of the same catalogue.

@@ -19,6 +19,9 @@ var urlSecrets = regexp.MustCompile(`(://)(?:[^/\s]*@)?([^\s?"]*)(?:\?[^\s"]*)?`
 
 // provenance says what made an output: the job's origin, its bands and models, and each curve.
 func (j Job) provenance() []catalog.Keyword {
+	if j.keywords != nil {
+		return slices.Clone(j.keywords)
+	}
 	keywords := slices.Clone(j.Origin)
 	add := func(name, value string) { keywords = append(keywords, catalog.Keyword{Name: name, Value: value}) }
 	add("binding", strings.Join(strings.Fields(strings.ReplaceAll(j.Table.Describe(), "\n", " | ")), " "))

@@ -96,6 +96,7 @@ func (j *Job) prepare() error {
 	if err != nil {
 		return err
 	}
+	j.Fit = j.Fit.ForParts()
 	j.settings = settings{}
 	for _, k := range described {
 		j.settings[k.Name] = strings.ToValidUTF8(k.Value, "?")
