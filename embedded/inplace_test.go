@@ -89,7 +89,7 @@ func TestAddedBoundsChangeNoAnswer(t *testing.T) {
 
 func TestPartsThatAConditionRulesOutAreNotRead(t *testing.T) {
 	dir := t.TempDir()
-	const columns = "SELECT range id, range::INT i, range::DOUBLE ra, range::REAL r, range::UBIGINT w, 'x' s FROM "
+	const columns = "SELECT range id, range::INT i, range::DOUBLE ra, range::REAL r, range::UBIGINT w, 'x' s, range objID, range / 4 AS dec FROM "
 	writeParquet(t, filepath.Join(dir, "a.parquet"), columns+"range(100)")
 	path := writeParquet(t, filepath.Join(dir, "b.parquet"), columns+"range(100, 200)")
 	content, err := os.ReadFile(path)
@@ -101,6 +101,9 @@ func TestPartsThatAConditionRulesOutAreNotRead(t *testing.T) {
 	for _, condition := range []string{"id < 10", "i <= 9", "ra BETWEEN -1 AND 9.5", "s = 'X' AND 9.5e0 > r", "w < 10"} {
 		expect(t, serving(dir), "SELECT SUM(ra) FROM sky.t WHERE "+condition, "float 45")
 	}
+	searched := serving(dir)
+	searched.SpatialTable = "sky.t"
+	expect(t, searched, "SELECT objID FROM dbo.fGetNearbyObjEq(8, 2, 1)", "bigint 8")
 	if got, err := query(t, serving(dir), "SELECT SUM(ra) FROM sky.t"); err == nil {
 		t.Errorf("the spoilt part gives %s", got)
 	}

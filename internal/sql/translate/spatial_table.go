@@ -77,6 +77,9 @@ func (b *binder) skyObjects(table *Table) skyObjects {
 	if stored[at.dec].typ.Kind == sqltype.Real {
 		objects.storedDec = stored[at.dec].sql
 	}
+	if table.InPlace && stored[at.dec].typ.Kind.IsFloat() { // NaN and infinity lie outside any strip
+		objects.storedDec = alias + "." + QuoteName(table.Columns[at.dec].Name)
+	}
 	// A column that the table lacks is NULL, and one that is not an integer keeps its type.
 	copied := func(name string, i int, t sqltype.Type) output {
 		switch {
