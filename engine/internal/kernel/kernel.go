@@ -2,9 +2,9 @@
 // models in float64.
 //
 // Each loop is defined by its Go version in generic.go. The AVX2 and AVX-512
-// versions, which share the source vector_amd64.h, do the same operations in the
-// same order, and so give the same bits. The best version that the processor
-// has is chosen at start-up; the build tag noasm leaves only the Go one.
+// versions, which share the source vector_amd64.h, and the NEON version do the same
+// operations in the same order, and so give the same bits. The best version that the
+// processor has is chosen at start-up; the build tag noasm leaves only the Go one.
 package kernel
 
 // Lanes is the number of models that a kernel handles at a time.

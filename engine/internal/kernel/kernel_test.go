@@ -52,7 +52,8 @@ func randomQuery(r *rand.Rand, special ...float64) *Query {
 // guard blocks, which are returned too.
 func runAll(seed uint64) (blocks []Block, masks []uint32) {
 	r := rand.New(rand.NewPCG(seed, 1))
-	special := []float64{0, math.NaN(), math.Inf(1)}
+	signalling := math.Float64frombits(0x7FF0000000000001)
+	special := []float64{0, math.NaN(), math.Inf(1), signalling, math.Copysign(0, -1), -3, math.Inf(-1), 1e-310, 1e200}
 	in := randomBlocks(r, 2+r.IntN(40), special...)
 	guarded := func(kernel func(dst *Block)) {
 		out := randomBlocks(r, 3)
@@ -75,9 +76,14 @@ func runAll(seed uint64) (blocks []Block, masks []uint32) {
 	batch := HDFBatch{Excess: plain[0], Depth: in[0], LogPower: plain[1], Base: plain[2], Shares: [2]Block(plain[3:])}
 	batch.Weigh(&HDFParameters{2.46, 0.4, 0.09, 2, [2]float64{0.1, 0.4}, [2]float64{0.8, 0.4}}, steps)
 	for _, leaf := range leaves {
-		blocks = append(blocks, leaf.Chi2, leaf.Scale)
+		blocks = append(blocks, leaf.Chi2, leaf.Scale, leaf.norm)
 	}
 	return append(blocks, batch.Weight), masks
+}
+
+// sameBits tells 0 from -0, but not one NaN from another.
+func sameBits(a, b float64) bool {
+	return math.Float64bits(a) == math.Float64bits(b) || math.IsNaN(a) && math.IsNaN(b)
 }
 
 func TestEverySetGivesTheSameBits(t *testing.T) {
@@ -92,7 +98,7 @@ func TestEverySetGivesTheSameBits(t *testing.T) {
 				t.Fatalf("%s, seed %d: masks %x, want %x", set.Name, seed, masks, wantMasks)
 			}
 			for i := range want {
-				if !slices.EqualFunc(got[i][:], want[i][:], func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }) {
+				if !slices.EqualFunc(got[i][:], want[i][:], sameBits) {
 					t.Fatalf("%s, seed %d, block %d:\n got %v\nwant %v", set.Name, seed, i, got[i], want[i])
 				}
 			}

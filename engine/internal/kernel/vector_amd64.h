@@ -366,8 +366,7 @@ TEXT BELOW_FUNC(SB), NOSPLIT, $0-20
 	VZEROUPPER
 	RET
 
-// A key has bit 61 set, which makes it a normal float64, and bit 60 too if its lane
-// is outside the set. V15 holds the lanes outside.
+// The keys are described with the constants. V15 holds the lanes outside the set.
 #define LEAST_KEY(o, a, b, c) \
 	VMOVUPD AT(o, DI), b; \
 	VPSRLQ $8, b, b; \
