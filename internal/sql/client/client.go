@@ -170,15 +170,12 @@ func printRows(rows *sql.Rows, results Printer) error {
 		pointers[i] = &values[i]
 	}
 	results.Begin(names)
-	cells := make([]Cell, len(types))
+	formatter := newRowFormatter(types)
 	for rows.Next() {
 		if err := rows.Scan(pointers...); err != nil {
 			return err
 		}
-		for i, value := range values {
-			cells[i] = newCell(value, types[i].DatabaseTypeName())
-		}
-		if err := results.Row(cells); err != nil {
+		if err := results.Row(formatter.format(values)); err != nil {
 			return err
 		}
 	}

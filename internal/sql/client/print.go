@@ -21,7 +21,8 @@ type Printer interface {
 
 // NewPrinter returns a printer for the format table, csv or json.
 func NewPrinter(format string, w io.Writer) (Printer, error) {
-	out := output{Writer: bufio.NewWriter(w)}
+	const bufferSize = 64 << 10
+	out := output{Writer: bufio.NewWriterSize(w, bufferSize)}
 	switch format {
 	case "table":
 		return &tablePrinter{output: out}, nil
@@ -75,18 +76,29 @@ func (p *csvPrinter) Begin(columns []string) {
 }
 
 func (p *csvPrinter) Row(cells []Cell) error {
+	line := p.AvailableBuffer()
 	for i, cell := range cells {
 		if i > 0 {
-			p.put(",")
+			line = append(line, ',')
 		}
-		if strings.ContainsAny(cell.Text, ",\"\r\n") || cell.Text == "" && (!cell.Null || len(cells) == 1) {
-			p.put(`"`, strings.ReplaceAll(cell.Text, `"`, `""`), `"`)
+		if needsQuotes(cell, len(cells) == 1) {
+			line = append(line, '"')
+			line = append(line, strings.ReplaceAll(cell.Text, `"`, `""`)...)
+			line = append(line, '"')
 		} else {
-			p.put(cell.Text)
+			line = append(line, cell.Text...)
 		}
 	}
-	p.put("\n")
-	return p.err()
+	_, err := p.Write(append(line, '\n'))
+	return err
+}
+
+// needsQuotes holds for a NULL that is alone, whose line would be empty.
+func needsQuotes(cell Cell, alone bool) bool {
+	if cell.Text == "" {
+		return !cell.Null || alone
+	}
+	return !cell.Number && strings.ContainsAny(cell.Text, ",\"\r\n")
 }
 
 func (p *csvPrinter) End() error { return p.Flush() }
