@@ -33,18 +33,37 @@ func NewCurve(wavelength, value []float64) (Curve, error) {
 			return Curve{}, fmt.Errorf("point %d of the curve has the wavelength %g; it must be positive and finite", i+1, w)
 		}
 		if !finite(value[i]) {
-			return Curve{}, fmt.Errorf("point %d of the curve (wavelength %g) has the value %g", i+1, w, value[i])
+			return Curve{}, errNotFinite(i, w, value[i])
 		}
 		points[i] = point{w, value[i]}
 	}
 	if len(points) > 0 && points[0].x > points[len(points)-1].x {
 		slices.Reverse(points) // so that a step keeps its direction
 	}
-	slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(a.x, b.x) })
+	if !slices.IsSorted(wavelength) {
+		slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(a.x, b.x) })
+	}
 	if len(points) == 0 || points[0].x == points[len(points)-1].x {
 		return Curve{}, errors.New("a curve needs at least two different wavelengths")
 	}
 	return mergeRepeats(points), nil
+}
+
+// WithValues returns a curve at the same wavelengths, whose point i has value(i),
+// which must be finite. The two share the memory of their wavelengths.
+func (c Curve) WithValues(value func(i int) float64) (Curve, error) {
+	values := make([]float64, c.Len())
+	for i := range values {
+		values[i] = value(i)
+		if !finite(values[i]) {
+			return Curve{}, errNotFinite(i, c.wavelength[i], values[i])
+		}
+	}
+	return Curve{c.wavelength, values}, nil
+}
+
+func errNotFinite(i int, wavelength, value float64) error {
+	return fmt.Errorf("point %d of the curve (wavelength %g) has the value %g", i+1, wavelength, value)
 }
 
 type point struct{ x, y float64 }
@@ -109,8 +128,7 @@ func (c Curve) withoutNegatives() (Curve, error) {
 	if c.Len() == 0 {
 		return Curve{}, errors.New("the curve is empty")
 	}
-	lowest := slices.Min(c.value)
-	peak := slices.Max(c.value)
+	lowest, peak := extremes(c.value)
 	switch {
 	case peak <= 0:
 		return Curve{}, errors.New("the curve has no value above zero")
@@ -126,6 +144,21 @@ func (c Curve) withoutNegatives() (Curve, error) {
 	return Curve{c.wavelength, value}, nil
 }
 
+// extremes is several times as fast as slices.Min and Max, which allow for NaN.
+func extremes(values []float64) (least, greatest float64) {
+	least = values[0]
+	greatest = values[0]
+	for _, v := range values {
+		if v < least {
+			least = v
+		}
+		if v > greatest {
+			greatest = v
+		}
+	}
+	return least, greatest
+}
+
 // A Key identifies content: curves with the same points have the same key,
 // whatever their names.
 type Key [sha256.Size]byte
@@ -134,18 +167,20 @@ type Key [sha256.Size]byte
 func (k Key) String() string { return hex.EncodeToString(k[:6]) }
 
 func keyOf(kind string, lists ...[]float64) Key {
-	size := len(kind)
+	const numbersAtOnce = 64
+	hash := sha256.New()
+	hash.Write([]byte(kind))
+	var buf [8 * numbersAtOnce]byte
 	for _, list := range lists {
-		size += 8 + 8*len(list)
-	}
-	buf := append(make([]byte, 0, size), kind...)
-	for _, list := range lists {
-		buf = binary.LittleEndian.AppendUint64(buf, uint64(len(list)))
-		for _, v := range list {
-			buf = binary.LittleEndian.AppendUint64(buf, math.Float64bits(v))
+		hash.Write(binary.LittleEndian.AppendUint64(buf[:0], uint64(len(list))))
+		for numbers := range slices.Chunk(list, numbersAtOnce) {
+			for i, v := range numbers {
+				binary.LittleEndian.PutUint64(buf[8*i:], math.Float64bits(v))
+			}
+			hash.Write(buf[:8*len(numbers)])
 		}
 	}
-	return sha256.Sum256(buf)
+	return Key(hash.Sum(buf[:0]))
 }
 
 func finite(x float64) bool { return x-x == 0 }

@@ -83,3 +83,16 @@ func TestFlatSpectrumHasItsABMagnitude(t *testing.T) {
 		t.Errorf("3631 Jy has magnitude %g (covered: %v)", mag, ok)
 	}
 }
+
+func TestWithValuesMakesTheSameCurveAsNewCurve(t *testing.T) {
+	wavelengths := []float64{3000, 4000, 5000}
+	values := []float64{4, 5, 6}
+	first := must(NewCurve(wavelengths, []float64{1, 2, 3}))
+	second := must(first.WithValues(func(i int) float64 { return values[i] }))
+	if must(NewTemplate("a", second)).Key() != must(NewTemplate("b", must(NewCurve(wavelengths, values)))).Key() || first.At(4000) != 2 {
+		t.Errorf("the curves are %v and %v", first, second)
+	}
+	if _, err := first.WithValues(func(int) float64 { return math.NaN() }); err == nil {
+		t.Error("NaN was taken")
+	}
+}

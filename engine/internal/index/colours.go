@@ -81,12 +81,15 @@ type runningIntegral struct {
 
 func (r *runningIntegral) reset(s synth.Spectrum, stretch float64) {
 	r.x = s.Wavelength
-	r.sum = append(r.sum[:0], 0)
-	for k := 1; k < len(r.x); k++ {
-		r.sum = append(r.sum, r.sum[k-1]+(r.x[k]-r.x[k-1])*(s.Value[k]+s.Value[k-1])/2)
-	}
 	for e, edge := range bandEdges {
 		r.above[e], _ = slices.BinarySearch(r.x, edge/stretch)
+	}
+	needed := min(r.above[colours]+1, len(r.x))
+	r.sum = slices.Grow(r.sum[:0], needed)[:needed]
+	sum := 0.0
+	for k := 1; k < needed; k++ {
+		sum += (r.x[k] - r.x[k-1]) * (s.Value[k] + s.Value[k-1]) / 2
+		r.sum[k] = sum
 	}
 }
 

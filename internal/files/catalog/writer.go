@@ -41,6 +41,11 @@ func IsFITS(name string) bool {
 	return slices.Contains([]string{".fits", ".fit", ".fts"}, strings.ToLower(filepath.Ext(name)))
 }
 
+// HoldsKeywords reports whether an output of this name has a place for keywords.
+func HoldsKeywords(name string) bool {
+	return IsFITS(name) || slices.Contains([]string{".ecsv", ".vot", ".votable", ".xml", ".parquet", ".pq"}, strings.ToLower(filepath.Ext(name)))
+}
+
 // spreadVectors makes NAME_1 and on of a vector, as reading does.
 func spreadVectors(columns []Column) (flat []Column) {
 	for _, c := range columns {

@@ -32,6 +32,9 @@ func TestEncodingsGiveTheSameText(t *testing.T) {
 			if got, err := io.ReadAll(r); err != nil || string(got) != want {
 				t.Errorf("%s, %q: read %.30q, %v", name, end, got, err)
 			}
+			if got, err := Decode([]byte(saved)); err != nil || got != want {
+				t.Errorf("%s, %q: decoded %.30q, %v", name, end, got, err)
+			}
 			if r.Guessed() != (name == "Windows-1252") {
 				t.Errorf("%s: Guessed is %v", name, r.Guessed())
 			}

@@ -93,7 +93,11 @@ func newOutput(j Job, copied []int, w io.Writer, name string) (out *output, err 
 		}
 		columns = slices.Insert(columns, i, c)
 	}
-	out.Writer, err = j.distribution.newWriter(w, name, columns, j.provenance())
+	var keywords []catalog.Keyword
+	if catalog.HoldsKeywords(name) { // the curves' checksums take a fifth of a small fit's time
+		keywords = j.provenance()
+	}
+	out.Writer, err = j.distribution.newWriter(w, name, columns, keywords)
 	return out, err
 }
 

@@ -159,9 +159,12 @@ func (b *binder) bandColumn(name string) string {
 	if first != name && b.column(name+"_2") == name+"_2" {
 		return name + "_2"
 	}
+	if !strings.EqualFold(name, "z") {
+		return first
+	}
 	second := b.column(name+"1", name+"_2", name+"_1")
 	const highestRedshift = 8
-	if strings.EqualFold(name, "z") && second != "" && b.Unit == "" && b.median(first) < highestRedshift && b.median(second) > highestRedshift {
+	if second != "" && b.Unit == "" && b.median(first) < highestRedshift && b.median(second) > highestRedshift {
 		b.note("column %q holds redshifts, so the z band is read from %q", first, second)
 		return second
 	}

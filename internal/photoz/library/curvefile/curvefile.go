@@ -8,7 +8,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/photozsql/photozsql/engine"
@@ -47,15 +46,14 @@ func ParseAll(data []byte) (Entries, error) {
 	if bytes.HasPrefix(data, []byte(fitsMark)) {
 		return parseFITS(data)
 	}
-	decoded, err := io.ReadAll(textfile.NewReader(bytes.NewReader(data), nil))
+	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, err
 	}
-	text := string(decoded)
 	start := strings.TrimSpace(text[:min(len(text), 4096)])
 	switch {
 	case strings.HasPrefix(start, "<") && strings.Contains(start, "VOTABLE"):
-		return Entries{{Read: func() (File, error) { return parseVOTable(decoded) }}}, nil
+		return Entries{{Read: func() (File, error) { return parseVOTable([]byte(text)) }}}, nil
 	case isECSV(start):
 		return parseECSV(text)
 	case isFilterRes(start):

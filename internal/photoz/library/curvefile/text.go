@@ -13,7 +13,9 @@ import (
 // parseText reads lines that start with two numbers, and takes conventions from
 // the comments and headings above them.
 func parseText(text string) (File, error) {
-	var file File
+	const usualMostLines = 1 << 14
+	lines := min(strings.Count(text, "\n")+1, usualMostLines)
+	file := File{Wavelength: make([]float64, 0, lines), Value: make([]float64, 0, lines)}
 	var third, row []float64
 	var headings []textLine
 	rowPrefix := yannyPrefix(text)
@@ -122,7 +124,7 @@ func turnsBack(wavelengths []float64, next float64) bool {
 // appendNumbers appends the numbers with which a line starts. A comma separates
 // them unless it stands inside the first two of several fields: "4000,5; 0,25".
 func appendNumbers(row []float64, line string) []float64 {
-	if strings.ContainsAny(line, `,;|"`) {
+	if hasOtherSeparators(line) {
 		line = withPlainSeparators(line)
 	}
 	for field := range strings.FieldsSeq(line) {
@@ -136,6 +138,16 @@ func appendNumbers(row []float64, line string) []float64 {
 		row = append(row, v)
 	}
 	return row
+}
+
+// hasOtherSeparators is several times as fast as strings.ContainsAny on so short a text.
+func hasOtherSeparators(line string) bool {
+	for _, c := range []byte(line) {
+		if c == ',' || c == ';' || c == '|' || c == '"' {
+			return true
+		}
+	}
+	return false
 }
 
 var (

@@ -43,37 +43,78 @@ func tabulate(f func(wavelength float64) float64) (engine.Curve, error) {
 
 // Continuum returns f_lambda without emission lines, equal to 1 at 5500 Angstrom.
 func (g Galaxy) Continuum() (engine.Curve, error) {
-	oldScale := 1 / g.oldStars(visual)
-	youngScale := math.Exp(g.LogYoung) / g.youngStars(visual)
-	return tabulate(func(w float64) float64 {
-		if w < lymanLimit {
-			return 0
+	oldStars := g.oldStars()
+	atVisual := featuresAt(visual)
+	young := math.Exp(g.LogYoung)
+	oldScale := 1 / oldStars(&atVisual)
+	youngScale := young / g.youngStars(&atVisual)
+	values := make([]float64, len(wavelengths()))
+	for i := range values {
+		f := &gridFeatures()[i]
+		if f.wavelength >= lymanLimit {
+			stars := (oldScale*oldStars(f) + youngScale*g.youngStars(f)) / (1 + young)
+			values[i] = stars * math.Exp(-physics.FluxPerMag*g.Reddening*(f.dust-atVisual.dust))
 		}
-		stars := (oldScale*g.oldStars(w) + youngScale*g.youngStars(w)) / (1 + math.Exp(g.LogYoung))
-		return stars * math.Exp(-physics.FluxPerMag*g.Reddening*(calzetti(w)-calzetti(visual)))
-	})
+	}
+	return engine.NewCurve(wavelengths(), values)
 }
 
-func (g Galaxy) oldStars(w float64) float64 {
-	const giantTemperature, giantsAt = 3000, 12000
+// features are the parts of a spectrum, at one wavelength, that are the same in every galaxy.
+type features struct {
+	wavelength, logWavelength float64
+	// Of the old stars.
+	break4000, blanketing, blueBands, magnesium, titanium, giants, bump float64
+	// Of the young stars.
+	pastBalmer, rayleighJeans, balmerBreak, farUltraviolet float64
+
+	dust float64
+}
+
+const giantTemperature = 3000
+
+func featuresAt(w float64) features {
+	x := math.Log(w)
+	return features{
+		wavelength:     w,
+		logWavelength:  x,
+		break4000:      bluewardOf(w, 3990, 25) + 0.4*trough(w, 3880, 90),
+		blanketing:     ramp(w, 3400, 100)/1000 + 0.5*bluewardOf(w, 2900, 40),
+		blueBands:      bluewardOf(w, 4400, 40) + trough(w, 4300, 35),
+		magnesium:      trough(w, 5150, 130) + 0.8*trough(w, 5893, 30),
+		titanium:       trough(w, 6230, 90) + trough(w, 7170, 130) + trough(w, 7720, 130) + trough(w, 8560, 130),
+		giants:         planck(w, giantTemperature),
+		bump:           1 + 0.2*trough(w, 16000, 2500), // the opacity of H- has its minimum at 1.6 micron
+		pastBalmer:     0.9 * ramp(-x, -math.Log(4000), 0.05),
+		rayleighJeans:  0.6 * ramp(-x, -math.Log(15000), 0.2),
+		balmerBreak:    bluewardOf(w, 3780, 45),
+		farUltraviolet: ramp(w, 1250, 40) / 400,
+		dust:           calzetti(w),
+	}
+}
+
+var gridFeatures = sync.OnceValue(func() []features {
+	grid := make([]features, len(wavelengths()))
+	for i, w := range wavelengths() {
+		grid[i] = featuresAt(w)
+	}
+	return grid
+})
+
+func (g Galaxy) oldStars() func(*features) float64 {
+	const giantsAt = 12000
 	temperature := math.Exp(g.LogTemperature)
 	giants := math.Exp(g.LogGiants) * planck(giantsAt, temperature) / planck(giantsAt, giantTemperature)
-	depth := g.Break4000*(bluewardOf(w, 3990, 25)+0.4*trough(w, 3880, 90)) +
-		g.Blanketing*(ramp(w, 3400, 100)/1000+0.5*bluewardOf(w, 2900, 40)) +
-		g.BlueBands*(bluewardOf(w, 4400, 40)+trough(w, 4300, 35)) +
-		g.Magnesium*(trough(w, 5150, 130)+0.8*trough(w, 5893, 30)) +
-		g.Titanium*(trough(w, 6230, 90)+trough(w, 7170, 130)+trough(w, 7720, 130)+trough(w, 8560, 130))
-	// The opacity of H- has its minimum at 1.6 micron.
-	bump := 1 + 0.2*trough(w, 16000, 2500)
-	return (planck(w, temperature) + giants*planck(w, giantTemperature)) * bump * math.Exp(-depth)
+	return func(f *features) float64 {
+		depth := g.Break4000*f.break4000 + g.Blanketing*f.blanketing + g.BlueBands*f.blueBands + g.Magnesium*f.magnesium + g.Titanium*f.titanium
+		return (planck(f.wavelength, temperature) + giants*f.giants) * f.bump * math.Exp(-depth)
+	}
 }
 
 // youngStars is a power law that steepens past the Balmer break, and again into
 // the Rayleigh-Jeans tail.
-func (g Galaxy) youngStars(w float64) float64 {
-	x := math.Log(w)
-	logFlux := g.YoungSlope*x - 0.9*ramp(-x, -math.Log(4000), 0.05) - 0.6*ramp(-x, -math.Log(15000), 0.2)
-	return math.Exp(logFlux - g.BalmerBreak*bluewardOf(w, 3780, 45) - ramp(w, 1250, 40)/400)
+func (g Galaxy) youngStars(f *features) float64 {
+	logFlux := g.YoungSlope*f.logWavelength - f.pastBalmer - f.rayleighJeans
+	return math.Exp(logFlux - g.BalmerBreak*f.balmerBreak - f.farUltraviolet)
 }
 
 func planck(w, temperature float64) float64 {

@@ -61,15 +61,15 @@ func starForming(base Named, laws []Named) []Member {
 	add := func(description string, transmission func() []float64) {
 		for _, strength := range []float64{0.5, 1, 2} {
 			members = append(members, Member{Description: fmt.Sprintf("%s, lines x %g", description, strength), Curve: func() (engine.Curve, error) {
-				values := make([]float64, len(continuum))
 				passed := transmission()
-				for i, line := range lines() {
-					values[i] = continuum[i] + strength*line
+				emitted := lines()
+				return base.Curve.WithValues(func(i int) float64 {
+					value := continuum[i] + strength*emitted[i]
 					if passed != nil {
-						values[i] *= passed[i]
+						value *= passed[i]
 					}
-				}
-				return engine.NewCurve(wavelengths, values)
+					return value
+				})
 			}})
 		}
 	}
