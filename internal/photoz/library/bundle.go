@@ -33,8 +33,9 @@ var (
 	sedpyBundle    = &bundle{"sedpy", "sedpy"}
 	kcorrectBundle = &bundle{"kcorrect", "kcorrect"}
 	kidsBundle     = &bundle{"kids", "lephare-data/filt/kids"}
+	classBundle    = &bundle{"classes", "lephare-data/sed/STAR and QSO"}
 
-	bundles = []*bundle{paperBundle, specliteBundle, sedpyBundle, kcorrectBundle, kidsBundle}
+	bundles = []*bundle{paperBundle, specliteBundle, sedpyBundle, kcorrectBundle, kidsBundle, classBundle}
 )
 
 func (b *bundle) archiveFile() string { return b.name + ".zip" }

@@ -114,9 +114,20 @@ func (l *Library) Describe() string {
 	case !l.Installed():
 		return "nothing is installed in " + l.store.dir + ", so " + StandInNotice
 	case len(l.archives) < len(bundles):
-		return "published curves in " + l.store.dir + ", but " + l.StandInNotice()
+		return "published curves in " + l.store.dir + ", but " + l.LackingNotice()
 	}
 	return "published curves in " + l.store.dir
+}
+
+// LackingNotice says what follows from Lacking.
+func (l *Library) LackingNotice() string {
+	switch {
+	case !l.Installed() || l.HasPublishedClasses():
+		return l.StandInNotice()
+	case len(l.Lacking()) == 1:
+		return classStandInNotice
+	}
+	return l.StandInNotice() + ", and for stars and quasars"
 }
 
 // StandInNotice is what a user must be told when a stand-in of this library is loaded.
@@ -156,7 +167,7 @@ func (l *Library) Templates(ctx context.Context, refs []Ref) ([]Template, error)
 	failures := make([]error, len(refs))
 	var failed atomic.Bool
 	var group errgroup.Group
-	group.SetLimit(min(runtime.GOMAXPROCS(0), 8))
+	group.SetLimit(parallelLoads())
 	for i := 0; i < len(refs) && !failed.Load(); i++ {
 		group.Go(func() error {
 			templates[i], failures[i] = l.Template(ctx, refs[i])
@@ -171,6 +182,8 @@ func (l *Library) Templates(ctx context.Context, refs []Ref) ([]Template, error)
 	}
 	return templates, nil
 }
+
+func parallelLoads() int { return min(runtime.GOMAXPROCS(0), 8) }
 
 func (l *Library) get(ctx context.Context, kind Kind, ref Ref) (curve, error) {
 	k := key{kind, ref}

@@ -132,7 +132,7 @@ func TestUpgradeInPlace(t *testing.T) {
 	if sum := fmt.Sprintf("%x", sha256.Sum256(archive)); sum != "a73ab4c0a7e53f0e84a709741ad0f214e5982519f3fe27e3441969bb79744aae" {
 		t.Errorf("published.zip is not the first release's: %s", sum)
 	}
-	if notice := before.Describe(); len(before.Lacking()) != 4 || !filterOf(t, before, "JWST/F200W").StandIn() || !strings.Contains(notice, "install` again") {
+	if notice := before.Describe(); len(before.Lacking()) != 5 || !filterOf(t, before, "JWST/F200W").StandIn() || !strings.Contains(notice, "install` again") {
 		t.Errorf("lacking %v, and described as %q", before.Lacking(), notice)
 	}
 
@@ -179,7 +179,7 @@ func TestMirrorWithTheFirstRepositoriesOnly(t *testing.T) {
 	if err := must(library.Open(dir, library.Options{})).Install(t.Context(), library.InstallOptions{Mirror: mirror.url}); err != nil {
 		t.Fatal(err)
 	}
-	if lib := librarytest.Open(t, dir); !lib.Installed() || len(lib.Lacking()) != 4 {
+	if lib := librarytest.Open(t, dir); !lib.Installed() || len(lib.Lacking()) != 5 {
 		t.Errorf("lacking %v", lib.Lacking())
 	}
 }
