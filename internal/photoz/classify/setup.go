@@ -72,7 +72,10 @@ func galaxiesFor(ctx context.Context, lib *library.Library, cfg *engine.Config) 
 		return nil, err
 	}
 	if hasModels {
-		models.Templates = recommended.Standard()
+		models.Templates, err = standardTemplates(ctx, lib)
+		if err != nil {
+			return nil, err
+		}
 		models.LuminositySteps = 1
 		models.Luminosities = engine.Grid{}
 		cfg, err = cfg.WithModels(models)
@@ -81,6 +84,18 @@ func galaxiesFor(ctx context.Context, lib *library.Library, cfg *engine.Config) 
 		}
 	}
 	return recommended.Apply(cfg)
+}
+
+func standardTemplates(ctx context.Context, lib *library.Library) (templates []*engine.Template, err error) {
+	refs, err := library.ParseTemplates(preset.StandardSet)
+	if err != nil {
+		return nil, err
+	}
+	loaded, err := lib.Templates(ctx, refs)
+	for _, t := range loaded {
+		templates = append(templates, t.Template)
+	}
+	return templates, err
 }
 
 // configure keeps all that decides which bands are fitted, and in which space, so that evidences can be compared.

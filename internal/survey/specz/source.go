@@ -17,20 +17,9 @@ type Source func(o *engine.Observation) (redshift float64, err error)
 // TableSource reads a catalogue whose known redshifts are in a column. With no
 // name given, it looks for the usual ones.
 func TableSource(table *photometry.Table, known string) (Source, error) {
-	if known == "" {
-		i := table.RedshiftColumn()
-		if i < 0 {
-			return nil, setting.Errorf("%s has no column such as z_spec: name the known redshifts with %v; it has %s",
-				table.Name(), setting.KnownColumn, table.ColumnList())
-		}
-		known = table.Columns()[i].Name
-	}
-	column, err := table.FindNumeric(known)
+	column, err := knownColumn(table, known)
 	if err != nil {
 		return nil, err
-	}
-	if slices.ContainsFunc(table.Bands, func(b photometry.Band) bool { return b.Value == column }) {
-		return nil, fmt.Errorf("column %q is a band, so it cannot also hold the known redshifts", known)
 	}
 	return func(o *engine.Observation) (float64, error) {
 		row, err := table.Read(o)
@@ -39,4 +28,23 @@ func TableSource(table *photometry.Table, known string) (Source, error) {
 		}
 		return Known(row[column].Number()), nil
 	}, nil
+}
+
+func knownColumn(table *photometry.Table, known string) (int, error) {
+	if known == "" {
+		i := table.RedshiftColumn()
+		if i < 0 {
+			return 0, setting.Errorf("%s has no column such as z_spec: name the known redshifts with %v; it has %s",
+				table.Name(), setting.KnownColumn, table.ColumnList())
+		}
+		known = table.Columns()[i].Name
+	}
+	column, err := table.FindNumeric(known)
+	if err != nil {
+		return 0, err
+	}
+	if slices.ContainsFunc(table.Bands, func(b photometry.Band) bool { return b.Value == column }) {
+		return 0, fmt.Errorf("column %q is a band, so it cannot also hold the known redshifts", known)
+	}
+	return column, nil
 }
