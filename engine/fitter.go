@@ -90,6 +90,9 @@ func (f *Fitter) Warnings() []Warning { return f.warnings }
 // start readies the search. With a template error, a first fit finds the redshift
 // at which to take it.
 func (f *Fitter) start(ctx context.Context, o *Observation) error {
+	if models := f.config.models; models != nil && len(models.redshifts) == 1 {
+		return f.startAt(ctx, o, models.redshifts[0])
+	}
 	if err := f.startAt(ctx, o, math.NaN()); err != nil || f.config.refinements.TemplateError.Len() == 0 {
 		return err
 	}

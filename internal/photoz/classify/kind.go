@@ -44,7 +44,7 @@ var kinds = []*kind{
 	},
 	{
 		class: Quasar, in: func(c *trained.Classes) *trained.ClassModel { return &c.Quasars }, spectra: (*library.Library).Quasars,
-		redshifts: engine.Grid{From: 0.025, To: 7, Step: 0.025}, medium: engine.Inoue2014,
+		redshifts: engine.Grid{From: 0.04, To: 7, Step: 0.04}, medium: engine.Inoue2014,
 		ownError: 0.04, smoothError: 0.08,
 		population: usualQuasars,
 		knots:      knots{from: 900, step: 0.04, count: 84},

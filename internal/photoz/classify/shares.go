@@ -23,6 +23,7 @@ const imaginedSources = 20
 func fitShares(start *trained.Classes, sources []judged, caution float64) [][classCount]float64 {
 	const rounds = 50
 	shares := slices.Clone(start.Shares)
+	weights := classWeights(sources)
 	for range rounds {
 		found := make([][classCount]float64, len(shares))
 		expected := make([][classCount]float64, len(shares))
@@ -31,8 +32,9 @@ func fitShares(start *trained.Classes, sources []judged, caution float64) [][cla
 			at := locate(start.Magnitudes, s.magnitude)
 			p := s.probabilities(start.Magnitudes, shares, nil, math.NaN())
 			for node := at.below; node <= at.below+1; node++ {
-				found[node][s.Class] += at.weightAt(node)
-				floats.AddScaled(expected[node][:], at.weightAt(node), p[:])
+				weight := at.weightAt(node) * weights[s.Class]
+				found[node][s.Class] += weight
+				floats.AddScaled(expected[node][:], weight, p[:])
 			}
 		}
 		for node := range shares {
@@ -49,6 +51,20 @@ func fitShares(start *trained.Classes, sources []judged, caution float64) [][cla
 		}
 	}
 	return shares
+}
+
+// classWeights give a rare class more say, or it would be given up wherever it overlaps a common one.
+// A source counts as the square root of how much rarer its class is than the commonest, up to a limit.
+func classWeights(sources []judged) (weights [classCount]float64) {
+	const most = 3
+	var counts [classCount]float64
+	for _, s := range sources {
+		counts[s.Class]++
+	}
+	for class, count := range counts {
+		weights[class] = min(math.Sqrt(slices.Max(counts[:])/max(count, 1)), most)
+	}
+	return weights
 }
 
 // fitPointLike counts the sources of which that is known.
