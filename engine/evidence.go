@@ -1,9 +1,6 @@
 package engine
 
-import (
-	"context"
-	"math"
-)
+import "math"
 
 // Evidence says how well a Config, with all its models, explains an observation.
 type Evidence struct {
@@ -12,24 +9,20 @@ type Evidence struct {
 	Log float64
 	// Magnitude is the one at which the prior was taken.
 	Magnitude float64
-	// Best is the maximum-likelihood fit.
-	Best Fit
-	// Posterior is as Fitter.Posterior returns it, and is valid until the next fit.
-	Posterior []float64
 }
 
-// Evidence needs a PopulationPrior, since no other is normalised, and one luminosity step.
-func (f *Fitter) Evidence(ctx context.Context, o *Observation) (Evidence, error) {
-	if c := f.config; c.prior == nil || c.prior.population == nil || c.models.LuminositySteps != 1 {
+// Evidence returns that of the last fit, which must have been a successful Summary or Posterior.
+// It needs a PopulationPrior, since no other is normalised, and one luminosity step.
+func (f *Fitter) Evidence() (Evidence, error) {
+	switch c := f.config; {
+	case c.prior == nil || c.prior.population == nil || c.models.LuminositySteps != 1:
 		return Evidence{}, fail(CodeNotConfigured, "an evidence needs a population prior and one luminosity step")
-	}
-	best, err := f.findPosterior(ctx, o)
-	if err != nil {
-		return Evidence{}, err
+	case f.weighed.Bands == 0:
+		return Evidence{}, fail(CodeNotConfigured, "an evidence must follow a posterior")
 	}
 	total := f.searcher.Total()
-	density := total.LogWeight + f.problem.LogNormalisation() + f.config.refinements.logWideningPrior(best)
-	return Evidence{Log: density, Magnitude: total.Magnitude, Best: best, Posterior: f.posterior}, nil
+	density := total.LogWeight + f.problem.LogNormalisation() + f.config.refinements.logWideningPrior(f.weighed)
+	return Evidence{Log: density, Magnitude: total.Magnitude}, nil
 }
 
 // logWideningPrior is the price of multiplying the variances by s. It makes the

@@ -14,6 +14,13 @@ func withOneStep(cfg *engine.Config, prior engine.PopulationPrior) *engine.Confi
 	return must(must(cfg.WithModels(models)).WithPrior(prior))
 }
 
+func evidenceOf(t *testing.T, f *engine.Fitter, o *engine.Observation) (engine.Evidence, error) {
+	if _, err := f.Posterior(t.Context(), o); err != nil {
+		return engine.Evidence{}, err
+	}
+	return f.Evidence()
+}
+
 func TestEvidenceIsExact(t *testing.T) {
 	lib := builtinLibrary(t)
 	r := rand.New(rand.NewPCG(4, 17))
@@ -23,8 +30,8 @@ func TestEvidenceIsExact(t *testing.T) {
 	for range 60 * *thoroughness {
 		o := hardCase(r, lib)
 		check.posterior(o)
-		got, err := check.fast.Evidence(t.Context(), o)
-		want, wantErr := check.reference.Evidence(t.Context(), o)
+		got, err := evidenceOf(t, check.fast, o)
+		want, wantErr := evidenceOf(t, check.reference, o)
 		if codeOf(err) != codeOf(wantErr) || !(math.Abs(got.Log-want.Log) <= 2e-5) {
 			t.Errorf("ln evidence %g, %v; want %g, %v\n%+v", got.Log, err, want.Log, wantErr, *o)
 		}
@@ -53,7 +60,7 @@ func TestEvidenceIsADensity(t *testing.T) {
 		var sum float64
 		for colour := -3.0; colour < 4; colour += step {
 			o := &engine.Observation{Filters: lib.sdss[2:4], Values: []float64{20 + colour, 20}, Errors: []float64{0.03, 0.05}}
-			sum += step * math.Exp(must(fitter.Evidence(t.Context(), o)).Log)
+			sum += step * math.Exp(must(evidenceOf(t, fitter, o)).Log)
 		}
 		if math.Abs(sum-1) > 0.002 {
 			t.Errorf("%s: the density sums to %g", name, sum)
@@ -63,8 +70,15 @@ func TestEvidenceIsADensity(t *testing.T) {
 
 func TestEvidenceNeedsANormalisedPrior(t *testing.T) {
 	lib := builtinLibrary(t)
-	_, err := engine.NewFitter(refined(lib, engine.Refinements{}), sharedCache).Evidence(t.Context(), observe(lib.bpz[0], 0.2, lib.sdss, 0.05))
+	_, err := evidenceOf(t, engine.NewFitter(refined(lib, engine.Refinements{}), sharedCache), observe(lib.bpz[0], 0.2, lib.sdss, 0.05))
 	if codeOf(err) != engine.CodeNotConfigured {
 		t.Errorf("with a flat prior: %v", err)
+	}
+	f := engine.NewFitter(withOneStep(refined(lib, engine.Refinements{}), randomPopulations(rand.New(rand.NewPCG(1, 2)), lib)), sharedCache)
+	o := observe(lib.bpz[0], 0.2, lib.sdss, 0.05)
+	must(evidenceOf(t, f, o))
+	must(f.MaxLikelihood(t.Context(), o))
+	if _, err := f.Evidence(); codeOf(err) != engine.CodeNotConfigured {
+		t.Errorf("after another kind of fit: %v", err)
 	}
 }

@@ -41,6 +41,7 @@ type Fitter struct {
 	oneRedshift *search.Reference
 	posterior   []float64
 	raw         []Measurement // see rawMeasurements
+	weighed     Fit           // the best, if the last fit gave a posterior
 }
 
 // NewFitter returns a Fitter that takes its synthetic photometry from cache.
@@ -136,6 +137,7 @@ func (f *Fitter) findPosterior(ctx context.Context, o *Observation) (Fit, error)
 	if err == nil && f.config.reweighting != nil {
 		f.config.reweighting.Reweight(f.rawMeasurements(o), f.posterior)
 	}
+	f.weighed = fit
 	return fit, err
 }
 

@@ -76,6 +76,7 @@ const tiniest, hugest = 1e-100, 1e50
 func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
 	f.warnings = f.warnings[:0]
 	f.pilot = pilot
+	f.weighed = Fit{}
 	if err := f.bindFilters(o.Filters); err != nil {
 		return err
 	}

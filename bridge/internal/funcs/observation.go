@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/classify"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 )
 
@@ -32,6 +33,7 @@ const (
 // fitState is what a worker keeps from row to row, so that a row allocates nothing.
 type fitState struct {
 	fitter              *engine.Fitter
+	classifier          *classify.Classifier
 	observation         engine.Observation
 	summary             engine.Summary
 	values, errors, ids []float64

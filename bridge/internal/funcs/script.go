@@ -18,7 +18,7 @@ import (
 // engine.Config that SQL can change needs its call here.
 func script(curves *curves, c *configuration) string {
 	var b strings.Builder
-	for _, call := range slices.Concat([]string{"RemoveInitialization()"}, measurementCalls(curves, c), priorCalls(curves, c), calibrationCalls(curves, c)) {
+	for _, call := range slices.Concat([]string{"RemoveInitialization()"}, measurementCalls(curves, c), priorCalls(curves, c), calibrationCalls(curves, c), groupCalls(curves, c)) {
 		name, _, _ := strings.Cut(call, "(")
 		fmt.Fprintf(&b, "IF %s%s < 0\n    THROW 50000, '%s failed.', 1;\n", configSchema, call, name)
 	}

@@ -13,8 +13,10 @@ import (
 	"github.com/photozsql/photozsql/bridge/internal/views"
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/calibration"
+	"github.com/photozsql/photozsql/internal/photoz/classify"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/photoz/preset"
+	"github.com/photozsql/photozsql/internal/photoz/trained"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -67,6 +69,8 @@ type Service struct {
 	views   *views.Catalog
 	base    sharedConfig // the only one in ScopeGlobal, else the starting one
 
+	presetClasses func() (*trained.Classes, error)
+
 	sampleBytes atomic.Int64        // held by all sessions' calibration galaxies
 	solving     *semaphore.Weighted // one calibration at a time, since each takes all cores and much memory
 
@@ -91,6 +95,7 @@ func NewService(options Options) *Service {
 	}
 	s := &Service{options: options, byLogin: map[string]*sharedConfig{}, running: map[*Statement]struct{}{}}
 	s.curves.library = options.Library
+	s.presetClasses = sync.OnceValues(func() (*trained.Classes, error) { return classify.Preset(options.Library) })
 	s.views = views.NewCatalog(append([]string{photoZDatabase}, options.DatabaseNames...))
 	s.solving = semaphore.NewWeighted(1)
 	s.base.latest.Store(s.newConfiguration(engine.NewConfig()))
@@ -180,6 +185,7 @@ type configuration struct {
 	redshifts []float64
 	templates []library.Entry
 	standIn   bool // some curve of it is a built-in stand-in
+	classes   classes
 }
 
 func (s *Service) newConfiguration(cfg *engine.Config) *configuration {
@@ -221,15 +227,23 @@ func (c *sharedConfig) load() *configuration {
 type change func(*engine.Config) (*engine.Config, error)
 
 // apply changes the session's configuration, whole or not at all.
-func (s *Session) apply(edit change) error {
+func (s *Session) apply(edit change) error { return s.applyWithClasses(edit, nil) }
+
+// applyWithClasses also takes those of a model that edit loads, if it has any.
+func (s *Session) applyWithClasses(edit change, learnt *trained.Classes) error {
 	if err := s.checkUnlocked(); err != nil {
 		return err
 	}
 	s.config.changing.Lock()
 	defer s.config.changing.Unlock()
-	next, err := edit(s.config.load().Config)
-	if err == nil {
-		s.config.latest.Store(s.service.newConfiguration(next))
+	previous := s.config.load()
+	cfg, err := edit(previous.Config)
+	if err != nil {
+		return err
 	}
-	return err
+	next := s.service.newConfiguration(cfg)
+	next.classes.learnt = learnt
+	next.inheritClasses(previous)
+	s.config.latest.Store(next)
+	return nil
 }

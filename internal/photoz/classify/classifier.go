@@ -34,10 +34,19 @@ func (c *Classifier) Warnings() []engine.Warning { return c.fitters[Galaxy].Warn
 // point, 0 for an extended one, a probability between them, or NaN if it is unknown.
 // An *engine.Failure concerns this source alone.
 func (c *Classifier) Classify(ctx context.Context, o *engine.Observation, pointLike float64) (Result, error) {
+	galaxy, _, err := c.evidence(ctx, Galaxy, o)
+	if err != nil {
+		return Result{}, err
+	}
+	return c.ClassifyFitted(ctx, o, pointLike, galaxy)
+}
+
+// ClassifyFitted spares a fit, if the caller has the evidence under Setup.Galaxies.
+func (c *Classifier) ClassifyFitted(ctx context.Context, o *engine.Observation, pointLike float64, galaxy engine.Evidence) (Result, error) {
 	if pointLike < 0 || pointLike > 1 {
 		return Result{}, &engine.Failure{Code: engine.CodeBadArgument, Cause: "whether a source is point-like must be 0 to 1, or missing"}
 	}
-	e, err := c.weigh(ctx, o)
+	e, err := c.weighOthers(ctx, o, galaxy)
 	if err != nil {
 		return Result{}, err
 	}
@@ -56,33 +65,42 @@ type evidences struct {
 }
 
 func (c *Classifier) weigh(ctx context.Context, o *engine.Observation) (evidences, error) {
-	galaxy, err := c.evidence(ctx, Galaxy, o)
+	galaxy, _, err := c.evidence(ctx, Galaxy, o)
 	if err != nil {
 		return evidences{}, err
 	}
+	return c.weighOthers(ctx, o, galaxy)
+}
+
+func (c *Classifier) weighOthers(ctx context.Context, o *engine.Observation, galaxy engine.Evidence) (evidences, error) {
 	e := evidences{magnitude: galaxy.Magnitude, quasarRedshift: math.NaN()}
 	e.logs[Galaxy] = galaxy.Log
 	for _, k := range kinds {
-		found, err := c.evidence(ctx, k.class, o)
+		found, posterior, err := c.evidence(ctx, k.class, o)
 		if err != nil && !rulesOut(err) {
 			return evidences{}, err
 		}
 		if err != nil {
 			found.Log = math.Inf(-1)
 		} else if k.class == Quasar {
-			e.quasarRedshift = safestRedshift(c.setup.quasarRedshifts, found.Posterior)
+			e.quasarRedshift = safestRedshift(c.setup.quasarRedshifts, posterior)
 		}
 		e.logs[k.class] = found.Log
 	}
 	return e, nil
 }
 
-func (c *Classifier) evidence(ctx context.Context, class Class, o *engine.Observation) (engine.Evidence, error) {
+func (c *Classifier) evidence(ctx context.Context, class Class, o *engine.Observation) (e engine.Evidence, posterior []float64, err error) {
 	c.softened = *o
 	if class != Galaxy {
 		c.softened.Softening = math.Hypot(o.Softening, c.setup.ownErrors[class])
 	}
-	return c.fitters[class].Evidence(ctx, &c.softened)
+	posterior, err = c.fitters[class].Posterior(ctx, &c.softened)
+	if err != nil {
+		return e, nil, err
+	}
+	e, err = c.fitters[class].Evidence()
+	return e, posterior, err
 }
 
 // rulesOut says that a class has no model for a source which could be fitted as a galaxy.

@@ -45,10 +45,10 @@ var kinds = []*kind{
 	{
 		class: Quasar, in: func(c *trained.Classes) *trained.ClassModel { return &c.Quasars }, spectra: (*library.Library).Quasars,
 		redshifts: engine.Grid{From: 0.04, To: 7, Step: 0.04}, medium: engine.Inoue2014,
-		ownError: 0.04, smoothError: 0.08,
+		ownError: 0.025, smoothError: 0.1,
 		population: usualQuasars,
 		knots:      knots{from: 900, step: 0.04, count: 84},
-		common:     flexibility{smooth: 0.1, rough: 0.08}, own: flexibility{smooth: 0.1, rough: 0.05},
+		common:     flexibility{smooth: 0.1, rough: 0.08}, own: flexibility{smooth: 0.07, rough: 0.04},
 	},
 }
 

@@ -136,7 +136,7 @@ func (s *Setup) totalEvidence(ctx context.Context, cache *engine.Cache, class Cl
 	}
 	c := changed.NewClassifier(cache)
 	for i := range sources {
-		e, err := c.evidence(ctx, class, &sources[i].Observation)
+		e, _, err := c.evidence(ctx, class, &sources[i].Observation)
 		if err != nil && !isFailure(err) {
 			return 0, err
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/score"
 )
 
 // A Score compares verdicts with known classes.
@@ -14,8 +15,8 @@ type Score struct {
 	// Counts are by known class, then by verdict. Failed sources have no verdict.
 	Counts [classCount][classCount]int
 	Failed [classCount]int
-	// QuasarErrors are (estimate - z) / (1 + z), for all known quasars with a redshift, whatever the verdict.
-	QuasarErrors []float64
+	// Quasars are all those of known redshift, whatever the verdict.
+	Quasars score.Sample
 }
 
 // Add classifies sources, and counts the results.
@@ -33,10 +34,19 @@ func (s *Score) Add(ctx context.Context, c *Classifier, sources []Source) error 
 			s.Counts[source.Class][r.Class]++
 		}
 		if source.Class == Quasar && source.Redshift > 0 {
-			s.QuasarErrors = append(s.QuasarErrors, (r.QuasarRedshift-source.Redshift)/(1+source.Redshift))
+			s.addQuasar(source.Redshift, r.QuasarRedshift)
 		}
 	}
 	return nil
+}
+
+func (s *Score) addQuasar(known, estimate float64) {
+	if math.IsNaN(estimate) {
+		s.Quasars.Failed++
+		return
+	}
+	s.Quasars.Spec = append(s.Quasars.Spec, known)
+	s.Quasars.Phot = append(s.Quasars.Phot, estimate)
 }
 
 // Known is the number of sources of a class.
@@ -55,18 +65,6 @@ func (s *Score) Purity(class Class) float64 {
 	return float64(s.Counts[class][class]) / float64(s.Counts[Galaxy][class]+s.Counts[Star][class]+s.Counts[Quasar][class])
 }
 
-// QuasarOutliers is the share of quasars whose redshift is missing, or off by more than 0.15 (1 + z).
-func (s *Score) QuasarOutliers() float64 {
-	const limit = 0.15
-	outliers := 0
-	for _, e := range s.QuasarErrors {
-		if !(math.Abs(e) <= limit) {
-			outliers++
-		}
-	}
-	return float64(outliers) / float64(len(s.QuasarErrors))
-}
-
 func (s *Score) String() string {
 	var parts []string
 	for class, plural := range [classCount]string{"galaxies", "stars", "quasars"} {
@@ -75,15 +73,15 @@ func (s *Score) String() string {
 		}
 	}
 	text := "recognised " + strings.Join(parts, ", ")
-	if len(s.QuasarErrors) > 0 {
-		text += fmt.Sprintf("; quasars' outliers %.1f%%", 100*s.QuasarOutliers())
+	if m, err := s.Quasars.Measure(); err == nil {
+		text += fmt.Sprintf("; quasars' redshifts: sigma_NMAD %.3f, outliers %.1f%%", m.SigmaNMAD, 100*m.Outliers)
 	}
 	return text
 }
 
 // HeldOut scores each of some folds of the sources, after learning from the others.
 func (s *Setup) HeldOut(ctx context.Context, cache *engine.Cache, sources []Source, o Options, folds int) (*Score, error) {
-	score := new(Score)
+	total := new(Score)
 	for fold := range folds {
 		var taught, scored []Source
 		for i, source := range sources {
@@ -101,9 +99,9 @@ func (s *Setup) HeldOut(ctx context.Context, cache *engine.Cache, sources []Sour
 		if err != nil {
 			return nil, err
 		}
-		if err := score.Add(ctx, learnt.NewClassifier(cache), scored); err != nil {
+		if err := total.Add(ctx, learnt.NewClassifier(cache), scored); err != nil {
 			return nil, err
 		}
 	}
-	return score, nil
+	return total, nil
 }

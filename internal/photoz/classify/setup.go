@@ -44,6 +44,9 @@ func NewSetup(ctx context.Context, lib *library.Library, cfg *engine.Config, cla
 	return newSetup(galaxies, reference.Filter, classes)
 }
 
+// Galaxies returns their configuration, which may be the very one that NewSetup got.
+func (s *Setup) Galaxies() *engine.Config { return s.configs[Galaxy] }
+
 func newSetup(galaxies *engine.Config, reference *engine.Filter, classes *trained.Classes) (s *Setup, err error) {
 	if err := checkShares(classes); err != nil {
 		return nil, err

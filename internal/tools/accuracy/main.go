@@ -21,14 +21,15 @@ func main() {
 	data := flag.String("data", os.Getenv("PHOTOZSQL_DATA"), "the `directory` of reference data")
 	docs := flag.String("docs", "docs", "the `directory` to write to")
 	refit := flag.String("refit-preset", "", "only fit the preset's corrections and priors, and write them to this `directory`")
+	classes := flag.String("refit-classes", "", "only fit the preset's stars and quasars, and write them to this `directory`")
 	only := flag.String("only", "", "print one section or sample, and write nothing: "+strings.Join(partNames(), ", "))
 	flag.Parse()
-	if err := run(context.Background(), *data, *docs, *refit, *only); err != nil {
+	if err := run(context.Background(), *data, *docs, *refit, *classes, *only); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, data, docs, refit, only string) error {
+func run(ctx context.Context, data, docs, refit, classes, only string) error {
 	if data == "" {
 		return errors.New("give the reference data with -data or PHOTOZSQL_DATA")
 	}
@@ -43,6 +44,9 @@ func run(ctx context.Context, data, docs, refit, only string) error {
 	}
 	if refit != "" {
 		return b.refitPreset(ctx, refit)
+	}
+	if classes != "" {
+		return b.refitClasses(ctx, classes)
 	}
 	if only != "" {
 		return b.printPart(ctx, only, filepath.Join(dir, "pictures"))
