@@ -28,7 +28,7 @@ func fitCommand() *cli.Command {
 			"   photozsql fit sweep.fits --recommended -o redshifts.csv\n" +
 			"   photozsql fit deep.fits --filters LSST --columns 'f_{band},e_{band}' --unit nJy -o redshifts.parquet\n" +
 			"   photozsql fit mine.csv --band SDSS/g=g,g_err --band SDSS/r=r,r_err --band my_i.dat=i,i_err",
-		Flags: append(append(jobFlags(), partsFlags()...), magnitudesFlag(), quantilesFlag(),
+		Flags: append(append(jobFlags(), partsFlags()...), magnitudesFlag(), quantilesFlag(), classifyFlag(), pointLikeFlag(),
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "a .csv, .tsv, .parquet, .fits, .ecsv or .vot `FILE`, or a directory for parts", DefaultText: "CSV on standard output"},
 			&cli.StringSliceFlag{Name: "keep", Usage: "copy these `COLUMNS` to the output; * is all"},
 			&cli.BoolFlag{Name: "posteriors", Usage: "write the probability of every redshift, not a summary; in a .fits file, as a qp ensemble"}),
@@ -72,6 +72,9 @@ func setOutputs(c *cli.Context, job *filefit.Job) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := setClasses(c, job); err != nil {
+		return err
+	}
 	if !c.Bool("recommended") && !c.IsSet("model") {
 		fmt.Fprintln(c.App.ErrWriter, "the defaults are the paper's method; --recommended, or a --model from train, gives better redshifts")
 	}
@@ -113,6 +116,7 @@ func printFitted(c *cli.Context, report *filefit.Report, began time.Time) {
 		poor = fmt.Sprintf("; %d fit poorly (poor_fit)", report.PoorFits)
 	}
 	fmt.Fprintf(c.App.ErrWriter, "fitted %d of %d rows in %.1f s%s\n", report.Rows-report.Failed, report.Rows, time.Since(began).Seconds(), poor)
+	printClasses(c, report)
 }
 
 func warnOfBrightness(c *cli.Context, report *filefit.Report) {
@@ -120,7 +124,7 @@ func warnOfBrightness(c *cli.Context, report *filefit.Report) {
 	if float64(report.TooBright) <= usualShare*float64(report.Rows) {
 		return
 	}
-	remedy := "they may be stars or quasars, or the unit may be wrong"
+	remedy := "they may be stars or quasars, which --classify tells apart, or the unit may be wrong"
 	if !c.Bool("recommended") && !c.IsSet("model") {
 		remedy = "--recommended has a prior that knows this"
 	}

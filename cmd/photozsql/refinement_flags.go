@@ -38,7 +38,7 @@ func recommendedFlag() cli.Flag {
 // refinementFlags are the flags that newSetup reads.
 func refinementFlags() []cli.Flag {
 	return append(upperLimitFlags(), igmFlag("none"),
-		recommendedFlag(),
+		recommendedFlag(), filterGroupFlag(),
 		&cli.StringFlag{Name: "model", Category: refinementCategory, Usage: "fit with a `FILE` from train, or a model saved under that name"},
 		&cli.BoolFlag{Name: "template-error", Category: refinementCategory, Usage: "add the recommended error for each rest wavelength"},
 		&cli.Float64Flag{Name: "smooth-error", Category: refinementCategory, Usage: "let a galaxy depart from its template by a smooth function of `MAG` magnitudes"},
@@ -100,6 +100,10 @@ func newSetup(c *cli.Context, table *photometry.Table, lib *library.Library) (se
 	default:
 		setup, err = photometry.NewSetup(c.Context, table, lib, modelsFromFlags(c, table))
 	}
+	if err != nil {
+		return setup, err
+	}
+	setup.Config, err = withFilterGroups(c, table, setup.Config)
 	if err != nil {
 		return setup, err
 	}

@@ -22,7 +22,7 @@ type Classifier struct {
 func (s *Setup) NewClassifier(cache *engine.Cache) *Classifier {
 	c := &Classifier{setup: s}
 	for class, cfg := range s.configs {
-		c.fitters[class] = engine.NewFitter(cfg, cache)
+		c.fitters[class] = engine.NewFitter(cfg.WithReweighting(nil), cache) // it changes no evidence
 	}
 	return c
 }
@@ -34,17 +34,20 @@ func (c *Classifier) Warnings() []engine.Warning { return c.fitters[Galaxy].Warn
 // point, 0 for an extended one, a probability between them, or NaN if it is unknown.
 // An *engine.Failure concerns this source alone.
 func (c *Classifier) Classify(ctx context.Context, o *engine.Observation, pointLike float64) (Result, error) {
-	galaxy, _, err := c.evidence(ctx, Galaxy, o)
-	if err != nil {
+	if _, err := c.fitters[Galaxy].Posterior(ctx, o); err != nil {
 		return Result{}, err
 	}
-	return c.ClassifyFitted(ctx, o, pointLike, galaxy)
+	return c.ClassifyFitted(ctx, o, pointLike, c.fitters[Galaxy])
 }
 
-// ClassifyFitted spares a fit, if the caller has the evidence under Setup.Galaxies.
-func (c *Classifier) ClassifyFitted(ctx context.Context, o *engine.Observation, pointLike float64, galaxy engine.Evidence) (Result, error) {
+// ClassifyFitted spares a fit, if a Fitter of Setup.Galaxies has just found the posterior of o.
+func (c *Classifier) ClassifyFitted(ctx context.Context, o *engine.Observation, pointLike float64, fitted *engine.Fitter) (Result, error) {
 	if pointLike < 0 || pointLike > 1 {
 		return Result{}, &engine.Failure{Code: engine.CodeBadArgument, Cause: "whether a source is point-like must be 0 to 1, or missing"}
+	}
+	galaxy, err := fitted.Evidence()
+	if err != nil {
+		return Result{}, err
 	}
 	e, err := c.weighOthers(ctx, o, galaxy)
 	if err != nil {

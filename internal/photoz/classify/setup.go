@@ -126,6 +126,16 @@ func (s *Setup) configure(k *kind, model *trained.ClassModel) (*engine.Config, e
 	if err != nil {
 		return nil, err
 	}
+	// A scale below 1 says that galaxies fit better than their errors, and would shrink this class's own error too.
+	for _, band := range cfg.Bands() {
+		if band.ErrorScale > 0 && band.ErrorScale < 1 {
+			band.ErrorScale = 1
+			cfg, err = cfg.WithBand(band)
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
 	r := cfg.Refinements()
 	r.IGM = k.medium
 	r.ErrorScale = 0

@@ -34,7 +34,7 @@ func localCopy(t *testing.T, folders ...string) library.InstallOptions {
 
 // firstFolders are all that the first release read.
 var firstFolders = []string{
-	"DESC_BPZ", "lephare-data/sed", "lephare-data/ext",
+	"DESC_BPZ", "lephare-data/sed/GAL", "lephare-data/ext",
 	"lephare-data/filt/sdss", "lephare-data/filt/hst", "lephare-data/filt/lsst", "lephare-data/filt/2mass", "lephare-data/filt/galex",
 }
 
@@ -136,10 +136,13 @@ func TestUpgradeInPlace(t *testing.T) {
 		t.Errorf("lacking %v, and described as %q", before.Lacking(), notice)
 	}
 
-	install(localCopy(t, "speclite", "sedpy", "kcorrect", "lephare-data/filt/kids"))
+	install(localCopy(t, "speclite", "sedpy", "kcorrect", "lephare-data/filt/kids", "lephare-data/sed/STAR", "lephare-data/sed/QSO"))
 	after := install(localCopy(t, firstFolders...)) // takes nothing away
 	if len(after.Lacking()) > 0 || !bytes.Equal(archive, must(os.ReadFile(filepath.Join(dir, "published.zip")))) {
 		t.Errorf("lacking %v, or the first archive has changed", after.Lacking())
+	}
+	if before.ClassNotice() == "" || after.ClassNotice() != "" {
+		t.Errorf("of stars and quasars it said %q, and says %q", before.ClassNotice(), after.ClassNotice())
 	}
 	for _, e := range must(before.Filters()) {
 		if e.StandIn() {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
+	"github.com/photozsql/photozsql/internal/photoz/classify"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
@@ -39,14 +40,18 @@ type Job struct {
 	Quantiles []float64
 	// Magnitudes are filters in which to add the model's magnitudes to a summary.
 	Magnitudes []library.Filter
+	// Classes, unless it is nil, ends a summary with the class. PointLike is as Table.PointLike takes it.
+	Classes   *classify.Setup
+	PointLike string
 
 	// Origin names the program and its settings, for an output that has room for metadata.
 	Origin []catalog.Keyword
 
 	Progress func(rowsDone int64) // may be nil
 
-	distribution distribution
-	keywords     []catalog.Keyword // the provenance, if ForParts has settled it
+	keywords       []catalog.Keyword // the provenance, if ForParts has settled it
+	distribution   distribution
+	classification classification
 }
 
 // A galaxy is one row on its way through the job.
@@ -54,6 +59,7 @@ type galaxy struct {
 	number      int64 // from 1
 	copied      []catalog.Value
 	observation engine.Observation
+	pointLike   float64
 
 	summary    engine.Summary
 	magnitudes []catalog.Value
@@ -62,6 +68,8 @@ type galaxy struct {
 	failure    *engine.Failure
 	warnings   []engine.Warning
 	tooBright  bool
+	verdict    classify.Result
+	classified bool
 }
 
 // IDColumn returns the named column, or else one with a usual name for IDs, or else -1.
@@ -118,11 +126,16 @@ func (j Job) Run(ctx context.Context, w io.Writer, name string) (*Report, error)
 	if err != nil {
 		return nil, err
 	}
+	j, err = j.withClassification()
+	if err != nil {
+		return nil, err
+	}
 	copied, err := j.CopiedColumns()
 	if err != nil {
 		return nil, err
 	}
-	j.Table.Need(append(j.Table.BoundColumns(), slices.DeleteFunc(slices.Clone(copied), func(column int) bool { return column < 0 })...))
+	needed := slices.Concat(j.Table.BoundColumns(), copied, []int{j.classification.pointLike.Column})
+	j.Table.Need(slices.DeleteFunc(needed, func(column int) bool { return column < 0 }))
 	out, err := newOutput(j, copied, w, name)
 	if err != nil {
 		return nil, err
@@ -170,6 +183,10 @@ func (j Job) readBatches(ctx context.Context, copied []int, empty <-chan []galax
 			} else if err != nil {
 				return err
 			}
+			g.pointLike, err = j.classification.pointLike.In(row)
+			if err != nil {
+				return fmt.Errorf("row %d: %w", number, err)
+			}
 			g.number = number
 			g.copied = g.copied[:0]
 			number++
@@ -209,6 +226,10 @@ func (j Job) fit(ctx context.Context, f *engine.Fitter, g *galaxy) (err error) {
 		}
 	}
 	g.warnings = append(g.warnings[:0], f.Warnings()...)
+	g.classified = false
+	if err == nil && j.Classes != nil {
+		err = j.findClass(ctx, f, g)
+	}
 	if err == nil && !j.Posteriors && len(j.Magnitudes) > 0 {
 		err = j.findMagnitudes(ctx, f, g)
 	}

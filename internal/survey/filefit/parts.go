@@ -42,6 +42,9 @@ func (r *Report) Merge(other *Report, part string) {
 	r.AtEdge += other.AtEdge
 	r.PoorFits += other.PoorFits
 	r.TooBright += other.TooBright
+	for class, rows := range other.Classes {
+		r.Classes[class] += rows
+	}
 	mergeTallies(&r.failures, other.failures, part)
 	mergeTallies(&r.warnings, other.warnings, part)
 }

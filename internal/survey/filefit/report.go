@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/classify"
 )
 
 // A Report counts what became of the rows.
@@ -14,6 +15,8 @@ type Report struct {
 	Rows, Failed, AtEdge, PoorFits int64
 	// TooBright counts the rows that no galaxy at their redshift could be as bright as.
 	TooBright int64
+	// Classes counts the rows by classify.Class.
+	Classes [3]int64
 
 	failures map[engine.Failure]*tally
 	warnings map[engine.Warning]*tally
@@ -45,7 +48,10 @@ func (r *Report) add(g *galaxy) {
 	if g.failure == nil && g.summary.Best.PoorFit {
 		r.PoorFits++
 	}
-	if g.tooBright {
+	if g.classified {
+		r.Classes[g.verdict.Class]++
+	}
+	if g.tooBright && (!g.classified || g.verdict.Class == classify.Galaxy) {
 		r.TooBright++
 	}
 	for _, w := range g.warnings {

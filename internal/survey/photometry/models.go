@@ -36,8 +36,9 @@ func (m Models) AreCOSMOS() bool {
 type Setup struct {
 	Config    *engine.Config
 	Templates []library.Template
-	Cache     *engine.Cache // shared by the check of sense and the fits; the caller sets it
-	StandIn   bool          // some filter or template is a built-in stand-in
+	Classes   *trained.Classes // those of a model, if it has any
+	Cache     *engine.Cache    // shared by the check of sense and the fits; the caller sets it
+	StandIn   bool             // some filter or template is a built-in stand-in
 }
 
 // NewSetup loads the templates and applies the table's settings.

@@ -8,37 +8,55 @@ import (
 	"github.com/photozsql/photozsql/internal/files/catalog"
 )
 
-// A PointLike reads from a row whether its source looks like a point: 1, 0, a
-// probability between them, or NaN if that is unknown.
-type PointLike func(row []catalog.Value) (float64, error)
+// A PointLike is a column that says whether a source looks like a point.
+type PointLike struct {
+	// Column is -1 if there is none.
+	Column int
 
-// PointLike takes COLUMN, which holds that number, or COLUMN=VALUE, where the value marks the points.
-// A negative number means unknown. With no column, all are unknown.
-func (t *Table) PointLike(choice string) (PointLike, error) {
+	name      string
+	kind      catalog.Type
+	marker    string
+	hasMarker bool
+}
+
+// PointLike takes COLUMN, which holds 1, 0 or a probability; COLUMN=VALUE, where the value marks the points; or nothing.
+func (t *Table) PointLike(choice string) (p PointLike, err error) {
 	if choice == "" {
-		return func([]catalog.Value) (float64, error) { return math.NaN(), nil }, nil
+		return PointLike{Column: -1}, nil
 	}
-	name, marker, hasMarker := strings.Cut(choice, "=")
-	column, err := t.Find(name)
+	p.name, p.marker, p.hasMarker = strings.Cut(choice, "=")
+	p.Column, err = t.Find(p.name)
 	if err != nil {
-		return nil, err
+		return p, err
 	}
-	kind := t.Columns()[column].Type
-	if !hasMarker && !kind.Numeric() && kind != catalog.Bool {
-		return nil, fmt.Errorf("column %q holds %v: say which value marks a point-like source, as %[1]s=VALUE", name, kind)
+	p.kind = t.Columns()[p.Column].Type
+	if !p.hasMarker && !p.kind.Numeric() && p.kind != catalog.Bool {
+		return p, p.needsMarker(p.kind.String())
 	}
-	return func(row []catalog.Value) (float64, error) {
-		v := row[column]
-		switch {
-		case v.Null || v.Float < 0:
-			return math.NaN(), nil
-		case hasMarker && kind.Is(v, marker):
-			return 1, nil
-		case hasMarker:
-			return 0, nil
-		case v.Float > 1:
-			return 0, fmt.Errorf("column %q holds %g, and not 0 to 1: say which value marks a point-like source, as %[1]s=VALUE", name, v.Float)
-		}
+	return p, nil
+}
+
+// In returns 1 for a point, 0 for an extended source, or a probability. It is NaN for an empty cell or a negative number.
+func (p PointLike) In(row []catalog.Value) (float64, error) {
+	if p.Column < 0 {
+		return math.NaN(), nil
+	}
+	switch v := row[p.Column]; {
+	case v.Null:
+		return math.NaN(), nil
+	case p.hasMarker && p.kind.Is(v, p.marker):
+		return 1, nil
+	case v.Float < 0:
+		return math.NaN(), nil
+	case p.hasMarker:
+		return 0, nil
+	case v.Float > 1:
+		return 0, p.needsMarker(fmt.Sprint(v.Float))
+	default:
 		return v.Float, nil
-	}, nil
+	}
+}
+
+func (p PointLike) needsMarker(content string) error {
+	return fmt.Errorf("column %q holds %s, and not 0 to 1: say which value marks a point-like source, as %[1]s=VALUE", p.name, content)
 }
