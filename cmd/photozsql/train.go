@@ -31,7 +31,7 @@ func trainCommand() *cli.Command {
 			"   photozsql train train.csv --save dr12     (for PhotoZSQL.Config.LoadModel('dr12'))\n" +
 			"   photozsql fit all.csv --model dr12",
 		Flags: slices.Concat(photometryFlags(), knownRedshiftFlags(), upperLimitFlags(), []cli.Flag{
-			igmFlag(trained.IGMName(usual.IGM)),
+			igmFlag(trained.IGMName(usual.IGM)), filterGroupFlag(), classesFlag(), pointLikeFlag(),
 			&cli.IntFlag{Name: "keep-templates", Category: category, Value: usual.Templates, Usage: "keep the `N` most useful templates"},
 			&cli.Float64Flag{Name: "flexibility", Category: category, Value: usual.Flexibility,
 				Usage: "the `SHARE` by which a template may bend over 4% in wavelength; 0 leaves the templates alone"},
@@ -104,6 +104,12 @@ func trainOn(c *cli.Context, lib *library.Library, table *photometry.Table, cfg 
 	o.IGM, err = trained.ParseIGM(c.String("igm"))
 	if err != nil {
 		return r, err
+	}
+	if err := checkClassFlags(c, table); err != nil {
+		return r, err
+	}
+	if c.IsSet("classes") {
+		return trainWithClasses(c, lib, table, cfg, o)
 	}
 	galaxies, unknown, err := specz.ReadGalaxies(c.Context, source, c.Float64("min-spec"))
 	if err != nil {

@@ -43,13 +43,13 @@ func loadModel(ctx context.Context, w *Worker, args []Arg) (int, error) {
 		return 0, w.hidePaths(err)
 	}
 	calibrated, _ := model.Calibration(filters)
-	return len(model.Spectra), w.session().apply(func(c *engine.Config) (*engine.Config, error) {
+	return len(model.Spectra), w.session().applyWithClasses(func(c *engine.Config) (*engine.Config, error) {
 		c, err := model.Apply(c, name, reference, calibrated)
 		if err != nil {
 			return nil, err
 		}
 		return c, w.service().options.Cache.Check(c)
-	})
+	}, model.Classes)
 }
 
 // filtersOf finds a model's filters in the library by their curves, since they may

@@ -63,6 +63,7 @@ func (r *Result) compareWithPreset(ctx context.Context, v *validation, o Options
 	}
 	model.Galaxies = r.Model.Galaxies
 	model.Softening = r.Model.Softening
+	model.Groups = r.Model.Groups
 	for i := range r.Filters {
 		r.Filters[i].ZeroPoint = 0
 		r.Filters[i].ErrorScale = 1

@@ -14,7 +14,7 @@ import (
 
 // A covariance is that of one galaxy's residuals, as the engine builds it:
 //
-//	C = diag(variances) + smooth
+//	C = diag(variances) + smooth + the groups' offsets
 //
 // Vectors have an element for each band, and matrices are whole, by rows.
 type covariance struct {
@@ -22,6 +22,7 @@ type covariance struct {
 	templateParts []float64 // the template error's share of each variance
 	smooth        []float64 // the smooth error's part of C
 	inverse       []float64 // of C
+	offsets       []float64 // by group, then band; see addOffsets
 
 	// Working memory for the smooth error.
 	builder    physics.SmoothError
@@ -42,6 +43,7 @@ func (x *mixture) setCovariance(c *covariance, m *member) (ok bool) {
 	}
 	x.setSmooth(c, m)
 	c.inverse = append(c.inverse[:0], c.smooth...)
+	x.addOffsets(c, m, c.inverse)
 	for i, variance := range c.variances {
 		c.inverse[i*n+i] += variance
 	}

@@ -15,6 +15,7 @@ func (r Result) Describe() string {
 		fmt.Fprintf(&text, "trained %d templates on %d galaxies", len(r.Model.Spectra), r.Model.Galaxies)
 	}
 	fmt.Fprintf(&text, "; all errors are scaled by %.2f", r.Model.ErrorScale)
+	text.WriteString(describeGroups(r.Model.Groups))
 	line := func(name string, estimates []Estimate) {
 		if m, err := Sample(estimates).Measure(); err == nil {
 			fmt.Fprintf(&text, "\n%s: sigma_NMAD %.4f, outliers %.1f%%, %.0f%% within the 68%% interval", name, m.SigmaNMAD, 100*m.Outliers, 100**m.Coverage68)

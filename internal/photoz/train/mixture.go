@@ -59,7 +59,7 @@ func newMixture(ctx context.Context, s *sample, spectra [][]float64, chosen []in
 		sample:     s,
 		options:    o,
 		components: components,
-		noise:      newNoise(len(s.filters)),
+		noise:      newNoise(len(s.filters), s.groups),
 		logGains:   make([]float64, len(s.filters)),
 		fluxes:     make([]float64, len(s.cells)*len(components)),
 		claims:     make([][]claim, len(s.members)),

@@ -58,6 +58,7 @@ func (x *mixture) model(redshifts engine.Grid, errorScale float64) (*trained.Mod
 	}
 	m.Prior = trained.NewPrior(x.prior.Table())
 	m.Filters = storedFilters(x.calibration())
+	m.Groups = x.storedGroups()
 	return m, nil
 }
 

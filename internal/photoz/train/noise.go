@@ -22,10 +22,11 @@ type noise struct {
 	scales        []float64 // by filter
 	templateError []float64 // as a share of the flux
 	smoothError   float64   // likewise
+	groups        []group
 }
 
-func newNoise(filters int) noise {
-	return noise{slices.Repeat([]float64{1}, filters), slices.Repeat([]float64{firstTemplateError}, errorKnots), firstSmoothError}
+func newNoise(filters int, groups []group) noise {
+	return noise{slices.Repeat([]float64{1}, filters), slices.Repeat([]float64{firstTemplateError}, errorKnots), firstSmoothError, slices.Clone(groups)}
 }
 
 func errorKnotOf(wavelength float64) float64 {
@@ -60,12 +61,12 @@ func (r ratio) factor(usual float64) float64 {
 }
 
 type noiseEvidence struct {
-	filters, knots []ratio
-	smooth         ratio
+	filters, knots, groups []ratio
+	smooth                 ratio
 }
 
-func newNoiseEvidence(filters int) *noiseEvidence {
-	return &noiseEvidence{filters: make([]ratio, filters), knots: make([]ratio, errorKnots)}
+func newNoiseEvidence(filters, groups int) *noiseEvidence {
+	return &noiseEvidence{filters: make([]ratio, filters), knots: make([]ratio, errorKnots), groups: make([]ratio, groups)}
 }
 
 func (e *noiseEvidence) add(c *cell, templatePart, found, expected float64) {
@@ -84,4 +85,5 @@ func (n *noise) update(e *noiseEvidence) {
 		n.templateError[j] = min(max(n.templateError[j]*r.factor(firstTemplateError/n.templateError[j]), leastError), mostError)
 	}
 	n.smoothError = min(max(n.smoothError*e.smooth.factor(firstSmoothError/n.smoothError), leastError), mostError)
+	n.updateGroups(e)
 }

@@ -12,7 +12,7 @@ type derivatives struct{ gradient, curvature float64 }
 
 // measureResiduals updates the derivatives, and returns what the residuals say of the noise.
 func (x *mixture) measureResiduals() *noiseEvidence {
-	r := residuals{mixture: x, evidence: newNoiseEvidence(len(x.filters))}
+	r := residuals{mixture: x, evidence: newNoiseEvidence(len(x.filters), len(x.groups))}
 	clear(x.byFlux)
 	for i, m := range x.members {
 		if len(x.claims[i]) == 0 || !x.setCovariance(&r.covariance, m) {
@@ -80,6 +80,7 @@ func (r *residuals) add(m *member, c claim) {
 		r.squares[i] += weight * r.weighted[i] * r.weighted[i]
 	}
 	r.smoothSquares += weight * floats.Dot(r.weighted, r.departure)
+	r.judgeOffsets(weight, c.probability)
 	r.count += c.probability
 }
 

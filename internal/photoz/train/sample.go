@@ -40,6 +40,7 @@ type sample struct {
 	grid    grid
 	members []*member
 	filters []*engine.Filter
+	groups  []group
 	// correlation is that of the smooth error between two filters, by rows.
 	correlation []float64
 	cells       []cell
@@ -84,6 +85,7 @@ func newSample(cfg *engine.Config, g grid, galaxies []Galaxy, o Options) (s *sam
 	}
 	b.balance(o.Balance)
 	b.correlateFilters()
+	b.groups = groupsOf(cfg, b.filters)
 	return b.sample, leftOut
 }
 

@@ -44,6 +44,8 @@ type Model struct {
 	WithoutSpectra   bool               `json:"withoutSpectra,omitempty"` // no redshift of the Galaxies was known
 	Local            []local.Correction `json:"local,omitempty"`
 	HeldOut          []HeldOut          `json:"heldOut,omitempty"`
+	Groups           []Group            `json:"groups,omitempty"`
+	Classes          *Classes           `json:"classes,omitempty"`
 }
 
 // HeldOut is the posterior's peak and mean for a galaxy that a trial run had not seen, and its redshift.
@@ -131,7 +133,7 @@ func NewCurve(points [][2]float64) (engine.Curve, error) {
 	return engine.NewCurve(wavelengths, values)
 }
 
-// Apply replaces the templates, grid, prior, calibration and refinements of cfg,
+// Apply replaces the templates, grid, prior, calibration, groups and refinements of cfg,
 // except for upper limits. The templates are called name/1, name/2 and so on.
 // The caller finds the filters that m.Filters stand for.
 func (m *Model) Apply(cfg *engine.Config, name string, reference *engine.Filter, filters []engine.FilterCalibration) (*engine.Config, error) {
@@ -169,6 +171,10 @@ func (m *Model) Apply(cfg *engine.Config, name string, reference *engine.Filter,
 		return nil, err
 	}
 	cfg, err = local.Apply(cfg, m.Local)
+	if err != nil {
+		return nil, err
+	}
+	cfg, err = m.withGroups(cfg, filters)
 	if err != nil {
 		return nil, err
 	}

@@ -36,6 +36,7 @@ func NewTrainedSetup(ctx context.Context, t *Table, lib *library.Library, name s
 		return s, err
 	}
 	s.Templates = trainedTemplates(s.Config)
+	s.Classes = model.Classes
 	s.StandIn = t.StandIn()
 	s.Config, err = t.Configure(ctx, s.Config, lib)
 	return s, err
