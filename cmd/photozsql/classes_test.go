@@ -1,9 +1,21 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/photozsql/photozsql/bridge"
+	"github.com/photozsql/photozsql/internal/photoz/trained"
+	"github.com/photozsql/photozsql/internal/testutil/librarytest"
+	"github.com/photozsql/photozsql/internal/testutil/servertest"
 )
 
 // Invented sources, with the usual colours. The last has one band.
@@ -60,5 +72,89 @@ func TestFilterGroupFlag(t *testing.T) {
 		"in two groups": {"i,z=0.1", "--filter-group", "z=0.2"},
 	} {
 		mustFail(t, want, slices.Concat([]string{"fit"}, fit, []string{"--filter-group"}, groups)...)
+	}
+}
+
+// Its stars have the colours of a blue galaxy, so only a model can know them.
+func labelledCatalogue(t *testing.T) string {
+	var text strings.Builder
+	text.WriteString("class,z_spec,u,u_err,g,g_err,r,r_err,i,i_err,z,z_err\n")
+	random := rand.New(rand.NewPCG(3, 17))
+	lib := librarytest.Builtin(t)
+	filters := librarytest.SDSS(t, lib)
+	template := librarytest.Templates(t, lib, "440")[0]
+	for row := range 160 {
+		class, z, magnitudes := "STAR", 0.0, []float64{19.3, 18.1, 17.45, 17.05, 16.8}
+		if row%2 == 0 {
+			class, z = "Galaxy", 0.05+0.3*random.Float64()
+			offset := 18 + 3*z
+			reference, _ := template.Magnitude(filters[2], z)
+			for i, f := range filters {
+				m, _ := template.Magnitude(f, z)
+				magnitudes[i] = m - reference + offset
+			}
+			shift := 0.3 * random.NormFloat64()
+			magnitudes[3] += shift
+			magnitudes[4] += shift
+		}
+		fmt.Fprint(&text, class, ",", z)
+		for _, m := range magnitudes {
+			fmt.Fprint(&text, ",", m+0.02*random.NormFloat64(), ",0.02")
+		}
+		text.WriteString("\n")
+	}
+	return tempFile(t, "labelled.csv", text.String()+"UNKNOWN,0,19,0.1,19,0.1,19,0.1,19,0.1,19,0.1\n")
+}
+
+func TestTrainLearnsAGroupsWidth(t *testing.T) {
+	common := []string{labelledCatalogue(t), "--filters", "SDSS", "--only", "class=Galaxy"}
+	model := filepath.Join(t.TempDir(), "model.json")
+	train := slices.Concat([]string{"train"}, common, []string{"--templates", "440", "--no-local", "-o", model, "--filter-group"})
+	_, messages := mustRun(t, append(train, "i,z=0.25")...)
+	mustContain(t, messages, "i,z share an offset of width 0.250 mag", "give --classes class")
+	mustRun(t, append(train, "i,z")...)
+	learnt, err := trained.ReadFile(model)
+	if err != nil || len(learnt.Groups) != 1 || math.Abs(learnt.Groups[0].Width-0.3) > 0.06 {
+		t.Fatalf("%+v, %v", learnt.Groups, err)
+	}
+	chi2 := func(flags ...string) float64 {
+		return stat.Mean(fitted(t, "chi2", slices.Concat(common, []string{"--model", model}, flags)...), nil)
+	}
+	if with, without := chi2(), chi2("--filter-group", "i,z=0"); with > 8 || without < 3*with {
+		t.Errorf("the mean chi2 is %g with the model's group, and %g without", with, without)
+	}
+}
+
+func TestTrainLearnsClassesForFitAndSQL(t *testing.T) {
+	dir := t.TempDir()
+	common := []string{labelledCatalogue(t), "--filters", "SDSS", "--library", dir}
+	train := slices.Concat([]string{"train"}, common, []string{"--templates", "440", "--no-local", "--save", "mine", "--classes"})
+	_, messages := mustRun(t, append(train, "class")...)
+	mustContain(t, messages, "1 of the rows were left out: the class", "only 0 quasars", "% of 80 stars")
+	mustFail(t, "must hold the words", append(train, "u_err")...)
+	stars := slices.Concat(common, []string{"--only", "class=STAR", "--classify"})
+	before := fitted(t, "p_star", append(stars, "--recommended")...)
+	after := fitted(t, "p_star", append(stars, "--model", "mine")...)
+	if stat.Mean(before, nil) > 0.7 || stat.Mean(after, nil) < 0.95 {
+		t.Errorf("p_star is %g on average with the preset, and %g with the model", stat.Mean(before, nil), stat.Mean(after, nil))
+	}
+
+	server := servertest.Start(t, servertest.Embedded, servertest.Options{Functions: bridge.FunctionOptions{Library: bridge.LibraryOptions{Dir: dir}}})
+	firstStar := strings.Split(strings.Split(contentOf(t, common[0]), "\n")[2], ",")
+	query := fmt.Sprintf("SELECT PStar FROM PhotoZSQL.[Compute].PhotoZClassify_URL(SqlArray.FloatArrayMax.Vector_5(%s, %s, %s, %s, %s), "+
+		"SqlArray.FloatArrayMax.Vector_5(0.02, 0.02, 0.02, 0.02, 0.02), 1, '14|15|16|17|18', 0, 0, 0.01, NULL)", firstStar[2], firstStar[4], firstStar[6], firstStar[8], firstStar[10])
+	conn := server.Conn(t)
+	for _, step := range []struct {
+		calls string
+		want  float64
+	}{
+		{"SELECT PhotoZSQL.Config.LoadModel('mine'); SELECT PhotoZSQL.Config.AddMissingValueSpecifier(-9999)", after[0]},
+		{"SELECT PhotoZSQL.Config.RemoveInitialization(); SELECT PhotoZSQL.Config.SetupTemplateList_URL('440', 1, 0.001, 1.001, 0.01, 0, 11)", before[0]},
+	} {
+		var got float64
+		_, err := conn.ExecContext(t.Context(), step.calls)
+		if err := errors.Join(err, conn.QueryRowContext(t.Context(), query).Scan(&got)); err != nil || math.Abs(got/step.want-1) > 1e-5 {
+			t.Errorf("after %s: PStar is %g, and in the file %g: %v", step.calls, got, step.want, err)
+		}
 	}
 }

@@ -23,6 +23,8 @@ type section struct {
 // sections are in the order of the page.
 var sections = []section{
 	{"samples", bench.samplesSection},
+	{"classes", bench.classesSection},
+	{"apertures", bench.groupsSection},
 }
 
 // writePage measures everything.
