@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"strings"
 
 	"github.com/golang-sql/sqlexp"
@@ -22,8 +23,9 @@ var ErrFailed = errors.New("the server reported an error")
 
 // Client is one connection, so that a script's batches share their session.
 type Client struct {
-	db   *sql.DB
-	conn *sql.Conn
+	db     *sql.DB
+	conn   *sql.Conn
+	dialer *watchingDialer
 }
 
 // ParseAddress reads an address such as sqlserver://USER:PASSWORD@HOST:PORT.
@@ -53,13 +55,16 @@ func Open(ctx context.Context, address string) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	db := sql.OpenDB(mssql.NewConnectorConfig(config))
+	dialer := &watchingDialer{Dialer: net.Dialer{KeepAlive: config.KeepAlive}}
+	connector := mssql.NewConnectorConfig(config)
+	connector.Dialer = dialer
+	db := sql.OpenDB(connector)
 	conn, err := db.Conn(ctx)
 	if err != nil {
 		db.Close()
 		return nil, fmt.Errorf("connecting to %s: %w", config.Host, err)
 	}
-	return &Client{db, conn}, nil
+	return &Client{db, conn, dialer}, nil
 }
 
 // Close ends the connection.
@@ -88,14 +93,18 @@ func (c *Client) Run(ctx context.Context, script string, results Printer, messag
 
 func (c *Client) run(ctx context.Context, b tsql.Batch, results Printer, messages io.Writer) error {
 	queue := &sqlexp.ReturnMessage{}
+	listening, stop := context.WithCancel(ctx)
+	defer stop()
+	// Asking for the next result brings out the driver's error.
+	unwatch := c.dialer.watch(func() { _ = sqlexp.ReturnMessageEnqueue(listening, queue, sqlexp.MsgNextResultSet{}) })
+	defer unwatch()
 	// The driver would call a lone word as a procedure, which COMMIT is not.
 	rows, err := c.conn.QueryContext(ctx, b.SQL+" ", queue)
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
-	listening, stop := context.WithCancel(ctx)
-	defer stop()
+	defer stop() // before the rows are closed, which waits for the driver
 	in := newInbox(listening, queue)
 	var failure error
 	afterRows := false
@@ -131,7 +140,7 @@ func (c *Client) run(ctx context.Context, b tsql.Batch, results Printer, message
 		}
 	}
 	if err := rows.Err(); err != nil && !errors.Is(failure, ErrFailed) {
-		return err
+		return fmt.Errorf("reading the server's reply: %w", err)
 	}
 	return errors.Join(ctx.Err(), failure)
 }
