@@ -70,6 +70,23 @@ def test_a_workers_warnings_reach_the_user(client, frame):
         client.compute(work).result()
 
 
+@pytest.mark.parametrize("start", [30, 60], ids=["unusable", "empty"])
+def test_the_first_partition_need_not_have_a_fit(frame, expected, start):
+    lazy = dd.from_pandas(frame[30:90], npartitions=2).map_partitions(lambda part: part.loc[start:])
+    result = photozsql.fit(lazy).compute(scheduler="sync")
+    np.testing.assert_array_equal(result["z_phot"], expected["z_phot"][start:90])
+
+
+def test_partitions_cannot_be_read_in_different_ways(frame):
+    # By its values, z is the band in the first partition, and a redshift beside the band z1 in the second.
+    frame = frame[60:].rename(columns=lambda name: name.replace("dered_", "").replace("modelMagErr", "err"))
+    frame["z1"] = frame["z"]
+    frame.loc[65:, "z"] = 0.1
+    work = photozsql.fit(dd.from_pandas(frame, npartitions=1).repartition(divisions=[60, 65, 119]), no_check=True)
+    with pytest.raises(photozsql.PhotozsqlError, match="the first partition is read as"):
+        work.compute(scheduler="sync")
+
+
 def test_bad_flags_are_refused_before_any_work(frame):
     with pytest.raises(photozsql.ProgramFailed, match="nonsense"):
         photozsql.fit(dd.from_pandas(frame, npartitions=2), keep="nonsense")

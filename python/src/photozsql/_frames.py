@@ -5,17 +5,39 @@ import pandas as pd
 from astropy.table import Column
 
 from ._exchange import plain_column
-from ._program import FitCommand
+from ._program import FitCommand, PhotozsqlError
 from ._tables import Columns, Result, fit_columns, fit_part
+
+# As many as the program looks at to bind and check the bands.
+HEAD_ROWS = 1000
 
 
 def fit_frame(command: FitCommand, frame: pd.DataFrame, *, quiet: bool = False) -> pd.DataFrame:
     return _to_frame(fit_columns(command, plain_frame(frame), len(frame), quiet=quiet), frame)
 
 
-def fit_partition(frame: pd.DataFrame, head: pd.DataFrame, command: FitCommand) -> pd.DataFrame:
-    both = pd.concat([head, frame])  # so that a column of objects gets the same type in each
-    return _to_frame(fit_part(command, plain_frame(both), len(both), len(head)), frame)
+class Head:
+    """The first rows of a partitioned frame, with which every partition is fitted. The program makes some
+    choices by the values that it sees, and they must be the same throughout."""
+
+    def __init__(self, command: FitCommand, first_partition: pd.DataFrame) -> None:
+        self.command = command
+        self.rows = first_partition.head(HEAD_ROWS).copy()
+        self.binding = self._fit(first_partition.head(0), quiet=True).table.meta["binding"]
+
+    def fit(self, partition: pd.DataFrame) -> pd.DataFrame:
+        result = self._fit(partition)
+        binding = result.table.meta["binding"]
+        if binding != self.binding:
+            raise PhotozsqlError(
+                f"the first partition is read as [{self.binding}], but another as [{binding}]: "
+                "name the columns and units with band= and unit="
+            )
+        return _to_frame(result, partition)
+
+    def _fit(self, partition: pd.DataFrame, *, quiet: bool = False) -> Result:
+        both = pd.concat([self.rows, partition])  # so that a column of objects gets the same type in each
+        return fit_part(self.command, plain_frame(both), len(both), len(self.rows), quiet=quiet)
 
 
 def plain_frame(frame: pd.DataFrame) -> Columns:

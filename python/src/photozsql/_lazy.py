@@ -15,9 +15,9 @@ from ._program import FitCommand, PathLike
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
+    import pandas as pd
 
-# As many as the program looks at to bind and check the bands.
-HEAD_ROWS = 1000
+    from ._frames import Head
 
 
 def fit_parts(command: FitCommand, inputs: Sequence[PathLike], output: Path) -> Delayed:
@@ -48,16 +48,17 @@ class _PartTask:
 def fit_partitions(command: FitCommand, frame: "dd.DataFrame") -> "dd.DataFrame":
     from dask.dataframe.utils import make_meta
 
-    from ._frames import fit_frame, fit_partition
+    from ._frames import Head, fit_frame
 
     # A run on no rows gives the columns, and refuses bad flags before any work is handed out.
     meta = fit_frame(command, make_meta(frame), quiet=True)
-    head = frame.partitions[0].map_partitions(lambda first: first.head(HEAD_ROWS), meta=make_meta(frame))
     one_core = _for_one_core(command)
-    # Dask hands a frame of one partition whole to every task.
-    return frame.map_partitions(
-        lambda partition, first: fit_partition(partition, first, one_core), head, meta=meta, align_dataframes=False
-    )
+    head = dask.delayed(lambda first: Head(one_core, first))(frame.to_delayed(optimize_graph=False)[0])
+    return frame.map_partitions(_fit_partition, head, meta=meta)
+
+
+def _fit_partition(partition: "pd.DataFrame", head: "Head") -> "pd.DataFrame":
+    return head.fit(partition)
 
 
 def _for_one_core(command: FitCommand) -> FitCommand:

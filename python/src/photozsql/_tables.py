@@ -36,15 +36,16 @@ def fit_columns(command: FitCommand, columns: Columns, rows: int, *, quiet: bool
         return _read_numbered(output, columns)
 
 
-def fit_part(command: FitCommand, columns: Columns, rows: int, head_rows: int) -> Result:
-    """Fit the rows that follow a catalogue's head. The bands are bound and checked on the head, as in a
-    single run, and it is no error if none of these rows can be fitted."""
+def fit_part(command: FitCommand, columns: Columns, rows: int, head_rows: int, *, quiet: bool = False) -> Result:
+    """Fit the rows that follow a catalogue's head. The head helps to bind and check the bands,
+    and it is no error if none of these rows can be fitted."""
     with tempfile.TemporaryDirectory(prefix="photozsql-") as directory:
         table = _numbered(columns, range(-head_rows, rows - head_rows))
         first = write_input(table[:head_rows], Path(directory, "head"))
         part = write_input(table[head_rows:], Path(directory, "partition"))
         output = Path(directory, "results")
-        command.run([first, part], f"--keep={POSITION}", f"--output={output}", f"--part={part.name}", "--format=fits")
+        flags = [f"--keep={POSITION}", f"--output={output}", f"--part={part.name}", "--format=fits"]
+        command.run([first, part], *flags, quiet=quiet)
         return _read_numbered(output / "partition.fits", columns)
 
 
