@@ -70,11 +70,11 @@ def fill(urls, **arguments):
 
 @contextlib.contextmanager
 def writes_held(database):
-    """Hold up every transaction just after it has inserted results. Yield a way to wait for so many to be stuck."""
+    """Hold every transaction that has inserted results, as it commits. Yield a wait for so many to be stuck."""
     database.ask("""
         CREATE OR REPLACE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS
         'BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN NULL; END';
-        CREATE TRIGGER hold AFTER INSERT ON photoz EXECUTE FUNCTION hold()""")
+        CREATE CONSTRAINT TRIGGER hold AFTER INSERT ON photoz INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION hold()""")
     stuck = "SELECT count(*) FROM pg_locks WHERE NOT granted"
     with subprocess.Popen(database.psql, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as holder:
         print("SELECT pg_advisory_lock(1);", file=holder.stdin, flush=True)
