@@ -70,7 +70,7 @@ def fill(urls, **arguments):
 
 @contextlib.contextmanager
 def writes_held(database):
-    """Hold every transaction that has inserted results, as it commits. Yield a wait for so many to be stuck."""
+    """Hold every transaction that has inserted results, as it commits. Yield a wait for so many of them."""
     database.ask("""
         CREATE OR REPLACE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS
         'BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN NULL; END';
