@@ -182,7 +182,42 @@ func TestQuotasRefuseAndNeverCutShort(t *testing.T) {
 			if refusals == 0 || refusals == 9 {
 				t.Errorf("%d refusals", refusals)
 			}
+			checkWideValuesAreCounted(t, conn)
 		})
+	}
+}
+
+// checkWideValuesAreCounted stages 1,000 rows under a limit of 256 KiB.
+func checkWideValuesAreCounted(t *testing.T, conn *sql.Conn) {
+	servertest.Text(t, conn, "CREATE TABLE #xml (doc xml)")
+	stage := func(value string) ([]string, error) {
+		return servertest.Rows(t.Context(), conn, "SELECT COUNT(*), COUNT(wide), SUM("+same("value")+") "+
+			"FROM (SELECT value, "+value+" AS wide FROM GENERATE_SERIES(1, 1000)) AS t")
+	}
+	for value, count := range map[string]string{
+		"CAST(value AS nvarchar(4000))":                            "1000",
+		"CAST(NULL AS varbinary(max))":                             "0",
+		"(SELECT doc FROM #xml)":                                   "0",
+		"IIF(value = 1000, REPLICATE('x', 8000), NULL)":            "1",
+		"CAST(REPLICATE('x', 150 + value % 2) AS varbinary(8000))": "1000",
+	} {
+		got, err := stage(value)
+		if err != nil {
+			t.Fatalf("%s: %v", value, err)
+		}
+		wantText(t, got[0], "1000|"+count+"|500500")
+	}
+	for _, value := range []string{
+		"REPLICATE('x', 300)",
+		"REPLICATE(N'銀', 130)",
+		"SPACE(300)",
+		"CAST(value AS char(300))",
+		"CAST(REPLICATE('x', 300) AS varbinary(max))",
+		"IIF(value = 1, REPLICATE(CAST('x' AS varchar(max)), 300000), NULL)",
+		"IIF(value = 1000, REPLICATE(CAST('x' AS varchar(max)), 300000), NULL)",
+	} {
+		_, err := stage(value)
+		wantError(t, err, "256 KiB of staging space for one statement")
 	}
 }
 

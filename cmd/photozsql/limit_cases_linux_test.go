@@ -182,13 +182,34 @@ var limitCases = map[string]limitCase{
 		s.refuses("SELECT 'one more'", "limit of 3 running statements")
 		s.Server = s.As("other", "")
 	}},
+	"Cancelled statements of a login that are still being planned": {
+		flags: func(*testing.T) []string { return []string{"--statement-timeout", "2s"} },
+		exceed: func(s *cappedServer, limit int) {
+			// Each level doubles the time to plan, and those within a view are not counted.
+			grouped := func(table string) string {
+				return nested(16, "SELECT DISTINCT a FROM (", "SELECT a FROM "+table, ") AS t")
+			}
+			s.accepts("SELECT 1 AS a INTO one\nGO\nCREATE VIEW deep AS " + grouped("one"))
+			var requests []<-chan error
+			for range limit {
+				requests = append(requests, s.inBackground(s.Conn(s.t), grouped("deep")))
+			}
+			for _, ended := range requests {
+				mustContain(s.t, fmt.Sprint(<-ended), "limit of 2s")
+			}
+			s.refuses("SELECT 'one more'", fmt.Sprintf("limit of %d cancelled statements", limit))
+			s.Server = s.As("other", "")
+		},
+	},
 	"Galaxies fitted by a statement": {lowered: "5000", exceed: func(s *cappedServer, _ int) {
 		s.refuses(setUpTemplates+" SELECT "+seriesFit+" FROM "+endlessRows+" AS g", "limit of 5000 galaxies")
 	}},
-	"Staging space of a statement": {lowered: "8MiB", exceed: func(s *cappedServer, _ int) {
+	"Staging space of a statement": {lowered: "8MiB", memory: 512 << 20, exceed: func(s *cappedServer, _ int) {
 		const want = "8.0 MiB of staging space for one statement"
 		s.refuses(setUpTemplates+stagedPosteriors(50000), want)
 		s.refuses(strings.Replace(stagedPosteriors(2000000000), " AS g ", " AS g CROSS JOIN GENERATE_SERIES(1, 9999) AS h ", 1), want)
+		// Copied whole, this gigabyte of text would pass the cap.
+		s.refuses("SELECT MAX(name), MAX("+seriesFit+") FROM (SELECT value, CONCAT(value, REPLICATE('x', 7000)) AS name FROM GENERATE_SERIES(1, 150000)) AS g", want)
 		s.accepts(stagedPosteriors(1000))
 	}},
 	"Staging space of all statements": {lowered: "8MiB", exceed: func(s *cappedServer, _ int) {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/photozsql/photozsql/bridge/backend"
 	"github.com/photozsql/photozsql/internal/sql/appendix"
@@ -188,10 +187,31 @@ func TestAppendixLoopMakesNoRoundTrip(t *testing.T) {
 	}
 }
 
+// cancelledAtWork cancels itself once a batch is waiting on it, or has polled it as often as only a loop would.
+type cancelledAtWork struct {
+	context.Context
+	cancel func()
+	polls  int
+}
+
+func (c *cancelledAtWork) Done() <-chan struct{} {
+	go c.cancel()
+	return c.Context.Done()
+}
+
+func (c *cancelledAtWork) Err() error {
+	c.polls++
+	if c.polls == 1000 {
+		c.cancel()
+	}
+	return c.Context.Err()
+}
+
 func TestCancelStopsTheBatchAndDropsItsTables(t *testing.T) {
 	for _, endless := range []string{"WHILE 1 = 1 CONTINUE", "again: GOTO again", "WAITFOR DELAY '23:00'", "EXEC ('WHILE 1 = 1 CONTINUE')"} {
-		ctx, cancel := context.WithCancel(t.Context())
-		s := &script{answers: [][]sqltype.Value{ints(1)}, onExec: func(backend.Statement) { time.AfterFunc(10*time.Millisecond, cancel) }}
+		ctx := &cancelledAtWork{}
+		ctx.Context, ctx.cancel = context.WithCancel(t.Context())
+		s := &script{answers: [][]sqltype.Value{ints(1)}}
 		batch := "DECLARE @t TABLE (a int) BEGIN TRY " + endless + " END TRY BEGIN CATCH PRINT 'caught' END CATCH"
 		if err := NewSession(s, Options{}).Run(ctx, batch, nil, s); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: %v", endless, err)

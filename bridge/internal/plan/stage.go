@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
+	"github.com/photozsql/photozsql/tds"
+	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
 // staging is one input in a temp table, and its results in others.
@@ -210,19 +212,23 @@ func (st *staging) selectInto(before string, items []string, after string, nodes
 		return err
 	}
 	used := slices.Concat(st.input.nodes(), st.program.inputs(), nodes)
-	columns, err := st.storableColumns(from, used)
+	columns, err := st.describeInput(from, used)
 	if err != nil {
 		return err
 	}
-	if st.parent != nil {
-		columns = st.parentRow() + " AS _pz_parent, " + columns
-	}
 	st.table = st.run.newTemp("input")
-	sql := fmt.Sprintf("SELECT %sROW_NUMBER() OVER (ORDER BY (SELECT NULL)) AS _pz_row, %s INTO %s FROM %s", st.run.inputCap(len(items)), columns, st.table, from)
-	copied, err := st.run.fetch("stage", q.planningWithValues(q.standalone(sql, used)))
-	if err == nil {
-		err = st.run.stageInput(copied.End.RowCount, len(items))
+	input := inputCopy{table: st.table, items: st.storableColumns(columns), from: from, columns: columns}
+	if st.parent != nil {
+		input.items = st.parentRow() + " AS _pz_parent, " + input.items
+		input.columns = slices.Insert(columns, 0, tds.NewColumn("_pz_parent", sqltype.Type{Kind: sqltype.BigInt}))
 	}
+	err = st.run.copyWithinRoom(input, func(sql string) (int64, error) {
+		copied, err := st.run.fetch("stage", q.planningWithValues(q.standalone(sql, used)))
+		if err != nil {
+			return 0, err
+		}
+		return copied.End.RowCount, nil
+	})
 	if err == nil && st.parent != nil {
 		st.table, err = st.run.index(st.table, "_pz_parent")
 	}

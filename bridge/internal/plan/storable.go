@@ -19,7 +19,10 @@ const (
 )
 
 func (st *staging) checkWidth(items int) error {
-	const numbering = 2 // _pz_row and _pz_parent
+	numbering := 2 // _pz_row and _pz_bytes
+	if st.parent != nil {
+		numbering++
+	}
 	if !st.run.onSQLServer || items+numbering <= maxTableColumns {
 		return nil
 	}
@@ -27,26 +30,35 @@ func (st *staging) checkWidth(items int) error {
 		"Select fewer columns, or compute the results with a key into a #temp table and join that.", items+numbering, maxTableColumns)
 }
 
-// storableColumns returns the select list that copies _pz_in, given the clauses that define it.
-func (st *staging) storableColumns(from string, used []tsql.Node) (string, error) {
-	const all = "_pz_in.*"
-	if !st.run.onSQLServer || len(st.kept) == 0 {
-		return all, nil
+// describeInput returns the columns of _pz_in, given the clauses that define it, if their types matter.
+func (st *staging) describeInput(from string, used []tsql.Node) ([]tds.Column, error) {
+	if st.run.calls.Quota() == nil && !st.mayBeUnstorable() {
+		return nil, nil
 	}
-	described, err := st.run.fetch("describe", st.query.standalone("SELECT TOP 0 "+all+" FROM "+from, used))
-	if err != nil || !slices.ContainsFunc(described.Header, func(c tds.Column) bool { return storedAs(&c) != "" }) {
-		return all, err
+	described, err := st.run.fetch("describe", st.query.standalone("SELECT TOP 0 _pz_in.* FROM "+from, used))
+	if err != nil {
+		return nil, err
 	}
-	items := make([]string, len(described.Header))
-	for i := range described.Header {
-		column := &described.Header[i]
+	return described.Header, nil
+}
+
+func (st *staging) mayBeUnstorable() bool { return st.run.onSQLServer && len(st.kept) > 0 }
+
+// storableColumns returns the select list that copies _pz_in.
+func (st *staging) storableColumns(columns []tds.Column) string {
+	if !st.mayBeUnstorable() || !slices.ContainsFunc(columns, func(c tds.Column) bool { return storedAs(&c) != "" }) {
+		return "_pz_in.*"
+	}
+	items := make([]string, len(columns))
+	for i := range columns {
+		column := &columns[i]
 		items[i] = "_pz_in." + column.Name
 		if t := storedAs(column); t != "" {
 			items[i] = fmt.Sprintf("CAST(%s AS %s) AS %s", items[i], t, column.Name)
 		}
 		st.userTypes[column.Name] = userTypeOf(column)
 	}
-	return strings.Join(items, ", "), nil
+	return strings.Join(items, ", ")
 }
 
 // storedAs returns the type in which a column must be staged, or "" if its own will do.

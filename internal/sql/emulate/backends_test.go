@@ -3,7 +3,12 @@
 package emulate_test
 
 import (
+	"database/sql"
+	"errors"
+	"path/filepath"
 	"testing"
+
+	_ "github.com/duckdb/duckdb-go/v2"
 
 	"github.com/photozsql/photozsql/bridge/backend"
 	"github.com/photozsql/photozsql/embedded"
@@ -16,23 +21,49 @@ type database struct {
 	name    string
 	backend backend.Backend
 	client  backend.Client
+	// withTicks returns a back end of this kind in which createTicks has run.
+	withTicks func(*testing.T) database
 }
 
-func openEmbedded(t testing.TB) database {
-	db, err := embedded.Open(embedded.Options{SpatialTable: spatialTable})
+// createTicks makes a view that shows every session how often it has been read. T-SQL cannot say that.
+const createTicks = "CREATE SEQUENCE ticks; CREATE VIEW tick AS SELECT nextval('ticks') AS n"
+
+func openEmbedded(t testing.TB) database { return openEmbeddedFile(t, "") }
+
+func embeddedWithTicks(t *testing.T) database {
+	path := filepath.Join(t.TempDir(), "counted.duckdb")
+	native, err := sql.Open("duckdb", path)
+	if err == nil {
+		_, err = native.ExecContext(t.Context(), createTicks)
+		err = errors.Join(err, native.Close())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return openEmbeddedFile(t, path)
+}
+
+func openEmbeddedFile(t testing.TB, path string) database {
+	db, err := embedded.Open(embedded.Options{Path: path, SpatialTable: spatialTable})
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { db.Close() })
-	return database{"embedded", db, backend.Client{User: "tester"}}
+	return database{"embedded", db, backend.Client{User: "tester"}, embeddedWithTicks}
 }
 
 func openPostgres(t testing.TB) database {
-	db, err := postgres.Open(postgres.Options{URL: pgtest.Start(t).URL(), SpatialTable: spatialTable})
+	pg := pgtest.Start(t)
+	db, err := postgres.Open(postgres.Options{URL: pg.URL(), SpatialTable: spatialTable})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return database{"postgres", db, backend.Client{User: pgtest.User, Password: pgtest.Password}}
+	opened := database{name: "postgres", backend: db, client: backend.Client{User: pgtest.User, Password: pgtest.Password}}
+	opened.withTicks = func(t *testing.T) database {
+		pg.Exec(t, pgtest.User, createTicks)
+		return opened
+	}
+	return opened
 }
 
 // TestBackends runs every check on each back end. They share one of each, since a PostgreSQL server takes seconds to make.

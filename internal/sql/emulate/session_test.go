@@ -111,9 +111,29 @@ type stopper struct {
 
 func (s *stopper) Row(tds.Row) error { return s.stop() }
 
+// cancelOnceRunning cancels a statement when the database has begun to run it, which shows as a tick that watcher did not take.
+func cancelOnceRunning(t *testing.T, s, watcher backend.Session, sql string) error {
+	tick := func() float64 { return numbers(t, watcher, "SELECT n FROM tick")[0][0] }
+	next := tick() + 1
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	ended := make(chan error, 1)
+	go func() { ended <- s.Exec(ctx, backend.Statement{SQL: sql}, &backend.Result{}) }()
+	for ; tick() == next; next++ {
+		select {
+		case err := <-ended:
+			return err
+		case <-time.After(time.Millisecond):
+		}
+	}
+	cancel()
+	return <-ended
+}
+
 // stopping checks that queries that would run for hours stop, and cost a transaction nothing.
 func (db database) stopping(t *testing.T) {
 	const endless = " FROM GENERATE_SERIES(1, 30000) a, GENERATE_SERIES(1, 30000) b, GENERATE_SERIES(1, 30000) c"
+	db = db.withTicks(t)
 	s := db.connect(t, nil)
 	run(t, s, "CREATE TABLE #work (n int) BEGIN TRAN INSERT #work VALUES (1)")
 
@@ -127,12 +147,14 @@ func (db database) stopping(t *testing.T) {
 	}
 	expect(t, s, "COMMIT SELECT COUNT(*) FROM #work", "1")
 
-	for _, sql := range []string{"SELECT MAX(a.value + b.value + c.value)" + endless, "INSERT #work SELECT c.value" + endless + " WHERE a.value + b.value + c.value = 9"} {
-		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
-		if err := s.Exec(ctx, backend.Statement{SQL: sql}, &backend.Result{}); !errors.Is(err, context.DeadlineExceeded) {
+	watcher := db.connect(t, nil)
+	for _, sql := range []string{
+		"SELECT MAX(a.value + b.value + c.value + n)" + endless + ", tick",
+		"INSERT #work SELECT c.value" + endless + ", tick WHERE a.value + b.value + c.value + 0 * n = 9",
+	} {
+		if err := cancelOnceRunning(t, s, watcher, sql); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: error %v", sql, err)
 		}
-		cancel()
 	}
 	expect(t, s, "SELECT COUNT(*) FROM #work", "1")
 }
