@@ -63,6 +63,7 @@ func (f *Fitter) bindFilters(filters []*Filter) error {
 	case len(f.bound) > maxBoundFilters:
 		clear(f.bound)
 	}
+	f.chooseReach(filters)
 	f.filters = append(f.filters[:0], filters...)
 	f.bands = f.bands[:0]
 	f.smooth.Kernel = f.smooth.Kernel[:0]

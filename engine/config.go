@@ -72,6 +72,9 @@ func (c *Config) WithPrior(p Prior) (*Config, error) {
 		return nil, errors.New("set up the templates before the prior")
 	}
 	bound, err := p.bind(c.models)
+	if err == nil && c.models.near != nil {
+		bound.near, err = p.bind(c.models.near)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -15,14 +15,13 @@ import (
 //
 // The context of a fit matters only while synthetic photometry is computed.
 type Fitter struct {
-	config *Config
-	cache  *Cache
+	whole *Config // as given
+	cache *Cache
 
-	bound                   map[*Filter]*boundFilter
-	layout                  *cacheEntry
-	priorTable, priorColumn *cacheEntry
-	removals                int64     // the cache's count when bound was last pruned
-	poorFitLimits           []float64 // by number of bands
+	reach         // see chooseReach
+	spare         reach
+	removals      int64     // the cache's count when bound was last pruned
+	poorFitLimits []float64 // by number of bands
 
 	// The current observation.
 	filters    []*Filter
@@ -46,7 +45,7 @@ type Fitter struct {
 
 // NewFitter returns a Fitter that takes its synthetic photometry from cache.
 func NewFitter(cfg *Config, cache *Cache) *Fitter {
-	return &Fitter{config: cfg, cache: cache, bound: map[*Filter]*boundFilter{}, searcher: search.NewIndexed()}
+	return &Fitter{whole: cfg, cache: cache, reach: reach{config: cfg, bound: map[*Filter]*boundFilter{}}, searcher: search.NewIndexed()}
 }
 
 // A Fit is the model of least chi2.
@@ -61,7 +60,7 @@ type Fit struct {
 	// Bands is the number of bands used.
 	Bands int
 	// PoorFit says that the right model would reach this chi2 less than once in
-	// a thousand times, with Bands-1 degrees of freedom.
+	// a thousand times, with Bands-1 degrees of freedom. See also Refinements.PoorFitChi2.
 	PoorFit bool
 	// AtEdge says that Redshift is the first or last of the grid.
 	AtEdge bool
@@ -126,10 +125,10 @@ func (f *Fitter) findPosterior(ctx context.Context, o *Observation) (Fit, error)
 		return Fit{}, err
 	}
 	if f.posterior == nil {
-		f.posterior = make([]float64, len(f.config.models.redshifts))
+		f.posterior = make([]float64, len(f.whole.models.redshifts))
 	}
 	f.weighting.Widening = f.config.refinements.wideningFor(len(f.used))
-	best, ok := f.searcher.Posterior(&f.weighting, f.posterior)
+	best, ok := f.searcher.Posterior(&f.weighting, f.posterior[:len(f.config.models.redshifts)])
 	fit, err := f.describeMatch(best)
 	if err == nil && !ok {
 		return Fit{}, fail(CodeExcluded, "the prior excludes every model")
@@ -175,7 +174,8 @@ func (f *Fitter) poorFitLimit(bands int) float64 {
 		f.poorFitLimits = append(f.poorFitLimits, 0)
 	}
 	if f.poorFitLimits[bands] == 0 {
-		f.poorFitLimits[bands] = distuv.ChiSquared{K: float64(bands - 1)}.Quantile(0.999)
+		freedom := float64(bands - 1)
+		f.poorFitLimits[bands] = max(distuv.ChiSquared{K: freedom}.Quantile(0.999), f.config.refinements.PoorFitChi2*freedom)
 	}
 	return f.poorFitLimits[bands]
 }

@@ -16,6 +16,9 @@ type Models struct {
 	// FluxMultiplier times a template has luminosity 1. It must be positive.
 	FluxMultiplier float64
 	Redshifts      Grid
+	// Horizon, unless it is zero, ends the grid early for a galaxy none of whose filters
+	// lies well redward of Lyman alpha at that redshift. Its posterior is zero beyond.
+	Horizon float64
 	// LuminositySteps is the odd number of luminosities, about each model's
 	// best, over which a posterior sums. Set either it or Luminosities.
 	LuminositySteps int
@@ -37,8 +40,9 @@ type modelSet struct {
 	redshifts    []float64
 	luminosities []float64 // times the flux multiplier; nil with LuminositySteps
 	library      *synth.Library
-	key          Key // of all that synthetic photometry depends on
-	clearKey     Key // the same, without intergalactic absorption
+	near         *modelSet // those within the horizon, or nil
+	key          Key       // of all that synthetic photometry depends on
+	clearKey     Key       // the same, without intergalactic absorption
 }
 
 func newModelSet(m Models) (*modelSet, error) {
@@ -58,7 +62,9 @@ func newModelSet(m Models) (*modelSet, error) {
 	}
 	set.library = synth.NewLibrary(spectra)
 	set.clearKey = sha256.Sum256(content)
-	return set, nil
+	near, err := set.withinHorizon()
+	set.near = near
+	return set, err
 }
 
 func (s *modelSet) count() int { return len(s.Templates) * len(s.redshifts) }

@@ -18,6 +18,7 @@ type Prior interface {
 
 // A boundPrior is a prior other than the flat one, checked against the models.
 type boundPrior struct {
+	near       *boundPrior // for the models within the horizon, if there is one
 	source     Prior
 	function   prior.Prior
 	population *prior.Population // in place of function

@@ -63,6 +63,13 @@ type Refinements struct {
 	NoisyError float64
 	// InterpolatePeak puts Summary.Peak between the points of the grid.
 	InterpolatePeak bool
+	// PeakWindow, unless it is zero, moves an interpolated peak to the centre of the
+	// probability within so many times 1 + z of it. A few templates make a bumpy
+	// posterior, whose highest point is a noisy estimate.
+	PeakWindow float64
+	// PoorFitChi2 is the chi2 for each degree of freedom up to which no fit is poor. The
+	// errors of real catalogues, and templates, are not good enough for the test of chance alone.
+	PoorFitChi2 float64
 	// With LimitSigmas above zero, a band whose value is LimitMarker is an upper
 	// limit. Its error is then the limiting magnitude or flux, at so many standard
 	// deviations. It counts as a flux of zero, and the galaxy is fitted in flux space.
@@ -70,7 +77,7 @@ type Refinements struct {
 }
 
 func (r Refinements) check() error {
-	const mostTemplateError = 10
+	const mostTemplateError, mostPeakWindow = 10, 0.5
 	switch {
 	case r.IGM != NoIGM && r.IGM.medium() == nil:
 		return fmt.Errorf("unknown model of intergalactic absorption %d", int(r.IGM))
@@ -82,6 +89,10 @@ func (r Refinements) check() error {
 		return fmt.Errorf("the error of uncalibrated bands must be 0 to %d magnitudes, not %g", mostTemplateError, r.UncalibratedError)
 	case r.NoisyError != 0 && !positive(r.NoisyError):
 		return fmt.Errorf("the error above which magnitudes are fitted as fluxes must be 0, or positive and finite, not %g", r.NoisyError)
+	case !(r.PeakWindow >= 0 && r.PeakWindow <= mostPeakWindow):
+		return fmt.Errorf("the window about the peak must be 0 to %g times 1 + z, not %g", mostPeakWindow, r.PeakWindow)
+	case r.PoorFitChi2 != 0 && !positive(r.PoorFitChi2):
+		return fmt.Errorf("the chi2 of a poor fit, for each degree of freedom, must be 0, or positive and finite, not %g", r.PoorFitChi2)
 	case r.IndependentBands != 0 && !(r.IndependentBands >= 1 && finite(r.IndependentBands)):
 		return fmt.Errorf("the number of independent bands must be 0, or at least 1, not %g", r.IndependentBands)
 	case !(r.Smooth.Magnitudes >= 0 && r.Smooth.Magnitudes <= mostTemplateError) || r.Smooth.Magnitudes > 0 && !positive(r.Smooth.Length):
@@ -126,6 +137,9 @@ func (c *Config) followsBestFit() bool {
 func (s *modelSet) behind(m IGM) *modelSet {
 	next := *s
 	next.library = s.library.Behind(m.medium())
+	if s.near != nil {
+		next.near = s.near.behind(m)
+	}
 	next.key = s.clearKey
 	if m != NoIGM {
 		next.key = keyOf(string(s.clearKey[:]), []float64{float64(m)})

@@ -42,10 +42,11 @@ func (f *Fitter) Summary(ctx context.Context, o *Observation) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	d := distribution{f.config.models.redshifts, f.posterior}
+	redshifts := f.config.models.redshifts
+	d := distribution{redshifts, f.posterior[:len(redshifts)]}
 	s := d.summarise()
-	if f.config.refinements.InterpolatePeak {
-		s.Peak = d.interpolatePeak(s.Peak)
+	if r := &f.config.refinements; r.InterpolatePeak {
+		s.Peak = d.centrePeak(d.interpolatePeak(s.Peak), r.PeakWindow)
 	}
 	s.Best = best
 	return s, nil
@@ -150,4 +151,32 @@ func (d distribution) interpolatePeak(z float64) float64 {
 		return z
 	}
 	return z + (left*after*after-right*before*before)/(2*(left*after+right*before))
+}
+
+// centrePeak takes a few steps of the mean shift (Fukunaga and Hostetler 1975), each to the mean
+// under the weight (1 - u²)², where u is the distance in units of window (1 + z). Their number
+// is fixed, so the result is continuous in the posterior. It leaves a peak that the grid
+// does not resolve within the window.
+func (d distribution) centrePeak(z, window float64) float64 {
+	const steps, leastPoints = 8, 3
+	if window == 0 {
+		return z
+	}
+	for range steps {
+		width := window * (1 + z)
+		from, _ := slices.BinarySearch(d.z, z-width)
+		to, _ := slices.BinarySearch(d.z, z+width)
+		var total, moment float64
+		for i := from; i < to; i++ {
+			u := (d.z[i] - z) / width
+			weight := d.p[i] * (1 - u*u) * (1 - u*u)
+			total += weight
+			moment += weight * d.z[i]
+		}
+		if to-from < leastPoints || total == 0 {
+			break
+		}
+		z = moment / total
+	}
+	return z
 }

@@ -79,6 +79,9 @@ func modelsFromFlags(c *cli.Context, table *photometry.Table) photometry.Models 
 	grid := engine.Grid{From: c.Float64("z-min"), To: c.Float64("z-max"), Step: c.Float64("z-step"), Log: c.Bool("z-log")}
 	if !c.IsSet("z-max") {
 		grid.To = table.UsualLastRedshift()
+		if c.Bool("recommended") {
+			grid.To = table.RecommendedLastRedshift()
+		}
 	}
 	return photometry.Models{Templates: c.String("templates"), Redshifts: grid, Prior: c.String("prior")}
 }

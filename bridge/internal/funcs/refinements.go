@@ -18,7 +18,8 @@ func refinementFunctions() []*Function {
 	return slices.Concat(
 		single(setting("SetupRecommended", nil, setupRecommended,
 			"Sets a prior, Inoue's intergalactic absorption, an error model and the interpolated peak. "+
-				"It replaces templates 511-1151 by a corrected selection, and keeps any others, or any with a grid of luminosities. With none set up, it takes that selection, to z = 6.")),
+				"It replaces templates 511-1151 by a corrected selection with young galaxies, and keeps any others, or any with a grid of luminosities. With none set up, it takes that selection, to z = 12; "+
+				"a galaxy with no filter past 1.1 microns is then fitted to z = 6.")),
 		single(setting("SetupGeneralPrior", nil, setupGeneralPrior,
 			"Sets a normalised prior on type and redshift, given the magnitude, for any templates. First set them up.")),
 		single(setting("SetupIGM", []Param{{"model", typeText}}, setupIGM,
@@ -40,6 +41,10 @@ func refinementFunctions() []*Function {
 			"Fits a galaxy in flux space, whatever fitInFluxSpace says, if any of its bands has an error above so many magnitudes. 0 turns this off.")),
 		single(setting("SetupInterpolatedPeak", []Param{{"interpolate", typeBit}}, setupInterpolatedPeak,
 			"Lets the Redshift of PhotoZSummary lie between the points of the grid.")),
+		single(setting("SetupPeakWindow", []Param{{"window", typeFloat}}, setupPeakWindow,
+			"Moves an interpolated peak to the centre of the probability within window x (1 + z) of it. 0 turns this off.")),
+		single(setting("SetupPoorFit", []Param{{"reducedChi2", typeFloat}}, setupPoorFit,
+			"Calls no fit poor whose chi2, for each degree of freedom, is at most this. 0 leaves the test of chance alone.")),
 		single(setting("SetupUpperLimits", []Param{{"marker", typeFloat}, {"sigmas", typeFloat}}, setupUpperLimits,
 			"Takes a band whose value is marker as not detected, with the limiting magnitude or flux, at so many sigmas, in place of its error. 0 sigmas turns this off.")),
 	)
@@ -135,6 +140,14 @@ func setupInterpolatedPeak(_ context.Context, _ *Worker, args []Arg) (change, er
 	return refine(func(r *engine.Refinements) { r.InterpolatePeak = args[0].Int != 0 }), nil
 }
 
+func setupPeakWindow(_ context.Context, _ *Worker, args []Arg) (change, error) {
+	return refine(func(r *engine.Refinements) { r.PeakWindow = args[0].Float }), nil
+}
+
+func setupPoorFit(_ context.Context, _ *Worker, args []Arg) (change, error) {
+	return refine(func(r *engine.Refinements) { r.PoorFitChi2 = args[0].Float }), nil
+}
+
 func setupUpperLimits(_ context.Context, _ *Worker, args []Arg) (change, error) {
 	return refine(func(r *engine.Refinements) {
 		r.LimitMarker = args[0].Float
@@ -160,6 +173,8 @@ func refinementCalls(c *configuration) (calls []string) {
 	add(afterModel || r.ErrorScale != 0, "SetupErrorScale", floatText(cmp.Or(r.ErrorScale, 1)))
 	add(afterModel || r.NoisyError != 0, "SetupNoisyError", floatText(r.NoisyError))
 	add(afterModel || r.InterpolatePeak, "SetupInterpolatedPeak", bitText(r.InterpolatePeak))
+	add(afterModel || r.PeakWindow != 0, "SetupPeakWindow", floatText(r.PeakWindow))
+	add(afterModel || r.PoorFitChi2 != 0, "SetupPoorFit", floatText(r.PoorFitChi2))
 	add(r.LimitSigmas != 0, "SetupUpperLimits", floatText(r.LimitMarker), floatText(r.LimitSigmas))
 	return calls
 }
@@ -173,6 +188,9 @@ func (c *configuration) hasTrainedTemplates() bool {
 // trainedCalls restore such templates.
 func trainedCalls(c *configuration) []string {
 	m, _ := c.Models()
+	if m.Horizon != 0 { // only the preset's own grid has one
+		return []string{callText("SetupRecommended")}
+	}
 	if preset.HasCorrectedTemplates(c.Config) {
 		standard := callText("SetupTemplateList_URL", tsql.QuoteString(preset.StandardSet), floatText(m.FluxMultiplier), gridText(m.Redshifts), "1")
 		return []string{standard, callText("SetupRecommended")}

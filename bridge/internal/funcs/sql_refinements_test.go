@@ -56,13 +56,13 @@ func TestRefinementsOnEveryBackEnd(t *testing.T) {
 func checkEachTakesEffectAndIsScripted(t *testing.T, server *servertest.Server) {
 	const standardSet, preset = "SetupTemplateList_URL('COSMOS', 1.0, 0.001, 1, 0.1, 0, 3)", "SetupRecommended()"
 	const deepSet, model = "SetupTemplateList_URL('440|460|500', 1.0, 0.001, 4, 0.05, 0, 1)", "LoadModel('invented')"
-	query := "SELECT Redshift, Mean, Chi2 FROM " + galaxy{values: floats(25, 23.5, 23, 23, 23), errors: floats(24.5, 0.2, 0.2, 0.2, 0.2)}.summary()
+	query := "SELECT Redshift, Mean, Chi2, PoorFit FROM " + galaxy{values: floats(25, 23.5, 23, 23, 23), errors: floats(24.5, 0.2, 0.2, 0.2, 0.2)}.summary()
 	for _, calls := range [][]string{
 		{deepSet, "SetupIGM('Madau')"}, {deepSet, "SetupIGM('madau')", "SetupIGM('inoue')"}, {deepSet, "SetupErrorScale(2)"},
 		{deepSet, "SetupTemplateError(" + floats(1000, 9000) + ", " + floats(0.3, 0.1) + ", 2)"}, {deepSet, "SetupInterpolatedPeak(1)"},
 		{deepSet, "SetupUpperLimits(25, 2)"}, {deepSet, "SetupGeneralPrior()"}, {deepSet, "SetupRecommended()"}, {deepSet, model},
 		{model, "RemoveCalibration()"}, {model, "SetupFlatPrior()"}, {model, "SetupGeneralPrior()"}, {model, "RemoveTemplateError()"}, {model, deepSet},
-		{deepSet, "SetupNoisyError(0.1)"}, {standardSet, preset, "SetupNoisyError(0)"},
+		{deepSet, "SetupInterpolatedPeak(1)", "SetupPeakWindow(0.2)"}, {deepSet, "SetupErrorScale(0.01)", "SetupPoorFit(1e9)"}, {deepSet, "SetupNoisyError(0.1)"}, {standardSet, preset, "SetupNoisyError(0)"},
 		{deepSet, "SetupSmoothError(0.2, 0.4)"}, {deepSet, "SetupWidening(3, 0.1)"}, {model, "SetupUncalibratedError(0.3)"}, {model, preset},
 		{standardSet, preset}, {standardSet, preset, "SetupSmoothError(0, 0)"}, {standardSet, preset, "SetupWidening(0, 0)"},
 		{standardSet, preset, "SetupFlatPrior()"}, {standardSet, preset, "SetupGeneralPrior()"}, {standardSet, preset, deepSet}, {standardSet, preset, model},
@@ -92,7 +92,11 @@ func TestPresetNeedsNoOtherCall(t *testing.T) {
 	alone := builtinUser(t, "SetupRecommended()")
 	alone.wantMessage("stand-ins")
 	spelt := builtinUser(t, "SetupTemplateList_URL('511-1151', 1.0, 0.001, 6.001, 0.01, 0, 11)", "SetupRecommended()", "SetupRecommended()")
-	wantClose(t, "posterior", alone.posterior(galaxy{}), spelt.posterior(galaxy{}), 0)
+	beyondHorizon := make([]float64, 600) // SDSS sees nothing from z = 6 to 12
+	wantClose(t, "posterior", alone.posterior(galaxy{}), append(spelt.posterior(galaxy{}), beyondHorizon...), 0)
+	scripted := builtinUser(t)
+	scripted.rows(alone.rows("SELECT PhotoZSQL.Admin.ConfigScript()")[0][0].(string))
+	wantClose(t, "after its script", scripted.posterior(galaxy{}), alone.posterior(galaxy{}), 0)
 	if row := alone.numbers("SELECT TemplateID, Status FROM " + galaxy{}.summary())[0]; !math.IsNaN(row[0]) || row[1] != 0 {
 		t.Errorf("a corrected template is not the library's, but TemplateID and Status are %g", row)
 	}

@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"encoding/json"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/photozsql/photozsql/engine"
@@ -57,24 +58,52 @@ func (p *Preset) replaces(m engine.Models) bool {
 	return m.LuminositySteps > 0 && (areCorrected(m.Templates) || slices.EqualFunc(m.Templates, p.standard, same))
 }
 
+// corrected numbers the names where one template has been corrected in several ways.
+func (p *Preset) corrected(c trained.Corrections) (templates []*engine.Template, err error) {
+	uses := map[int]int{}
+	for i, source := range c.Sources {
+		spectrum, err := c.Apply(i, p.standard[source].Template.Curve())
+		if err != nil {
+			return nil, err
+		}
+		name := p.standard[source].Name + correctedSuffix
+		uses[source]++
+		if uses[source] > 1 {
+			name += " " + strconv.Itoa(uses[source])
+		}
+		template, err := engine.NewTemplate(name, spectrum)
+		if err != nil {
+			return nil, err
+		}
+		templates = append(templates, template)
+	}
+	return templates, nil
+}
+
 // withCorrected keeps the grid of models. Training takes each template at its best scale, and so must a fit.
 func (p *Preset) withCorrected(cfg *engine.Config, models engine.Models) (*engine.Config, error) {
-	models.Templates = nil
-	models.LuminositySteps = 1
-	for i, source := range p.general.Sources {
-		spectrum, err := p.general.Apply(i, p.standard[source].Template.Curve())
-		if err != nil {
-			return nil, err
-		}
-		template, err := engine.NewTemplate(p.standard[source].Name+correctedSuffix, spectrum)
-		if err != nil {
-			return nil, err
-		}
-		models.Templates = append(models.Templates, template)
-	}
-	cfg, err := cfg.WithModels(models)
+	corrected, err := p.corrected(p.general.Corrections)
 	if err != nil {
 		return nil, err
 	}
-	return cfg.WithPrior(p.general.Prior.In(p.reference))
+	templates, prior, err := withYoung(corrected, p.general.Prior.In(p.reference))
+	if err != nil {
+		return nil, err
+	}
+	models.Templates = templates
+	models.LuminositySteps = 1
+	cfg, err = cfg.WithModels(models)
+	if err != nil {
+		return nil, err
+	}
+	return cfg.WithPrior(prior)
+}
+
+// Types classifies the templates that corrections make of the standard set.
+func (p *Preset) Types(c trained.Corrections) ([]int, error) {
+	templates, err := p.corrected(c)
+	if err != nil {
+		return nil, err
+	}
+	return typesOf(templates)
 }

@@ -20,7 +20,7 @@ func TestOnlyTheWholeStandardSetIsReplaced(t *testing.T) {
 		luminosities engine.Grid
 		want         int
 	}{
-		"standard": {templates: "COSMOS", want: 100}, "less one": {templates: "512-1151", want: 640}, "one other": {templates: "440,512-1151", want: 641},
+		"standard": {templates: "COSMOS", want: 158}, "less one": {templates: "512-1151", want: 640}, "one other": {templates: "440,512-1151", want: 641},
 		"fixed luminosities": {"COSMOS", engine.Grid{From: 1, To: 2, Step: 1}, 641},
 	} {
 		models := engine.Models{Templates: librarytest.Templates(t, lib, c.templates), FluxMultiplier: 2, Redshifts: grid, Luminosities: c.luminosities}
@@ -38,7 +38,7 @@ func TestOnlyTheWholeStandardSetIsReplaced(t *testing.T) {
 			t.Fatalf("%s: %v", name, err)
 		}
 		got, _ := cfg.Models()
-		if replaced := c.want == 100; len(got.Templates) != c.want || preset.HasCorrectedTemplates(cfg) != replaced || preset.HasGeneralPrior(cfg) == replaced {
+		if replaced := c.want == 158; len(got.Templates) != c.want || preset.HasCorrectedTemplates(cfg) != replaced || preset.HasGeneralPrior(cfg) == replaced {
 			t.Errorf("%s: %d templates, the first of them %s", name, len(got.Templates), got.Templates[0].Name())
 		}
 		if r := cfg.Refinements(); got.Redshifts != grid || got.FluxMultiplier != 2 || r.LimitSigmas != 3 || r.ErrorScale == 7 {

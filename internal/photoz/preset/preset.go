@@ -8,6 +8,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/photoz/trained"
+	"github.com/photozsql/photozsql/internal/physics"
 )
 
 // A Preset is the recommended settings, for the curves of one library.
@@ -42,13 +43,18 @@ func Load(ctx context.Context, lib *library.Library) (*Preset, error) {
 func (p *Preset) Apply(cfg *engine.Config) (_ *engine.Config, err error) {
 	models, ok := cfg.Models()
 	if !ok {
-		models = engine.Models{FluxMultiplier: 1, Redshifts: engine.Grid{From: 0.001, To: 6.001, Step: 0.01}}
+		models = engine.Models{FluxMultiplier: 1, Redshifts: engine.Grid{From: 0.001, To: LastRedshift, Step: 0.01}, Horizon: horizon}
 	}
 	limits := cfg.Refinements()
-	r := engine.Refinements{IGM: engine.Inoue2014, InterpolatePeak: true, NoisyError: NoisyError, LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas}
+	r := engine.Refinements{
+		IGM: engine.Inoue2014, InterpolatePeak: true, PeakWindow: peakWindow, NoisyError: NoisyError, PoorFitChi2: PoorFitChi2,
+		LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas,
+	}
 	if !ok || p.replaces(models) {
-		r = WithWidening(WithSmoothError(r, usualSmoothError))
+		r = WithSmoothError(r, usualSmoothError)
 		r.TemplateError = templateError(correctedErrorShare)
+		r.Widening = engine.Widening{Freedom: correctedFreedom, Power: correctedPower}
+		r.ErrorScale = correctedErrorScale
 		cfg, err = p.withCorrected(cfg, models)
 	} else {
 		// With no fewer templates to make up for it, a smooth error costs too much time.
@@ -62,6 +68,18 @@ func (p *Preset) Apply(cfg *engine.Config) (_ *engine.Config, err error) {
 	return cfg.WithRefinements(r)
 }
 
+// The preset's grid ends at LastRedshift if some filter sees past the horizon.
+const (
+	LastRedshift = 12.001
+	horizon      = 6.001
+)
+
+// SeesFar says that a filter is red enough for the whole of the preset's grid.
+func SeesFar(f *engine.Filter) bool { return physics.SeesPast(f.Pivot(), horizon) }
+
+// PoorFitChi2 is reached when the residuals are three times their errors.
+const PoorFitChi2 = 9
+
 // NoisyError is the error, in magnitudes, above which a band moves its galaxy into flux space.
 const NoisyError = 0.2
 
@@ -70,6 +88,11 @@ const (
 	// correctedErrorShare is what corrections leave of the template error.
 	correctedErrorShare   = 0.5
 	uncorrectedErrorScale = 1.2
+	// Surveys misjudge their errors either way, so a galaxy's own chi2 has more say than in a trained model.
+	correctedFreedom    = 2
+	correctedPower      = 0.1
+	correctedErrorScale = 1.15
+	peakWindow          = 0.06 // that of the odds
 )
 
 // WithSmoothError sets one of some magnitudes, with the usual length. It takes over

@@ -34,6 +34,17 @@ func TypeOf(t *engine.Template) (int, error) {
 	return kind, nil
 }
 
+func typesOf(templates []*engine.Template) (kinds []int, err error) {
+	kinds = make([]int, len(templates))
+	for i, t := range templates {
+		kinds[i], err = TypeOf(t)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return kinds, nil
+}
+
 // priorByType is written by `go run ./internal/tools/accuracy -refit-preset`.
 //
 //go:embed prior.json
@@ -45,14 +56,13 @@ func GeneralPrior(templates []*engine.Template, reference *engine.Filter) (p eng
 	if err := json.Unmarshal(priorByType, &stored); err != nil {
 		return p, err
 	}
-	kinds := make([]int, len(templates))
+	kinds, err := typesOf(templates)
+	if err != nil {
+		return p, err
+	}
 	var counts [Types]float64
-	for i, t := range templates {
-		kinds[i], err = TypeOf(t)
-		if err != nil {
-			return p, err
-		}
-		counts[kinds[i]]++
+	for _, kind := range kinds {
+		counts[kind]++
 	}
 	byType := stored.In(reference)
 	p = engine.PopulationPrior{Reference: reference, Magnitudes: byType.Magnitudes}

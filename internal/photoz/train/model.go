@@ -41,6 +41,7 @@ func (x *mixture) model(redshifts engine.Grid, errorScale float64) (*trained.Mod
 		Smooth:            trained.Smooth{Magnitudes: rounded(physics.MagPerFlux * x.noise.smoothError), Length: trained.SmoothLength},
 		Widening:          trained.UsualWidening(),
 		NoisyError:        preset.NoisyError,
+		PoorFitChi2:       preset.PoorFitChi2,
 	}
 	for i := range x.grid.points {
 		m.Wavelengths = append(m.Wavelengths, x.grid.wavelength(float64(i)))
@@ -97,6 +98,8 @@ func modelOf(recommended *engine.Config) (*trained.Model, error) {
 		Smooth:           trained.Smooth(r.Smooth),
 		Widening:         trained.Widening(r.Widening),
 		NoisyError:       r.NoisyError,
+		PoorFitChi2:      r.PoorFitChi2,
+		PeakWindow:       r.PeakWindow,
 		IndependentBands: r.IndependentBands,
 		Prior:            trained.NewPrior(prior.Magnitudes, prior.Populations),
 	}

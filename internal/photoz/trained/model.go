@@ -40,6 +40,8 @@ type Model struct {
 
 	// From version 3.
 	NoisyError       float64            `json:"noisyError,omitempty"`
+	PoorFitChi2      float64            `json:"poorFitChi2,omitempty"`
+	PeakWindow       float64            `json:"peakWindow,omitempty"`
 	IndependentBands float64            `json:"independentBands,omitempty"`
 	WithoutSpectra   bool               `json:"withoutSpectra,omitempty"` // no redshift of the Galaxies was known
 	Local            []local.Correction `json:"local,omitempty"`
@@ -146,6 +148,8 @@ func (m *Model) Apply(cfg *engine.Config, name string, reference *engine.Filter,
 	r.ErrorScale = m.ErrorScale
 	r.InterpolatePeak = true
 	r.NoisyError = m.NoisyError
+	r.PoorFitChi2 = m.PoorFitChi2
+	r.PeakWindow = m.PeakWindow
 	r.IndependentBands = m.IndependentBands
 	r.UncalibratedError = m.UncalibratedError
 	r.Smooth = engine.SmoothError(m.Smooth)

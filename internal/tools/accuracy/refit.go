@@ -5,10 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"log"
 	"math"
 	"path/filepath"
-	"slices"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
@@ -40,24 +38,6 @@ func refit[T any](ctx context.Context, path string, fit func(context.Context) (T
 		return err
 	}
 	return atomicfile.Write(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(numbers) })
-}
-
-// fitGeneral trains on three surveys at once, with the defaults of `photozsql train`.
-func (b bench) fitGeneral(ctx context.Context) (preset.General, error) {
-	bright, errBright := b.sdssTraining(ctx)
-	red, errRed := b.kcorrect(ctx)
-	faint, errFaint := b.deep2(ctx)
-	if err := errors.Join(errBright, errRed, errFaint); err != nil {
-		return preset.General{}, err
-	}
-	_, third := split(red.galaxies, 0, 3) // or its luminous red galaxies would outnumber all others
-	// Only that survey has fluxes, so its unit can serve for all.
-	r, err := train.Train(ctx, red.config, slices.Concat(bright.galaxies, third, faint.galaxies), train.Defaults(b.reference))
-	if err != nil {
-		return preset.General{}, err
-	}
-	log.Print(r.Describe())
-	return preset.General{Corrections: r.Corrections, Prior: r.Model.Prior}, nil
 }
 
 func (b bench) fitPrior(ctx context.Context) (trained.Prior, error) {
