@@ -1,10 +1,13 @@
 package main
 
 import (
+	"errors"
+
 	"github.com/urfave/cli/v2"
 
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/photoz/score"
+	"github.com/photozsql/photozsql/internal/survey/figure"
 	"github.com/photozsql/photozsql/internal/survey/specz"
 )
 
@@ -16,19 +19,32 @@ func scoreCommand() *cli.Command {
 		Usage:     "compare estimated redshifts with known ones",
 		ArgsUsage: "RESULTS",
 		Description: "RESULTS is what `photozsql fit` wrote, or any table with both redshifts.\n\n" +
-			"   photozsql score redshifts.csv\n" +
+			"   photozsql score redshifts.csv --plot pit.png\n" +
 			"   photozsql score survey.fits --spec zspec --phot z_eazy --format json",
-		Flags: append(sampleFlags(), &cli.StringFlag{Name: "format", Value: "table", Usage: "table or json"}),
-		Action: func(c *cli.Context) error {
-			return withSample(c, func(sample score.Sample) error {
-				measures, err := sample.Measure()
-				if err != nil {
-					return err
-				}
-				return measures.Write(c.App.Writer, c.String("format"))
-			})
-		},
+		Flags:  append(sampleFlags(), binsFlag(), plotFlag("the PIT"), &cli.StringFlag{Name: "format", Value: "table", Usage: "table or json"}),
+		Action: runScore,
 	}
+}
+
+func runScore(c *cli.Context) error {
+	binning, err := score.ParseBinning(c.String("bins"))
+	if err != nil {
+		return err
+	}
+	return withSample(c, func(sample score.Sample) error {
+		report, err := sample.Report(binning)
+		if err != nil {
+			return err
+		}
+		err = report.Write(c.App.Writer, c.String("format"))
+		if err != nil || !c.IsSet("plot") {
+			return err
+		}
+		if report.PIT == nil {
+			return errors.New("--plot needs the column pit, which fit writes for a catalogue with known redshifts")
+		}
+		return figure.PIT(*report.PIT).Save(c.String("plot"))
+	})
 }
 
 // sampleFlags are the flags that withSample reads.

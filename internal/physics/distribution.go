@@ -23,3 +23,18 @@ func Quantiles(quantiles, levels, z, p []float64) {
 		quantiles[k] = lo + (hi-lo)*(level-below)/p[i]
 	}
 }
+
+// Below returns the share of the probabilities p of the grid z that lies below a redshift. It is the inverse of Quantiles.
+func Below(redshift float64, z, p []float64) (share float64) {
+	for i := range z {
+		lo, hi := Cell(z, i)
+		if redshift < hi {
+			if redshift > lo {
+				share += p[i] * (redshift - lo) / (hi - lo)
+			}
+			break
+		}
+		share += p[i]
+	}
+	return min(share, 1)
+}

@@ -2,13 +2,9 @@
 package score
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
-	"text/tabwriter"
 
 	"gonum.org/v1/gonum/stat"
 )
@@ -22,6 +18,7 @@ type Sample struct {
 	Failed, Unknown int
 
 	within68, within95 coverage
+	means, pit         []float64
 }
 
 type coverage struct{ inside, of int }
@@ -86,29 +83,4 @@ func (s Sample) Measure() (Measures, error) {
 func median(x []float64) float64 {
 	slices.Sort(x)
 	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
-}
-
-// Write prints the measures as "table" or "json".
-func (m Measures) Write(w io.Writer, format string) error {
-	if format == "json" {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(m)
-	} else if format != "table" {
-		return errors.New("the format is table or json")
-	}
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	line := func(name, format string, scale float64, value *float64, meaning string) {
-		if value != nil {
-			fmt.Fprintf(table, "%s\t"+format+"\t%s\n", name, scale**value, meaning)
-		}
-	}
-	fmt.Fprintf(table, "galaxies\t%d\tleft out: %d without a fit, %d without a known redshift\n", m.Galaxies, m.Failed, m.Unknown)
-	line("bias", "%+.4f", 1, m.Bias, "mean of dz = (z_spec - z_phot) / (1 + z_spec), without outliers")
-	line("scatter", "%.4f", 1, m.Scatter, "standard deviation of dz, without outliers")
-	line("outliers", "%.2f%%", 100, &m.Outliers, fmt.Sprint("|dz| > ", OutlierLimit))
-	line("sigma_NMAD", "%.4f", 1, &m.SigmaNMAD, "1.4826 median |dz - median dz|")
-	line("coverage 68", "%.1f%%", 100, m.Coverage68, "z_spec within the 68% interval")
-	line("coverage 95", "%.1f%%", 100, m.Coverage95, "z_spec within the 95% interval")
-	return table.Flush()
 }

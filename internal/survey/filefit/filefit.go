@@ -52,6 +52,7 @@ type Job struct {
 	keywords       []catalog.Keyword // the provenance, if ForParts has settled it
 	distribution   distribution
 	classification classification
+	transform      transform
 }
 
 // A galaxy is one row on its way through the job.
@@ -65,6 +66,7 @@ type galaxy struct {
 	magnitudes []catalog.Value
 	posterior  []float64
 	vector     []float64 // of the job's distribution
+	pit        catalog.Value
 	failure    *engine.Failure
 	warnings   []engine.Warning
 	tooBright  bool
@@ -136,6 +138,7 @@ func (j Job) Run(ctx context.Context, w io.Writer, name string) (*Report, error)
 	}
 	needed := slices.Concat(j.Table.BoundColumns(), copied, []int{j.classification.pointLike.Column})
 	j.Table.Need(slices.DeleteFunc(needed, func(column int) bool { return column < 0 }))
+	j.transform = j.newTransform(copied)
 	out, err := newOutput(j, copied, w, name)
 	if err != nil {
 		return nil, err
@@ -223,6 +226,7 @@ func (j Job) fit(ctx context.Context, f *engine.Fitter, g *galaxy) (err error) {
 		g.summary, posterior, err = f.SummaryAndPosterior(ctx, &g.observation)
 		if err == nil {
 			g.vector = j.distribution.describe(g.vector, posterior)
+			g.pit = j.transform.of(g, posterior)
 		}
 	}
 	g.warnings = append(g.warnings[:0], f.Warnings()...)

@@ -82,7 +82,7 @@ func newOutput(j Job, copied []int, w io.Writer, name string) (out *output, err 
 		results = append(results, j.magnitudeColumns()...)
 	}
 	out = &output{job: j, redshifts: j.Setup.Config.Redshifts(), results: len(results)}
-	columns := slices.Concat(results, statusColumns, j.distribution.columns(), j.classColumns())
+	columns := slices.Concat(results, statusColumns, j.transform.columns(), j.distribution.columns(), j.classColumns())
 	for i, column := range copied {
 		c := catalog.Column{Name: "row", Type: catalog.Int}
 		if column >= 0 {
@@ -109,6 +109,7 @@ func (o *output) write(g *galaxy) error {
 	if g.failure != nil {
 		o.row = append(o.row, slices.Repeat([]catalog.Value{null}, o.results)...)
 		o.row = append(o.row, catalog.Value{Int: int64(g.failure.Code)}, catalog.Value{Text: g.failure.Cause})
+		o.row = o.job.transform.appendValue(o.row, g)
 		return o.Write(o.job.appendClass(o.job.distribution.appendValues(o.row, g), g))
 	}
 	if !o.job.Posteriors {
@@ -116,6 +117,7 @@ func (o *output) write(g *galaxy) error {
 			o.row = append(o.row, c.value(&g.summary, o.job.Setup.Templates))
 		}
 		o.row = append(append(o.row, g.magnitudes...), fitted, null)
+		o.row = o.job.transform.appendValue(o.row, g)
 		o.row = o.job.appendClass(o.job.distribution.appendValues(o.row, g), g)
 		return o.Write(o.row)
 	}

@@ -31,6 +31,16 @@ func ReadSample(file *catalog.Reader, c Columns) (score.Sample, error) {
 	for i, name := range []string{"Low68", "High68", "Low95", "High95"} {
 		ends[i] = first(file, "z_"+name, "z"+name, name)
 	}
+	// The mean belongs to the usual estimate, and the PIT also to the usual known redshift.
+	mean := -1
+	pit := -1
+	usualSpec, usualPhot, _ := Columns{}.find(file)
+	if phot == usualPhot || c.Phot == "" {
+		mean = first(file, "z_mean", "Mean")
+	}
+	if spec == usualSpec || c.Spec == "" {
+		pit = first(file, "pit")
+	}
 	var s score.Sample
 	for {
 		row, err := file.Next()
@@ -51,7 +61,8 @@ func ReadSample(file *catalog.Reader, c Columns) (score.Sample, error) {
 		case !isEstimate(at(phot)):
 			s.Failed++
 		default:
-			s.Add(z, &engine.Summary{Peak: at(phot), Low68: at(ends[0]), High68: at(ends[1]), Low95: at(ends[2]), High95: at(ends[3])})
+			s.AddPIT(at(pit))
+			s.Add(z, &engine.Summary{Peak: at(phot), Mean: at(mean), Low68: at(ends[0]), High68: at(ends[1]), Low95: at(ends[2]), High95: at(ends[3])})
 		}
 	}
 }
