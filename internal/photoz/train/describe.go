@@ -8,6 +8,9 @@ import (
 
 // Describe says what was learnt, and how well it did on galaxies that it had not seen.
 func (r Result) Describe() string {
+	if r.Model.WithoutSpectra {
+		return fmt.Sprintf("fitted the preset's prior, zero points and errors to %d galaxies of unknown redshift, which moves their redshifts by a median of %+.4f (1 + z)", r.Model.Galaxies, r.Shift)
+	}
 	var text strings.Builder
 	if r.FellBack {
 		fmt.Fprintf(&text, "kept the preset's %d templates, which did better than those trained on %d galaxies", len(r.Model.Spectra), r.Model.Galaxies)

@@ -27,9 +27,11 @@ func (x *mixture) calibration() (filters []engine.FilterCalibration) {
 	return slices.DeleteFunc(filters, func(fc engine.FilterCalibration) bool { return fc.Galaxies == 0 })
 }
 
+var errImplausible = errors.New("no galaxy has a plausible magnitude; check the unit")
+
 func (x *mixture) model(redshifts engine.Grid, errorScale float64) (*trained.Model, error) {
 	if x.prior == nil {
-		return nil, errors.New("no galaxy has a plausible magnitude; check the unit")
+		return nil, errImplausible
 	}
 	m := &trained.Model{
 		Galaxies:          len(x.members),

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/physics"
 )
 
@@ -27,6 +28,17 @@ type noise struct {
 
 func newNoise(filters int, groups []group) noise {
 	return noise{slices.Repeat([]float64{1}, filters), slices.Repeat([]float64{firstTemplateError}, errorKnots), firstSmoothError, slices.Clone(groups)}
+}
+
+// noiseOf is that of a fit's error model.
+func noiseOf(r engine.Refinements, filters int) noise {
+	n := noise{slices.Repeat([]float64{r.ErrorScale}, filters), make([]float64, errorKnots), r.Smooth.Magnitudes / physics.MagPerFlux}
+	first, last := r.TemplateError.Range()
+	for j := range n.templateError {
+		wavelength := errorsFrom * math.Pow(errorsRatio, float64(j))
+		n.templateError[j] = r.TemplateError.At(min(max(wavelength, first), last)) / physics.MagPerFlux
+	}
+	return n
 }
 
 func errorKnotOf(wavelength float64) float64 {
@@ -76,11 +88,15 @@ func (e *noiseEvidence) add(c *cell, templatePart, found, expected float64) {
 	e.knots[below+1].add(templatePart*part, found, expected)
 }
 
+func (n *noise) updateScales(e *noiseEvidence, least float64) {
+	for f, r := range e.filters {
+		n.scales[f] = min(max(n.scales[f]*r.factor(1/n.scales[f]), least), mostFilterScale)
+	}
+}
+
 func (n *noise) update(e *noiseEvidence) {
 	const leastError, mostError = 0.002, 0.5
-	for f, r := range e.filters {
-		n.scales[f] = min(max(n.scales[f]*r.factor(1/n.scales[f]), leastFilterScale), mostFilterScale)
-	}
+	n.updateScales(e, leastFilterScale)
 	for j, r := range e.knots {
 		n.templateError[j] = min(max(n.templateError[j]*r.factor(firstTemplateError/n.templateError[j]), leastError), mostError)
 	}

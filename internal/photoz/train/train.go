@@ -84,6 +84,8 @@ type Result struct {
 	ByTemplates, ByPreset []Estimate
 	// FellBack says that Model has the preset's templates and prior.
 	FellBack bool
+	// Shift, after WithoutSpectra, is the median change of the preset's redshifts, over 1 + z.
+	Shift float64
 	// Doubts count the galaxies that were left out, by cause, and name what else calls for
 	// care. They come also with an error.
 	Doubts []string
