@@ -52,7 +52,13 @@ func TestNzAndScoreAgreeOnBinsOfATrainedModel(t *testing.T) {
 		}
 	}
 
-	_, messages := mustRun(t, "nz", in("all.csv"), "--templates", "440,460,480")
+	blind := []string{"train", in("all.csv"), "--without-spectra", "--templates", "440,460,480", "--rounds", "2", "-o", in("blind.json")}
+	_, messages := mustRun(t, blind...)
+	mustContain(t, messages, "280 galaxies of unknown redshift")
+	mustFail(t, "cannot be combined with --spec", append(blind, "--spec", "z_spec")...)
+	_, messages = mustRun(t, "nz", in("all.csv"), "--model", in("blind.json"))
+	mustContain(t, messages, "no known redshift vouches")
+	_, messages = mustRun(t, "nz", in("all.csv"), "--templates", "440,460,480")
 	mustContain(t, messages, "no known redshift vouches")
 	mustFail(t, "no galaxy is in any bin; 280 lie outside", append([]string{"nz", "--bins", "8,9"}, model...)...)
 	mustFail(t, "ascending redshifts", "nz", in("all.csv"), "--bins", "1,0.5")

@@ -29,6 +29,7 @@ func trainCommand() *cli.Command {
 		ArgsUsage: "CATALOGUE",
 		Description: "It reads CATALOGUE as fit does, and starts from --templates. The model keeps the redshift grid.\n\n" +
 			"   photozsql train train.csv --save dr12     (for PhotoZSQL.Config.LoadModel('dr12'))\n" +
+			"   photozsql train new-survey.fits --without-spectra --save new\n" +
 			"   photozsql fit all.csv --model dr12",
 		Flags: slices.Concat(photometryFlags(), knownRedshiftFlags(), upperLimitFlags(), []cli.Flag{
 			igmFlag(trained.IGMName(usual.IGM)), filterGroupFlag(), classesFlag(), pointLikeFlag(),
@@ -37,6 +38,7 @@ func trainCommand() *cli.Command {
 				Usage: "the `SHARE` by which a template may bend over 4% in wavelength; 0 leaves the templates alone"},
 			&cli.Float64Flag{Name: "balance", Category: category, Value: usual.Balance, Usage: "from 0, where galaxies weigh the same, to 1, where redshift bins do"},
 			&cli.BoolFlag{Name: "no-zero-points", Category: category, Usage: "trust the catalogue's zero points"},
+			&cli.BoolFlag{Name: "without-spectra", Category: category, Usage: "use no known redshift: fit only the preset's prior, zero points and errors to the catalogue"},
 			&cli.BoolFlag{Name: "no-local", Category: category, Usage: "learn nothing beyond the templates, which makes fits faster"},
 			&cli.IntFlag{Name: "rounds", Category: category, Value: usual.Rounds, Usage: "improve the model `N` times"},
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write the model to `FILE`"},
@@ -79,10 +81,6 @@ func runTrain(c *cli.Context) error {
 }
 
 func trainOn(c *cli.Context, lib *library.Library, table *photometry.Table, cfg *engine.Config) (r train.Result, err error) {
-	source, err := specz.TableSource(table, c.String("spec"))
-	if err != nil {
-		return r, err
-	}
 	reference, err := lib.Filter(c.Context, library.ByID(trained.ReferenceFilter))
 	if err != nil {
 		return r, err
@@ -105,6 +103,13 @@ func trainOn(c *cli.Context, lib *library.Library, table *photometry.Table, cfg 
 	if err != nil {
 		return r, err
 	}
+	if c.Bool("without-spectra") {
+		return trainWithoutSpectra(c, table, o)
+	}
+	source, err := specz.TableSource(table, c.String("spec"))
+	if err != nil {
+		return r, fmt.Errorf("%w; with no known redshifts, give --without-spectra", err)
+	}
 	if err := checkClassFlags(c, table); err != nil {
 		return r, err
 	}
@@ -119,4 +124,17 @@ func trainOn(c *cli.Context, lib *library.Library, table *photometry.Table, cfg 
 		warn(c, fmt.Sprintf("%d of the rows were left out: the known redshift is missing or not above %g", unknown, c.Float64("min-spec")))
 	}
 	return train.Train(c.Context, cfg, galaxies, o)
+}
+
+func trainWithoutSpectra(c *cli.Context, table *photometry.Table, o train.Options) (train.Result, error) {
+	for _, flag := range []string{"spec", "min-spec", "classes", "point-like", filterGroupFlag().Names()[0], "igm", "keep-templates", "flexibility", "balance"} {
+		if c.IsSet(flag) {
+			return train.Result{}, fmt.Errorf("--without-spectra cannot be combined with --%s", flag)
+		}
+	}
+	galaxies, err := specz.ReadUnknown(c.Context, table)
+	if err != nil {
+		return train.Result{}, err
+	}
+	return train.WithoutSpectra(c.Context, galaxies, o)
 }

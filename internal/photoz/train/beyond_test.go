@@ -147,3 +147,31 @@ func TestTrainingWarnsOfAnErrorScaleAtItsBound(t *testing.T) {
 		}
 	}
 }
+
+func TestLearningWithoutSpectraFindsZeroPointsAndDoesNotDrift(t *testing.T) {
+	w := newWorld(t, 0)
+	offsets := []float64{0.08, -0.08, 0.05, 0, -0.05}
+	o := train.Defaults(w.reference)
+	o.Preset = w.truePreset()
+	unseen := w.draw(1000, w.filters, offsets...)
+	galaxies := w.draw(600, w.filters, offsets...)
+	for i := range galaxies {
+		galaxies[i].Redshift = 5 // which must not be looked at
+	}
+	before := w.score(t, o.Preset, unseen)
+	for _, o.Rounds = range []int{15, 60} {
+		r := must(train.WithoutSpectra(t.Context(), galaxies, o))
+		after := w.score(t, w.stored(r), unseen)
+		if after.SigmaNMAD > 0.7*before.SigmaNMAD || math.Abs(*after.Bias) > 0.005 {
+			t.Errorf("%d rounds: sigma_NMAD %g, then %g with a bias of %g", o.Rounds, before.SigmaNMAD, after.SigmaNMAD, *after.Bias)
+		}
+		for i, fc := range r.Filters {
+			if math.Abs(fc.ZeroPoint-offsets[i]) > 0.02 {
+				t.Errorf("%d rounds: band %d has the zero point %g, not %g", o.Rounds, i, fc.ZeroPoint, offsets[i])
+			}
+		}
+	}
+	if _, err := train.WithoutSpectra(t.Context(), galaxies[:100], o); err == nil || galaxies[0].Redshift != 5 {
+		t.Errorf("100 galaxies give the error %v, and the first has the redshift %g", err, galaxies[0].Redshift)
+	}
+}

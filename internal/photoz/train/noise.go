@@ -30,15 +30,17 @@ func newNoise(filters int, groups []group) noise {
 	return noise{slices.Repeat([]float64{1}, filters), slices.Repeat([]float64{firstTemplateError}, errorKnots), firstSmoothError, slices.Clone(groups)}
 }
 
-// noiseOf is that of a fit's error model.
-func noiseOf(r engine.Refinements, filters int) noise {
-	n := noise{slices.Repeat([]float64{r.ErrorScale}, filters), make([]float64, errorKnots), r.Smooth.Magnitudes / physics.MagPerFlux}
+// adopt takes the error model of a fit.
+func (n *noise) adopt(r engine.Refinements) {
+	for f := range n.scales {
+		n.scales[f] = r.ErrorScale
+	}
+	n.smoothError = r.Smooth.Magnitudes / physics.MagPerFlux
 	first, last := r.TemplateError.Range()
 	for j := range n.templateError {
 		wavelength := errorsFrom * math.Pow(errorsRatio, float64(j))
 		n.templateError[j] = r.TemplateError.At(min(max(wavelength, first), last)) / physics.MagPerFlux
 	}
-	return n
 }
 
 func errorKnotOf(wavelength float64) float64 {

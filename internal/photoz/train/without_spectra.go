@@ -174,7 +174,7 @@ func (t *selfTeacher) mixtureOf(ctx context.Context, s *sample) (*mixture, error
 		return nil, err
 	}
 	x.prior = t.prior
-	x.noise = noiseOf(t.start.Refinements(), len(s.filters))
+	x.noise.adopt(t.start.Refinements())
 	for _, fc := range t.filters {
 		if i := slices.IndexFunc(s.filters, func(f *engine.Filter) bool { return f.Key() == fc.Filter.Key() }); i >= 0 {
 			x.logGains[i] = -fc.ZeroPoint / physics.MagPerFlux
