@@ -23,6 +23,7 @@ type section struct {
 // sections are in the order of the page.
 var sections = []section{
 	{"samples", bench.samplesSection},
+	{"learning", bench.learningSection},
 	{"classes", bench.classesSection},
 	{"apertures", bench.groupsSection},
 }
