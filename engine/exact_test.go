@@ -134,6 +134,14 @@ func TestSearchIsExactOnTheSimulatedCatalogue(t *testing.T) {
 	}
 }
 
+// hardCases is how many to draw for each Config. Under emulation the tests run with -short.
+func hardCases() int {
+	if testing.Short() {
+		return 30
+	}
+	return 80 * *thoroughness
+}
+
 // hardCase draws a galaxy from the templates, and then makes it awkward.
 func hardCase(r *rand.Rand, lib builtin) *engine.Observation {
 	o := &engine.Observation{Input: engine.Fluxes, Fit: engine.Space(r.IntN(2)), Softening: 0.02 * float64(r.IntN(2))}
@@ -191,7 +199,7 @@ func TestSearchIsExactOnHardCases(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r, c := rand.New(rand.NewPCG(uint64(len(name)), 7)), newComparison(t, cfg)
-			for range 80 * *thoroughness {
+			for range hardCases() {
 				o := hardCase(r, lib)
 				c.bestFit(o)
 				c.posterior(o)

@@ -104,7 +104,7 @@ func TestRefinedSearchIsExact(t *testing.T) {
 			t.Parallel()
 			r := rand.New(rand.NewPCG(uint64(len(name)), 9))
 			check := newComparison(t, must(must(everyWeighting(lib)[c.weighting].WithRefinements(c.Refinements)).WithPrior(randomPopulations(r, lib))))
-			for range 80 * *thoroughness {
+			for range hardCases() {
 				o := hardCase(r, lib)
 				if r.IntN(4) == 0 && c.LimitSigmas > 0 {
 					o.Values[0] = 99
