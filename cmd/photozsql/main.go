@@ -44,6 +44,7 @@ func newApp() *cli.App {
 }
 
 func main() {
+	postponeFirstCollection()
 	// The first signal asks the command to finish. A second one ends the process.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)

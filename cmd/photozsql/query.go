@@ -49,6 +49,7 @@ func runQuery(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	defer spaceCollections()()
 	return runScripts(c, printer, scripts...)
 }
 

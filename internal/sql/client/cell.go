@@ -79,6 +79,11 @@ func appendValue(text []byte, value any, typeName string) (longer []byte, isNumb
 }
 
 func appendFloat(text []byte, v float64, bits int) (longer []byte, isNumber bool) {
+	if bits == 64 {
+		if longer, ok := appendShortDecimal(text, v); ok {
+			return longer, true
+		}
+	}
 	format := byte('f')
 	if size := math.Abs(v); size != 0 && (size < 1e-5 || size >= 1e16) {
 		format = 'e'
