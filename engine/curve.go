@@ -2,12 +2,8 @@ package engine
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 )
 
@@ -157,30 +153,6 @@ func extremes(values []float64) (least, greatest float64) {
 		}
 	}
 	return least, greatest
-}
-
-// A Key identifies content: curves with the same points have the same key,
-// whatever their names.
-type Key [sha256.Size]byte
-
-// String returns the first twelve hexadecimal digits.
-func (k Key) String() string { return hex.EncodeToString(k[:6]) }
-
-func keyOf(kind string, lists ...[]float64) Key {
-	const numbersAtOnce = 64
-	hash := sha256.New()
-	hash.Write([]byte(kind))
-	var buf [8 * numbersAtOnce]byte
-	for _, list := range lists {
-		hash.Write(binary.LittleEndian.AppendUint64(buf[:0], uint64(len(list))))
-		for numbers := range slices.Chunk(list, numbersAtOnce) {
-			for i, v := range numbers {
-				binary.LittleEndian.PutUint64(buf[8*i:], math.Float64bits(v))
-			}
-			hash.Write(buf[:8*len(numbers)])
-		}
-	}
-	return Key(hash.Sum(buf[:0]))
 }
 
 func finite(x float64) bool { return x-x == 0 }

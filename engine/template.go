@@ -22,7 +22,7 @@ func NewTemplate(name string, c Curve) (*Template, error) {
 	if err != nil {
 		return nil, fmt.Errorf("template %s: %w", name, err)
 	}
-	return &Template{name, c, keyOf("template", c.wavelength, c.value)}, nil
+	return &Template{name, c, templateKey(c)}, nil
 }
 
 // Name returns the name given to NewTemplate.

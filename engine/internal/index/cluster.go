@@ -2,6 +2,7 @@ package index
 
 import (
 	"context"
+	"math/bits"
 
 	"github.com/photozsql/photozsql/engine/internal/parallel"
 )
@@ -82,8 +83,7 @@ func partition(points []point, cut, axis int) {
 		b := points[(lo+hi)/2].colour[axis]
 		c := points[hi].colour[axis]
 		pivot := max(min(a, b), min(max(a, b), c))
-		i := lo
-		j := hi
+		i, j := swapInBlocks(points, lo, hi, axis, pivot)
 		for i <= j {
 			for points[i].colour[axis] < pivot {
 				i++
@@ -106,4 +106,45 @@ func partition(points []point, cut, axis int) {
 			return
 		}
 	}
+}
+
+// swapInBlocks makes the first swaps of partition's loop, and returns where that is to
+// go on. It lists misplaced points a block at a time, with no branch to mispredict.
+func swapInBlocks(points []point, i, j, axis int, pivot float32) (nextI, nextJ int) {
+	const block = 32
+	var high, low uint32 // a bit for each misplaced point from i up, and from j down
+	for j-i >= 2*block {
+		if high == 0 {
+			for k := range block {
+				high |= oneIf(points[i+k].colour[axis] >= pivot) << k
+			}
+		}
+		if low == 0 {
+			for k := range block {
+				low |= oneIf(points[j-k].colour[axis] <= pivot) << k
+			}
+		}
+		for high != 0 && low != 0 {
+			left := &points[i+bits.TrailingZeros32(high)]
+			right := &points[j-bits.TrailingZeros32(low)]
+			*left, *right = *right, *left
+			high &= high - 1
+			low &= low - 1
+		}
+		if high == 0 {
+			i += block
+		}
+		if low == 0 {
+			j -= block
+		}
+	}
+	// With no bits set, these add nothing.
+	return i + bits.TrailingZeros32(high)%block, j - bits.TrailingZeros32(low)%block
+}
+
+func oneIf(condition bool) uint32 {
+	if condition {
+		return 1
+	}
+	return 0
 }

@@ -124,7 +124,10 @@ func turnsBack(wavelengths []float64, next float64) bool {
 // appendNumbers appends the numbers with which a line starts. A comma separates
 // them unless it stands inside the first two of several fields: "4000,5; 0,25".
 func appendNumbers(row []float64, line string) []float64 {
-	if hasOtherSeparators(line) {
+	if longer, ok := appendPlainNumbers(row, line); ok {
+		return longer
+	}
+	if strings.ContainsAny(line, `,;|"`) {
 		line = withPlainSeparators(line)
 	}
 	for field := range strings.FieldsSeq(line) {
@@ -140,14 +143,23 @@ func appendNumbers(row []float64, line string) []float64 {
 	return row
 }
 
-// hasOtherSeparators is several times as fast as strings.ContainsAny on so short a text.
-func hasOtherSeparators(line string) bool {
-	for _, c := range []byte(line) {
-		if c == ',' || c == ';' || c == '|' || c == '"' {
-			return true
+// appendPlainNumbers is the quick way with the usual line, which has only numbers and blanks.
+func appendPlainNumbers(row []float64, line string) (longer []float64, ok bool) {
+	start := 0
+	for end := 0; end <= len(line); end++ {
+		if end < len(line) && line[end] != ' ' && line[end] != '\t' && line[end] != '\n' {
+			continue
 		}
+		if end > start {
+			v, err := strconv.ParseFloat(line[start:end], 64)
+			if err != nil {
+				return nil, false
+			}
+			row = append(row, v)
+		}
+		start = end + 1
 	}
-	return false
+	return row, true
 }
 
 var (

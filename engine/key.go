@@ -1,0 +1,67 @@
+package engine
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"hash"
+	"math"
+	"slices"
+	"sync/atomic"
+)
+
+// A Key identifies content: curves with the same points have the same key,
+// whatever their names.
+type Key [sha256.Size]byte
+
+// String returns the first twelve hexadecimal digits.
+func (k Key) String() string { return hex.EncodeToString(k[:6]) }
+
+func keyOf(kind string, lists ...[]float64) Key { return Key(hashOf(kind, lists...).Sum(nil)) }
+
+func hashOf(kind string, lists ...[]float64) hash.Hash {
+	h := sha256.New()
+	h.Write([]byte(kind))
+	for _, list := range lists {
+		hashList(h, list)
+	}
+	return h
+}
+
+func hashList(h hash.Hash, list []float64) {
+	const numbersAtOnce = 64
+	var buf [8 * numbersAtOnce]byte
+	h.Write(binary.LittleEndian.AppendUint64(buf[:0], uint64(len(list))))
+	for numbers := range slices.Chunk(list, numbersAtOnce) {
+		for i, v := range numbers {
+			binary.LittleEndian.PutUint64(buf[8*i:], math.Float64bits(v))
+		}
+		h.Write(buf[:8*len(numbers)])
+	}
+}
+
+// A hashedGrid is the first half of a template's key.
+type hashedGrid struct {
+	wavelength []float64
+	hash       hash.Hash
+}
+
+// lastGrid halves the hashing of a set of templates, whose neighbours share their wavelengths.
+var lastGrid atomic.Pointer[hashedGrid]
+
+// templateKey is keyOf("template", c.wavelength, c.value).
+func templateKey(c Curve) Key {
+	const kind = "template"
+	grid := lastGrid.Load()
+	if grid == nil || !slices.Equal(grid.wavelength, c.wavelength) {
+		grid = &hashedGrid{c.wavelength, hashOf(kind, c.wavelength)}
+		lastGrid.Store(grid)
+	}
+	if cloner, ok := grid.hash.(hash.Cloner); ok {
+		if h, err := cloner.Clone(); err == nil {
+			hashList(h, c.value)
+			return Key(h.Sum(nil))
+		}
+	}
+	return keyOf(kind, c.wavelength, c.value)
+}
