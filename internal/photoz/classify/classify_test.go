@@ -148,7 +148,7 @@ func TestLearningFollowsASurveysOwnColours(t *testing.T) {
 	setup := setupFor(t, lib, 1)
 	filters := librarytest.SDSS(t, lib)
 	r := rand.New(rand.NewPCG(2, 7))
-	shifts := []float64{0.16, -0.16, 0.16, -0.08, 0.16}
+	shifts := []float64{0.25, -0.25, 0.25, -0.12, 0.25}
 	sample := func() []classify.Source {
 		return append(simulated(r, classify.Star, must(lib.Stars()), filters, 150, shifts), simulated(r, classify.Quasar, must(lib.Quasars()), filters, 150, shifts)...)
 	}
