@@ -161,6 +161,10 @@ func (r *Result) learnTemplates(ctx context.Context, v *validation, spectra [][]
 	if err != nil {
 		return err
 	}
+	window, heldOut, err := v.tuneWindow(ctx, heldOut)
+	if err != nil {
+		return err
+	}
 	x, err := learn(ctx, v.sample, spectra, o)
 	if err != nil {
 		return err
@@ -169,7 +173,11 @@ func (r *Result) learnTemplates(ctx context.Context, v *validation, spectra [][]
 	r.Filters = x.calibration()
 	r.Corrections = x.corrections()
 	r.Model, err = x.model(models.Redshifts, scale)
-	return err
+	if err != nil {
+		return err
+	}
+	r.Model.PeakWindow = window
+	return nil
 }
 
 // spectraOf resamples the templates, unless the work ahead is too little or too much.

@@ -133,3 +133,22 @@ func (v *validation) tuneErrors(ctx context.Context) (scale float64, heldOut []E
 	}
 	return scale, heldOut, nil
 }
+
+// tuneWindow tries a window about the peak, which steadies that of a bumpy posterior but blurs
+// a sharp one. It returns the better choice, and leaves the trials with it.
+func (v *validation) tuneWindow(ctx context.Context, without []Estimate) (window float64, heldOut []Estimate, err error) {
+	const tried = 0.04
+	windowed := slices.Clone(v.trials)
+	heldOut, err = v.run(ctx, func(fold int) (_ *engine.Config, err error) {
+		t := &windowed[fold]
+		r := t.config.Refinements()
+		r.PeakWindow = tried
+		t.config, err = t.config.WithRefinements(r)
+		return t.config, err
+	})
+	if err != nil || advantage(heldOut, without) < 1 {
+		return 0, without, err
+	}
+	v.trials = windowed
+	return tried, heldOut, nil
+}
