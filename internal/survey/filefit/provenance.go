@@ -39,12 +39,6 @@ func (j Job) provenance() []catalog.Keyword {
 }
 
 func describeCurve(entry library.Entry, curve engine.Curve) string {
-	var points []byte
-	for i := range curve.Len() {
-		wavelength, value := curve.Point(i)
-		points = binary.BigEndian.AppendUint64(points, math.Float64bits(wavelength))
-		points = binary.BigEndian.AppendUint64(points, math.Float64bits(value))
-	}
 	source := string(entry.Source)
 	switch {
 	case entry.StandIn():
@@ -55,6 +49,21 @@ func describeCurve(entry library.Entry, curve engine.Curve) string {
 	if entry.ID != 0 {
 		source = fmt.Sprintf("ID %d, %s", entry.ID, source)
 	}
-	digest := sha256.Sum256(points)
-	return fmt.Sprintf("%s (%s) sha256:%x", entry.Name, source, digest[:8])
+	return fmt.Sprintf("%s (%s) sha256:%x", entry.Name, source, digest(curve)[:8])
+}
+
+func digest(curve engine.Curve) []byte {
+	hash := sha256.New()
+	points := make([]byte, 0, 1024)
+	for i := range curve.Len() {
+		if len(points) == cap(points) {
+			hash.Write(points)
+			points = points[:0]
+		}
+		wavelength, value := curve.Point(i)
+		points = binary.BigEndian.AppendUint64(points, math.Float64bits(wavelength))
+		points = binary.BigEndian.AppendUint64(points, math.Float64bits(value))
+	}
+	hash.Write(points)
+	return hash.Sum(nil)
 }
