@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -22,8 +23,12 @@ import (
 	"github.com/photozsql/photozsql/internal/survey/filefit"
 )
 
-// mostFailures ends a run whose parts keep failing, as on a full disk.
-const mostFailures = 10
+const (
+	// mostFailures ends a run whose parts keep failing, as on a full disk.
+	mostFailures = 10
+	// largePart is in rows. After a smaller one, returning memory would cost too large a share of the time.
+	largePart = 100_000
+)
 
 // A Job is a dataset and what to do with it.
 type Job struct {
@@ -70,6 +75,9 @@ func (j Job) Run(ctx context.Context, share []dataset.Part) (outcome Outcome, er
 		if err == nil {
 			outcome.Fitted++
 			outcome.Merge(report, part.Name)
+			if report.Rows >= largePart {
+				debug.FreeOSMemory() // or the next part's buffers would pile on this one's
+			}
 			continue
 		}
 		failures = append(failures, err)
