@@ -51,7 +51,7 @@ func (p *Preset) Apply(cfg *engine.Config) (_ *engine.Config, err error) {
 		LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas,
 	}
 	if !ok || p.replaces(models) {
-		r = WithSmoothError(r, usualSmoothError)
+		r = WithSmoothError(r, correctedSmoothError)
 		r.TemplateError = templateError(correctedErrorShare)
 		r.Widening = engine.Widening{Freedom: correctedFreedom, Power: correctedPower}
 		r.ErrorScale = correctedErrorScale
@@ -84,13 +84,13 @@ const PoorFitChi2 = 9
 const NoisyError = 0.2
 
 const (
-	usualSmoothError = 0.1 // in magnitudes
+	correctedSmoothError = 0.075 // in magnitudes
 	// correctedErrorShare is what corrections leave of the template error.
 	correctedErrorShare   = 0.5
 	uncorrectedErrorScale = 1.2
 	// Surveys misjudge their errors either way, so a galaxy's own chi2 has more say than in a trained model.
-	correctedFreedom    = 2
-	correctedPower      = 0.1
+	correctedFreedom    = 2.5
+	correctedPower      = 0.05
 	correctedErrorScale = 1.15
 	peakWindow          = 0.06 // that of the odds
 )

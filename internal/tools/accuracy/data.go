@@ -28,6 +28,7 @@ type bench struct {
 // A survey is a catalogue, set up as `photozsql fit` does by default.
 type survey struct {
 	config   *engine.Config
+	far      *engine.Config // the same, with the grid of `--recommended`
 	galaxies []train.Galaxy
 }
 
@@ -63,6 +64,12 @@ func (b bench) read(ctx context.Context, name, only string, m photometry.Mapping
 	if m.HasLimits {
 		s.config, err = setup.Config.WithRefinements(engine.Refinements{LimitMarker: m.LimitMarker, LimitSigmas: 1})
 	}
+	if err != nil {
+		return s, err
+	}
+	models, _ := s.config.Models()
+	models.Redshifts.To = table.RecommendedLastRedshift()
+	s.far, err = s.config.WithModels(models)
 	if err != nil {
 		return s, err
 	}

@@ -24,6 +24,7 @@ type Catalogue struct {
 	Paper, Recommended, Builtin Row
 	Trained                     *Row // nil if the sample is too small to train on
 	Options, Training           []Row
+	Broken                      []float64 // for each of the faults, the share that poor_fit marks
 }
 
 // A study fills a Catalogue. It keeps the first error, and then does nothing.
@@ -63,7 +64,7 @@ func (s *study) compareOptions(ctx context.Context) {
 
 // compareTemplates adds the preset with the 71 templates.
 func (s *study) compareTemplates(ctx context.Context) {
-	few := s.keep(s.withTemplates(ctx, s.scored.config, "BPZ"))
+	few := s.keep(s.withTemplates(ctx, s.scored.far, "BPZ"))
 	if s.err != nil {
 		return
 	}

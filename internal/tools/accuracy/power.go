@@ -41,7 +41,7 @@ func crossValidatePower(ctx context.Context, studies ...*study) float64 {
 }
 
 func (s *study) tryPowers(ctx context.Context) (trial powerTrial) {
-	cfg := s.keep(s.preset.Apply(s.scored.config))
+	cfg := s.keep(s.preset.Apply(s.scored.far))
 	for _, power := range powers {
 		if s.err != nil {
 			break

@@ -15,6 +15,8 @@ import (
 
 type report struct {
 	Catalogues []Catalogue
+	Faults     []fault
+	OddsCuts   []float64
 	Power      float64 // see crossValidatePower
 }
 
@@ -27,6 +29,7 @@ var page = template.Must(template.New("accuracy").Funcs(formats).Parse(pageText)
 var formats = template.FuncMap{
 	"scatter": scatter,
 	"percent": func(share *float64) string { return fmt.Sprintf("%.0f%%", 100**share) },
+	"share":   func(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) },
 	"bias":    func(m score.Measures) string { return fmt.Sprintf("%+.4f", *m.Bias) },
 }
 

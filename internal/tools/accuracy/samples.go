@@ -50,7 +50,7 @@ func (b bench) samplesSection(ctx context.Context, pictures string) (string, err
 		studies[sample.name] = s
 		b.cache.Clear()
 	}
-	r := report{Power: crossValidatePower(ctx, studies["goods-14"], studies["goods-39"])}
+	r := report{Faults: faults, OddsCuts: oddsCuts, Power: crossValidatePower(ctx, studies["goods-14"], studies["goods-39"])}
 	for _, sample := range samples {
 		s := studies[sample.name]
 		if s.err != nil {
@@ -94,7 +94,8 @@ func (sample sample) measure(ctx context.Context, b bench) *study {
 	if s.everyOption {
 		s.compareOptions(ctx)
 	}
-	s.Recommended = s.row(ctx, "`--recommended`", s.keep(s.preset.Apply(s.scored.config)))
+	s.Recommended = s.row(ctx, "`--recommended`", s.keep(s.preset.Apply(s.scored.far)))
+	s.breakPhotometry(ctx)
 	s.Builtin = s.builtinRow(ctx)
 	s.Options = append(s.Options, s.Recommended, s.Builtin)
 	if s.everyOption {
@@ -121,7 +122,7 @@ func (s *study) builtinRow(ctx context.Context) Row {
 		s.keep(nil, err)
 		return Row{}
 	}
-	return s.score("`--recommended --library builtin`", s.fit(ctx, s.keep(builtin.preset.Apply(other.config)), other.galaxies))
+	return s.score("`--recommended --library builtin`", s.fit(ctx, s.keep(builtin.preset.Apply(other.far)), other.galaxies))
 }
 
 func (s *study) trainOnDeep2(ctx context.Context) {

@@ -49,8 +49,29 @@ func TestRealGalaxiesMeetTheTargets(t *testing.T) {
 	}
 
 	deep := &study{bench: b, Catalogue: Catalogue{Name: "GOODS-S"}, scored: must(b.goodsSouth(ctx, fourteenBands...)), sample: sample{folds: 2}}
-	wantTargets(t, deep, deep.row(ctx, "preset", must(b.preset.Apply(deep.scored.config))), 0.026, 0.06)
+	wantTargets(t, deep, deep.row(ctx, "preset", must(b.preset.Apply(deep.scored.far))), 0.026, 0.06)
 	wantTargets(t, deep, deep.trainedRow(ctx, "trained", nil, unchanged), 0.026, 0.06)
+}
+
+func TestPresetCarriesOverToOtherSurveys(t *testing.T) {
+	ctx := t.Context()
+	b := must(newBench(ctx, testenv.Data(t), t.TempDir()))
+	for name, c := range map[string]struct {
+		survey
+		scatter, outliers float64
+	}{
+		"BOSS": {must(b.boss(ctx, "test")), 0.030, 0.02},
+		"DC2":  {must(b.dc2(ctx, "test")), 0.033, 0.05},
+	} {
+		s := &study{bench: b, Catalogue: Catalogue{Name: name}, scored: c.survey}
+		r := s.row(ctx, "preset", must(b.preset.Apply(c.far)))
+		if s.err != nil {
+			t.Fatal(s.err)
+		}
+		if m := r.Peak; m.SigmaNMAD > c.scatter || m.Outliers > c.outliers || *m.Coverage68 < 0.63 || *m.Coverage95 < 0.92 || r.FalselyPoor() > 0.05 {
+			t.Errorf("%s: sigma_NMAD %g, outliers %g, intervals hold %g and %g, %g poor", name, m.SigmaNMAD, m.Outliers, *m.Coverage68, *m.Coverage95, r.FalselyPoor())
+		}
+	}
 }
 
 func TestPowerIsChosenForTheWorstSample(t *testing.T) {
