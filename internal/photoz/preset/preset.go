@@ -84,13 +84,13 @@ const PoorFitChi2 = 9
 const NoisyError = 0.2
 
 const (
-	correctedSmoothError = 0.075 // in magnitudes
+	correctedSmoothError = 0.08 // in magnitudes
 	// correctedErrorShare is what corrections leave of the template error.
 	correctedErrorShare   = 0.5
 	uncorrectedErrorScale = 1.2
 	// Surveys misjudge their errors either way, so a galaxy's own chi2 has more say than in a trained model.
-	correctedFreedom    = 2.5
-	correctedPower      = 0.05
+	correctedFreedom    = 2.25
+	correctedPower      = 0.1
 	correctedErrorScale = 1.15
 	peakWindow          = 0.06 // that of the odds
 )
