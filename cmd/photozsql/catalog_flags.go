@@ -79,7 +79,7 @@ func modelsFromFlags(c *cli.Context, table *photometry.Table) photometry.Models 
 	grid := engine.Grid{From: c.Float64("z-min"), To: c.Float64("z-max"), Step: c.Float64("z-step"), Log: c.Bool("z-log")}
 	if !c.IsSet("z-max") {
 		grid.To = table.UsualLastRedshift()
-		if c.Bool("recommended") {
+		if c.Bool("recommended") || c.Bool("without-spectra") {
 			grid.To = table.RecommendedLastRedshift()
 		}
 	}
