@@ -142,6 +142,7 @@ func (c *connection) closeSession() {
 func (c *connection) forget() {
 	c.runner = newRunner(c.session, c.server.functionsFor(c.client.User), c.server.options)
 	c.server.limit(c.runner, c.quota)
+	c.confine()
 }
 
 // reset gives a pooled connection's next user a clean session, on a back end that is not a relay.

@@ -29,6 +29,9 @@ func (ch *channel) dispatch(ctx context.Context, kind tds.PacketType) (ended boo
 	if refusal == nil {
 		refusal = ch.admitRequest(request)
 	}
+	if refusal == nil {
+		refusal = ch.checkReadOnly(request)
+	}
 	run := func(context.Context) error { return refusal }
 	if refusal == nil {
 		run, err = ch.intercept(request)
@@ -54,6 +57,7 @@ func (ch *channel) dispatch(ctx context.Context, kind tds.PacketType) (ended boo
 	if err != nil {
 		return false, err
 	}
+	defer ch.noteUnusedConfig()
 	return false, run(ctx)
 }
 

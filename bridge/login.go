@@ -65,7 +65,7 @@ func (c *connection) checkLogin(ctx context.Context, h *handshake) error {
 	switch {
 	case !login.Version.AtLeast(tds.Version71):
 		return fatalf("This server needs TDS 7.1 or later.")
-	case !h.encrypted && c.server.requiresEncryption(ctx):
+	case !h.encrypted && c.inProcess() == nil && c.server.requiresEncryption(ctx):
 		return loginFailed(login.User, " This server requires an encrypted connection.")
 	case federated:
 		return loginFailed(login.User, " Microsoft Entra ID logins are not supported. Use a SQL login.")

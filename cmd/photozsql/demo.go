@@ -13,7 +13,7 @@ func demoCommand() *cli.Command {
 		Name:        "demo",
 		Usage:       "run the paper's three queries on simulated galaxies",
 		Description: "It starts an embedded server on a free loopback port, and needs no network and no files.",
-		Flags:       append(libraryFlags(), &cli.BoolFlag{Name: "stay", Usage: "keep the server running, for queries of your own"}),
+		Flags:       append(libraryFlags(), &cli.BoolFlag{Name: "stay", Usage: "keep the server running, with a query page for your browser"}),
 		Action: func(c *cli.Context) error {
 			curves, err := libraryOptions(c)
 			if err != nil {

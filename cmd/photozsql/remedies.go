@@ -42,6 +42,10 @@ var flagOf = map[setting.Setting]string{
 	setting.Wrapper:        "--wrapper",
 	setting.WrapperStaging: "--wrapper-staging",
 
+	setting.HTTPHost:    "--http-host",
+	setting.HTTPMaxRows: "--http-max-rows",
+	setting.HTTPTimeout: "--http-timeout",
+
 	setting.UpstreamSqlArray: "--upstream-sqlarray",
 }
 

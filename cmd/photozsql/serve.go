@@ -33,7 +33,7 @@ func serveCommand() *cli.Command {
 			&cli.StringFlag{Name: "instance", EnvVars: env("instance"), Usage: "answer SQL Server Browser queries for instance `NAME`"},
 			&cli.IntFlag{Name: "browser-port", EnvVars: env("browser-port"), Value: tds.BrowserPort, Usage: "the UDP port for --instance"},
 			&cli.StringFlag{Name: "log-level", EnvVars: env("log-level"), Value: "info", Usage: "debug, info, warn or error"},
-		}, backendFlags(), textFlags(), securityFlags(), limitFlags(), libraryFlags(), functionFlags()),
+		}, backendFlags(), textFlags(), securityFlags(), httpFlags(), limitFlags(), libraryFlags(), functionFlags()),
 		Action: serve,
 	}
 }
@@ -91,6 +91,10 @@ func serve(c *cli.Context) error {
 			return fmt.Errorf("%w: configure logins with --login NAME:PASSWORD or --logins FILE", err)
 		}
 	}
+	front, err := configuredFrontEnd(c, options)
+	if err != nil {
+		return err
+	}
 	if !c.Bool("no-intercept") {
 		options.Functions, err = newFunctions(c, options.Log)
 		if err != nil {
@@ -107,7 +111,7 @@ func serve(c *cli.Context) error {
 		err = runInit(c, server)
 	}
 	if err == nil {
-		err = listenAndServe(c, server, address, options)
+		err = listenAndServe(c, server, address, options, front)
 	}
 	return errors.Join(err, options.Backend.Close())
 }
@@ -205,7 +209,7 @@ func runInit(c *cli.Context, server *bridge.Server) error {
 	return nil
 }
 
-func listenAndServe(c *cli.Context, server *bridge.Server, address *net.TCPAddr, options bridge.Options) error {
+func listenAndServe(c *cli.Context, server *bridge.Server, address *net.TCPAddr, options bridge.Options, front *frontEnd) error {
 	listener, err := net.ListenTCP("tcp", address)
 	if err != nil {
 		return err
@@ -226,6 +230,10 @@ func listenAndServe(c *cli.Context, server *bridge.Server, address *net.TCPAddr,
 		defer browser.Close()
 		go func() { failed <- bridge.ServeBrowser(browser, instance, listener.Addr().(*net.TCPAddr).Port) }()
 	}
+	shutdownFront, err := front.start(c, server)
+	if err != nil {
+		return err
+	}
 	go func() { failed <- server.Serve(listener) }()
 	fmt.Fprintf(c.App.ErrWriter, "listening on %s\n", listener.Addr())
 	select {
@@ -238,5 +246,5 @@ func listenAndServe(c *cli.Context, server *bridge.Server, address *net.TCPAddr,
 	if server.Shutdown(ctx) != nil {
 		options.Log.Warn("cancelled the requests that outlasted --drain-timeout")
 	}
-	return err
+	return errors.Join(err, shutdownFront(ctx))
 }

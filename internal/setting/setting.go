@@ -62,6 +62,13 @@ const (
 	WrapperStaging Setting = "the setting for staging in wrappers"
 )
 
+// Settings of the HTTP front end.
+const (
+	HTTPHost    Setting = "the list of host names"
+	HTTPMaxRows Setting = "the row limit"
+	HTTPTimeout Setting = "the time limit"
+)
+
 // UpstreamSqlArray leaves the array functions to a SQL Server that has them.
 const UpstreamSqlArray Setting = "the setting that leaves SqlArray to the server"
 

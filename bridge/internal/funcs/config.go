@@ -110,7 +110,7 @@ func removeInitialization(_ context.Context, w *Worker, _ []Arg) (int, error) {
 		return 0, err
 	}
 	w.session().dropSample()
-	if service := w.service(); service.options.Scope == ScopeGlobal { // in other scopes the cache also serves other people
+	if service := w.service(); service.options.Scope == ScopeGlobal && w.session().reader == nil { // otherwise the cache also serves other people
 		defer service.options.Cache.Clear()
 	}
 	return 0, w.session().apply(func(*engine.Config) (*engine.Config, error) { return engine.NewConfig(), nil })

@@ -125,7 +125,7 @@ func describe(params []Param) string {
 // table declares every function once. Name lookup, argument checks and the
 // reference all derive from it.
 var table = slices.Concat(
-	computeFunctions(), photometryFunctions(), classFunctions(),
+	computeFunctions(), photometryFunctions(), classFunctions(), spectrumFunctions(),
 	configFunctions(), unitFunctions(), groupFunctions(), calibrationFunctions(), refinementFunctions(), modelFunctions(),
 	utilFunctions(), viewFunctions(), adminFunctions(), supervisionFunctions(), arrayFunctions(),
 )

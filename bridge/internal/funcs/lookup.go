@@ -110,7 +110,7 @@ func (s *Session) Lookup(name *tsql.Name) (*Function, error) {
 		return nil, nil
 	}
 	if f := in.find(parts[1].Name); f != nil || !in.owns(database) {
-		return f, nil
+		return s.admit(f)
 	}
 	return nil, sqltype.Errorf(sqltype.NumberUnknownFunction, "Cannot find the function %s.%s.%.128s. Did you mean %s?",
 		in.database, in.name, parts[1].Name, nearest(parts[1].Name).Name)

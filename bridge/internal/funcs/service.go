@@ -131,6 +131,7 @@ type Session struct {
 	administrator bool
 	config        *sharedConfig
 	quota         *quota.Session // nil for no limits
+	reader        *reader        // nil unless the session may only read
 	showPlan      atomic.Bool
 	configFailure atomic.Pointer[sqltype.Message]
 

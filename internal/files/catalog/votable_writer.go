@@ -3,6 +3,7 @@ package catalog
 import (
 	"bytes"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -27,9 +28,50 @@ func escapeXML(text string) string {
 	return escaped.String()
 }
 
+// A VOTableFile writes tables, one after another, into one document.
+type VOTableFile struct {
+	w       io.Writer
+	started bool
+}
+
+// NewVOTableFile starts a document, which is well-formed only after Close.
+func NewVOTableFile(w io.Writer) *VOTableFile { return &VOTableFile{w: w} }
+
+func (f *VOTableFile) write(text string) error {
+	if !f.started {
+		f.started = true
+		// Version 1.4 keeps the namespace of 1.3.
+		text = xml.Header + `<VOTABLE version="1.4" xmlns="http://www.ivoa.net/xml/VOTable/v1.3">` + "\n<RESOURCE type=\"results\">\n" + text
+	}
+	_, err := io.WriteString(f.w, text)
+	return err
+}
+
+// Info writes an INFO element, between tables.
+func (f *VOTableFile) Info(name, value, text string) error {
+	return f.write(fmt.Sprintf("<INFO name=\"%s\" value=\"%s\">%s</INFO>\n", escapeXML(name), escapeXML(value), escapeXML(text)))
+}
+
+// Close ends the document.
+func (f *VOTableFile) Close() error { return f.write("</RESOURCE>\n</VOTABLE>\n") }
+
+// onlyTable is a table that ends its document.
+type onlyTable struct {
+	Writer
+	file *VOTableFile
+}
+
+func (t onlyTable) Close() error { return errors.Join(t.Writer.Close(), t.file.Close()) }
+
 func newVOWriter(w io.Writer, columns []Column, keywords []Keyword) (Writer, error) {
-	// Version 1.4 keeps the namespace of 1.3.
-	header := []byte(xml.Header + `<VOTABLE version="1.4" xmlns="http://www.ivoa.net/xml/VOTable/v1.3">` + "\n<RESOURCE type=\"results\">\n<TABLE>\n")
+	file := NewVOTableFile(w)
+	table, err := file.Table(columns, keywords...)
+	return onlyTable{table, file}, err
+}
+
+// Table starts a table, whose columns must not be vectors. Close it before the next.
+func (f *VOTableFile) Table(columns []Column, keywords ...Keyword) (Writer, error) {
+	header := []byte("<TABLE>\n")
 	for _, k := range keywords {
 		header = fmt.Appendf(header, "<PARAM name=\"%s\" datatype=%s value=\"%s\"/>\n", escapeXML(k.Name), voDatatypes[Text], escapeXML(k.Value))
 	}
@@ -44,8 +86,8 @@ func newVOWriter(w io.Writer, columns []Column, keywords []Keyword) (Writer, err
 		}
 		header = append(header, "</FIELD>\n"...)
 	}
-	_, err := w.Write(append(header, "<DATA><TABLEDATA>\n"...))
-	return &voWriter{w: w, columns: columns}, err
+	err := f.write(string(header) + "<DATA><TABLEDATA>\n")
+	return &voWriter{w: f.w, columns: columns}, err
 }
 
 func (v *voWriter) Write(row []Value) error {
@@ -66,6 +108,6 @@ func (v *voWriter) Write(row []Value) error {
 }
 
 func (v *voWriter) Close() error {
-	_, err := io.WriteString(v.w, "</TABLEDATA></DATA>\n</TABLE>\n</RESOURCE>\n</VOTABLE>\n")
+	_, err := io.WriteString(v.w, "</TABLEDATA></DATA>\n</TABLE>\n")
 	return err
 }

@@ -117,7 +117,7 @@ func (t *textWriter) Close() error { return nil }
 // appendQuoted appends text so that it reads back as one cell. Text that a
 // spreadsheet would run as a formula gets an apostrophe in front.
 func appendQuoted(line []byte, text string) []byte {
-	if len(text) > 1 && strings.IndexByte("=@+-", text[0]) >= 0 && strings.Trim(text[1:], "0123456789.:+-_ eE") != "" || strings.HasPrefix(text, "=") {
+	if isFormula(strings.TrimLeft(text, " \t\r\n")) { // spreadsheets may skip these
 		text = "'" + text
 	}
 	if !strings.ContainsAny(text, ",;|\t\"\r\n#") {
@@ -126,4 +126,8 @@ func appendQuoted(line []byte, text string) []byte {
 	line = append(line, '"')
 	line = append(line, bytes.ReplaceAll([]byte(text), []byte(`"`), []byte(`""`))...)
 	return append(line, '"')
+}
+
+func isFormula(text string) bool {
+	return len(text) > 1 && strings.IndexByte("=@+-", text[0]) >= 0 && strings.Trim(text[1:], "0123456789.:+-_ eE") != "" || strings.HasPrefix(text, "=")
 }

@@ -34,8 +34,9 @@ var layers = []layer{
 	{"sqlserver", "tds bridge/backend internal/sql"},
 	{"postgres", "tds bridge/backend internal/sql"},
 	{"embedded", "tds bridge/backend internal/sql internal/sql/filetable internal/files"},
-	{"bridge", "internal/setting engine internal/files internal/photoz tds bridge/backend internal/sql"},
-	{"cmd", "internal/physics internal/setting engine internal/files internal/photoz internal/survey tds bridge/backend internal/sql internal/sql/client sqlserver postgres embedded bridge"},
+	{"bridge", "internal/physics internal/setting engine internal/files internal/photoz tds bridge/backend internal/sql"},
+	{"internal/web", "internal/setting internal/files tds internal/sql bridge"},
+	{"cmd", "internal/web internal/physics internal/setting engine internal/files internal/photoz internal/survey tds bridge/backend internal/sql internal/sql/client sqlserver postgres embedded bridge"},
 }
 
 // layerOf returns the place in layers of a package of ours, or -1.

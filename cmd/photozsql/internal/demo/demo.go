@@ -19,6 +19,7 @@ import (
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/photoz/simulate"
 	"github.com/photozsql/photozsql/internal/sql/client"
+	"github.com/photozsql/photozsql/internal/web"
 )
 
 const (
@@ -33,7 +34,7 @@ func Run(ctx context.Context, out io.Writer, curves bridge.LibraryOptions, stay 
 		return err
 	}
 	defer func() { err = errors.Join(err, database.Close()) }()
-	address, stop, err := serve(ctx, database, curves)
+	server, address, stop, err := serve(ctx, database, curves)
 	if err != nil {
 		return err
 	}
@@ -45,13 +46,26 @@ func Run(ctx context.Context, out io.Writer, curves bridge.LibraryOptions, stay 
 		return err
 	}
 	if !stay {
-		_, err = fmt.Fprint(out, "\nNext: `photozsql demo --stay` lets you query this server, and `photozsql fit FILE` takes your own catalogue.\n"+
+		_, err = fmt.Fprint(out, "\nNext: `photozsql demo --stay` opens this server to your browser, and `photozsql fit FILE` takes your own catalogue.\n"+
 			"`photozsql simulate -o galaxies.csv` writes one to try, and `photozsql examples` has the three batches.\n")
 		return err
 	}
-	fmt.Fprintf(out, "\nServing until interrupted. Try:\n  photozsql query --server sqlserver://%s 'SELECT TOP 5 * FROM DR12.Galaxy'\n", address)
+	return stayUntilDone(ctx, out, server, address)
+}
+
+func stayUntilDone(ctx context.Context, out io.Writer, server *bridge.Server, address string) error {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	front, err := web.Start(listener, server, web.Options{Anonymous: &web.Login{Name: "demo"}})
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "\nThe query page is at %s\n", front.URL())
+	fmt.Fprintf(out, "Serving until interrupted. Try:\n  photozsql query --server sqlserver://%s 'SELECT TOP 5 * FROM DR12.Galaxy'\n", address)
 	<-ctx.Done()
-	return nil
+	return front.Shutdown(ctx)
 }
 
 func openSimulated(ctx context.Context, libraryDir string) (backend.Backend, error) {
@@ -75,23 +89,23 @@ func openSimulated(ctx context.Context, libraryDir string) (backend.Backend, err
 	return embedded.Open(embedded.Options{Tables: []embedded.TableFile{{Name: "DR12.Galaxy", Path: path}}})
 }
 
-func serve(ctx context.Context, database backend.Backend, curves bridge.LibraryOptions) (address string, stop func() error, err error) {
+func serve(ctx context.Context, database backend.Backend, curves bridge.LibraryOptions) (server *bridge.Server, address string, stop func() error, err error) {
 	quiet := slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelError}))
 	functions, err := bridge.NewFunctions(ctx, bridge.FunctionOptions{Library: curves, Log: quiet})
 	if err != nil {
-		return "", nil, err
+		return nil, "", nil, err
 	}
-	server, err := bridge.NewServer(bridge.Options{Backend: database, Functions: functions, Log: quiet})
+	server, err = bridge.NewServer(bridge.Options{Backend: database, Functions: functions, Log: quiet})
 	if err != nil {
-		return "", nil, err
+		return nil, "", nil, err
 	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
-		return "", nil, err
+		return nil, "", nil, err
 	}
 	served := make(chan error, 1)
 	go func() { served <- server.Serve(listener) }()
-	return listener.Addr().String(), func() error {
+	return server, listener.Addr().String(), func() error {
 		now, cancel := context.WithCancel(context.Background())
 		cancel()
 		_ = server.Shutdown(now) // it would report only that nothing was waited for

@@ -1,0 +1,3 @@
+-- The filters at hand
+SELECT ID, Name, PivotWavelength, VegaOffset, Source
+FROM PhotoZSQL.Util.DescribeFilters()
