@@ -8,9 +8,11 @@ import (
 	"crypto/ecdsa"
 	"crypto/tls"
 	"crypto/x509"
+	"encoding/json"
 	"encoding/pem"
 	"io"
 	"net/http"
+	"net/url"
 	"regexp"
 	"strings"
 	"testing"
@@ -94,4 +96,13 @@ func TestDemoStaysWithAPage(t *testing.T) {
 	address := pageAddress(t, "demo --stay")
 	mustContain(t, bodyAt(t, http.DefaultClient, address), "<textarea")
 	mustContain(t, bodyAt(t, http.DefaultClient, address+"SkyServerWS/SearchTools/SqlSearch?cmd=SELECT+COUNT(*)+AS+n+FROM+DR12.Galaxy"), `{"n":10000}`)
+	var examples []struct{ Title, SQL string }
+	if err := json.Unmarshal([]byte(bodyAt(t, http.DefaultClient, address+"page/examples.json")), &examples); err != nil || len(examples) < 4 {
+		t.Fatal(examples, err)
+	}
+	for _, example := range examples {
+		if !strings.HasPrefix(example.Title, "Paper") { // which the demo has just run
+			mustContain(t, bodyAt(t, http.DefaultClient, address+"SkyServerWS/SearchTools/SqlSearch?cmd="+url.QueryEscape(example.SQL)), `"Table1","Rows":[`+"\n{")
+		}
+	}
 }

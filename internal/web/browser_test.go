@@ -5,6 +5,8 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -128,8 +130,8 @@ func TestThePageInChromium(t *testing.T) {
 	b.expect(".overview", "2,000 rows: σ NMAD 0.0")
 	b.expect(".plot.redshifts", "z_spec")
 	b.want("document.querySelector('.dots').getAttribute('d').split('M').length - 1", "2000")
-	b.do(chromedp.Focus(chromedp.CSS("#download")), chromedp.KeyEvent(kb.Tab+kb.ArrowDown+kb.ArrowDown+kb.Enter))
-	b.expect("tr[aria-selected=true]", "1000000000000000003")
+	b.do(chromedp.Focus(chromedp.CSS("#download")), chromedp.KeyEvent(kb.Tab+strings.Repeat(kb.ArrowDown, 8)+kb.Enter))
+	b.expect("tr[aria-selected=true]", "1000000000000000009")
 	b.expect(".galaxy .plot.spectrum", "flux")
 	b.expect(".galaxy", b.evaluate("`z = ${Number(document.querySelector('tr[aria-selected=true]').cells[3].title).toFixed(3)}, 68%`"))
 	b.want("document.querySelectorAll('.observed').length", "5")
@@ -151,6 +153,7 @@ func TestThePageInChromium(t *testing.T) {
 	b.expect(".overview", "4 posteriors")
 	b.expect(".plot.posterior", "p(z)")
 	b.want("document.querySelectorAll('.curve').length", "4")
+	b.expect(".legend", b.evaluate("document.querySelector('td').textContent"))
 	b.photograph("posteriors")
 
 	// An error at its line, with no part of a result.
@@ -185,4 +188,27 @@ func TestThePageInChromium(t *testing.T) {
 
 	b.want("faults", "")
 	b.want("performance.getEntriesByType('resource').every(e => e.name.startsWith(location.origin))", "true")
+
+	// A download asks before it repeats a change.
+	b.evaluate("window.confirm = () => false")
+	b.fill("#sql", "DELETE DR12.Galaxy SELECT 1", "input")
+	b.do(chromedp.Click(chromedp.CSS("#download")))
+	b.expect("#error", "Nothing was downloaded")
+
+	// With a login, the page works; another site's form cannot borrow that login.
+	private := serve(t, s.tds, Options{})
+	b.do(chromedp.Navigate(strings.Replace(private.URL(), "//", "//ann:secret@", 1)))
+	b.expect("#tables .column", "dered_r")
+	b.runSQL("SELECT SUSER_SNAME(), COUNT(*) FROM DR12.Galaxy")
+	b.expect("tbody tr", "ann2000")
+	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprintf(w, `<html><form method="post" action="%s"><input name="cmd" value="DELETE DR12.Galaxy"><button>Go</button></form>`, private.URL()+searchPath)
+	}))
+	defer other.Close()
+	b.do(chromedp.Navigate(other.URL))
+	response, err := chromedp.RunResponse(b.ctx, chromedp.Click(chromedp.CSS("button")))
+	if err != nil || response.Status != http.StatusForbidden {
+		t.Errorf("another site's form got %v, %v", response, err)
+	}
+	s.get("SELECT COUNT(*) FROM DR12.Galaxy").want(t, 200, "\n2000\n")
 }

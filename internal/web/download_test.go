@@ -1,12 +1,16 @@
 package web
 
 import (
+	"errors"
 	"io"
 	"net/http"
 	"runtime"
 	"runtime/metrics"
 	"testing"
 	"time"
+
+	"github.com/photozsql/photozsql/internal/testutil/tdstest"
+	"github.com/photozsql/photozsql/tds"
 )
 
 // peakHeap returns the most live heap that a collection found while work ran, in MiB.
@@ -33,7 +37,8 @@ func peakHeap(work func()) float64 {
 	return float64(<-peak) / (1 << 20)
 }
 
-// BenchmarkDownload alternates between go-mssqldb and HTTP for a million rows of eight columns. Client and server share the process.
+// BenchmarkDownload alternates among go-mssqldb, a TDS client that drops its packets, and HTTP,
+// for a million rows of eight columns. Client and server share the process.
 func BenchmarkDownload(b *testing.B) {
 	const rows = 1_000_000
 	const query = "SELECT * FROM million"
@@ -56,6 +61,12 @@ func BenchmarkDownload(b *testing.B) {
 			b.Fatal(count, " rows: ", result.Err())
 		}
 	}
+	peer := tdstest.LogIn(b, s.tds.Addr)
+	undecoded := func() {
+		out := tds.NewWriter(peer.Conn, tds.Version74)
+		out.BeginRequest(tds.PacketBatch, 0, 0)
+		check(b, errors.Join(out.Text(query), out.End(), peer.SkipMessage()))
+	}
 	timed := func(work func()) time.Duration {
 		began := time.Now()
 		work()
@@ -73,13 +84,15 @@ func BenchmarkDownload(b *testing.B) {
 					b.Fatal(response.Status, err)
 				}
 			}
-			var tdsTime, httpTime time.Duration
+			var tdsTime, undecodedTime, httpTime time.Duration
 			var heap float64
 			for b.Loop() {
 				tdsTime += timed(overTDS)
+				undecodedTime += timed(undecoded)
 				heap = max(heap, peakHeap(func() { httpTime += timed(overHTTP) }))
 			}
 			b.ReportMetric(tdsTime.Seconds()/httpTime.Seconds(), "rate/TDS")
+			b.ReportMetric(undecodedTime.Seconds()/httpTime.Seconds(), "rate/undecoded-TDS")
 			b.ReportMetric(heap, "heap-MiB")
 			b.ReportMetric(float64(size)/(1<<20), "sent-MiB")
 		})

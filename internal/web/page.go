@@ -18,7 +18,7 @@ import (
 //go:embed page
 var embedded embed.FS
 
-// servePage gives out what is the same for every user, and so needs no login.
+// servePage gives out what is the same for every user, and holds nothing of the database.
 func (s *Server) servePage(w http.ResponseWriter, r *http.Request) {
 	if r.Method != http.MethodGet && r.Method != http.MethodHead {
 		s.refuse(w, r, errNoRoute)
@@ -27,6 +27,10 @@ func (s *Server) servePage(w http.ResponseWriter, r *http.Request) {
 	name := strings.TrimPrefix(r.URL.Path, "/")
 	switch name {
 	case "":
+		if _, err := s.loginOf(r); err != nil { // so that the browser asks now; the first query checks the answer
+			s.refuse(w, r, err)
+			return
+		}
 		w.Header().Set("Content-Security-Policy", pagePolicy)
 		http.ServeFileFS(w, r, embedded, "page/index.html")
 	case "page/functions.json":

@@ -67,7 +67,7 @@ func TestGETChangesNothing(t *testing.T) {
 			}
 			s.get(appendix.Bayesian).want(t, 200, "objID,Redshift,Probability\n")
 			for _, e := range examples() {
-				if e.SQL != appendix.Configure {
+				if e.SQL != appendix.Configure && !strings.Contains(e.SQL, "fGetNearbyObjEq") { // which the demo's test runs
 					s.get(e.SQL).want(t, 200)
 				}
 			}

@@ -79,7 +79,7 @@ export function posteriorPlot(curves, { title, interval, known }) {
   const marks = (pen) => [
     interval ? pen.line("interval", [...upright(interval[0]), ...upright(interval[1]).reverse()]) : "",
     known >= 0 ? pen.line("known", upright(known)) : "",
-    ...densities.map((curve, i) => pen.line(`curve n${i % 4}`, curve)),
+    ...densities.map((curve, i) => pen.line(`curve n${i}`, curve)),
   ];
   const partial = curves.filter((curve) => curve.reduce((sum, [, p]) => sum + p, 0) < 0.999).length;
   const caption = [
@@ -87,7 +87,7 @@ export function posteriorPlot(curves, { title, interval, known }) {
     known >= 0 ? `The line is the known ${known.toFixed(3)}.` : "",
     partial ? `The rows hold only part of the probability for ${counted(partial, "curve")}.` : "",
   ].join(" ").trim();
-  return figure("posterior", title, caption, { x, y: { name: "p(z)", from: 0, to: top }, height: interval ? 230 : 305, marks }).element;
+  return figure("posterior", title, caption, { x, y: { name: "p(z)", from: 0, to: top }, height: interval ? 230 : 280, marks }).element;
 }
 
 // spectrumPlot takes the rows of PhotoZSpectrum.
@@ -107,6 +107,6 @@ export function spectrumPlot(rows, poorFit) {
     ]),
   ];
   const title = `${rows[0].Template} at z = ${rows[0].Redshift.toFixed(3)}${poorFit ? " (a poor fit)" : ""}`;
-  const caption = `Dots are observed and rings the template's, in ${bands.map((band) => band.Filter).join(", ")}.`;
+  const caption = `● observed, ○ template, in ${bands.map((band) => band.Filter).join(", ")}`;
   return figure("spectrum", title, caption, { x, y, height: 230, marks }).element;
 }

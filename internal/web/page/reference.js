@@ -25,7 +25,10 @@ function tableEntry([schema, table]) {
   return details;
 }
 
-const viewEntry = ([name, definition]) => entry(name, name, inserter(`FROM ${name}`, `FROM ${name}`), note(definition));
+function viewEntry([view, definition]) {
+  const name = `PhotoZSQL.dbo.${quoteName(view)}`;
+  return entry(name, name, inserter(`FROM ${name}`, `FROM ${name}`), note(definition));
+}
 
 async function loadTables() {
   const tables = await rowsOf("SELECT TABLE_SCHEMA, TABLE_NAME FROM INFORMATION_SCHEMA.TABLES ORDER BY TABLE_SCHEMA, TABLE_NAME");
@@ -93,5 +96,5 @@ function filterEntries() {
 export async function loadReference() {
   byId("filter").addEventListener("input", filterEntries);
   await loadFunctions();
-  await loadTables().finally(loadExamples); // one at a time, so that the browser asks once for a login
+  await loadTables().finally(loadExamples); // one at a time, so that a wrong login is asked for again only once
 }

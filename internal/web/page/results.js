@@ -5,7 +5,7 @@ import { posteriorPlot, redshiftPlot } from "./plots.js";
 import { rowTable } from "./table.js";
 
 const MOST_TABLES = 50;
-const MOST_CURVES = 12;
+const MOST_CURVES = 6; // each has a colour
 
 const KNOWN = /^(z_?(spec|true)|(spec|true)_?z|(spec|true)_?redshift|redshift_?(spec|true))$/i;
 const ESTIMATED = /^(z_?(phot|peak|best)|photo?_?z)$/i;
@@ -32,7 +32,7 @@ function curvesOf({ columns, rows }, { estimated, probability }) {
     }
     labelled.get(row[label]).push([number(row[estimated]), number(row[probability])]);
   }
-  return [...labelled.values()];
+  return labelled;
 }
 
 function overviewOf(table, role, onChoose) {
@@ -40,9 +40,13 @@ function overviewOf(table, role, onChoose) {
     return null;
   }
   if (role.probability >= 0) {
-    const curves = curvesOf(table, role);
+    const labelled = curvesOf(table, role);
+    const curves = [...labelled.values()];
     const title = curves.length > MOST_CURVES ? `The first ${MOST_CURVES} of ${curves.length} posteriors` : counted(curves.length, "posterior");
-    return { element: posteriorPlot(curves.slice(0, MOST_CURVES), { title }) };
+    const element = posteriorPlot(curves.slice(0, MOST_CURVES), { title });
+    const labels = [...labelled.keys()].slice(0, MOST_CURVES).filter((label) => label !== undefined);
+    element.append(html("ul", { class: "legend note" }, ...labels.map((label, i) => html("li", { class: `n${i}` }, label ?? "NULL"))));
+    return { element };
   }
   if (role.known >= 0) {
     const pairs = table.rows.map((row) => [number(row[role.known]), number(row[role.estimated])]);

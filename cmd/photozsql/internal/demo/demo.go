@@ -86,7 +86,7 @@ func openSimulated(ctx context.Context, libraryDir string) (backend.Backend, err
 	if err := atomicfile.Write(path, func(w io.Writer) error { return simulator.Write(ctx, w, path, galaxies) }); err != nil {
 		return nil, err
 	}
-	return embedded.Open(embedded.Options{Tables: []embedded.TableFile{{Name: "DR12.Galaxy", Path: path}}})
+	return embedded.Open(embedded.Options{Tables: []embedded.TableFile{{Name: "DR12.Galaxy", Path: path}}, SpatialTable: "DR12.Galaxy"})
 }
 
 func serve(ctx context.Context, database backend.Backend, curves bridge.LibraryOptions) (server *bridge.Server, address string, stop func() error, err error) {
