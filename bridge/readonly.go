@@ -99,6 +99,7 @@ func (c *connection) changeAt(tokens []tsql.Token, i int) string {
 	token := tokens[i]
 	rest := tokens[i+1:]
 	switch {
+	case token.Is("MERGE") && len(rest) > 0 && (rest[0].Is("JOIN") || rest[0].Is("UNION")): // a hint
 	case slices.ContainsFunc(changingWords, token.Is):
 		return strings.ToUpper(token.Text)
 	case token.Is("NEXT") && len(rest) > 1 && rest[0].Is("VALUE") && rest[1].Is("FOR"):

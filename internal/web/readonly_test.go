@@ -90,6 +90,12 @@ func TestGETChangesNothing(t *testing.T) {
 			syntaxCheck := s.request(http.MethodPost, "csv", "DELETE kept")
 			syntaxCheck.URL.RawQuery = "syntax=Syntax"
 			s.send(syntaxCheck).want(t, 403)
+			syntaxCheck = s.request(http.MethodGet, "csv", "SELECT 41 + 1")
+			syntaxCheck.URL.RawQuery += "&syntax=Syntax"
+			if a := s.send(syntaxCheck).want(t, 200); a.body != "" {
+				t.Errorf("a check of syntax gave %q", a.body)
+			}
+			s.get("SELECT a.n FROM kept AS a INNER MERGE JOIN kept AS b ON a.n = b.n").want(t, 200, "n\n1\n")
 			if after := state(); after != before || cached == 0 || s.tds.Functions.Stats().Cache.Bytes < cached {
 				t.Errorf("before:\n%s\nafter:\n%s\nwith %d bytes cached before", before, after, cached)
 			}
