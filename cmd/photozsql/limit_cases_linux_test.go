@@ -158,6 +158,8 @@ var limitCases = map[string]limitCase{
 		s.refuses("WHILE 1 = 1 IF 1 = 0 PRINT 1", "limit of 300ms")
 		s.refuses("SELECT SUM(SQRT(a.value + 1e0 * b.value)) FROM "+endlessRows+" AS a, GENERATE_SERIES(1, 9999) AS b", "limit of 300ms")
 	}},
+	"Time for an HTTP request": overHTTP("300ms", "csv", endlessWait, "limit of 300ms"),
+	"Rows of an HTTP request":  overHTTP("100000", "fits", "SELECT value FROM "+endlessRows, "limit of 100000"),
 	"Time for the upstream to acknowledge a cancel": {
 		lowered: "200ms", leavesUnusable: true,
 		flags: func(t *testing.T) []string {
