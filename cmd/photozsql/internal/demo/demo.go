@@ -82,7 +82,7 @@ func openSimulated(ctx context.Context, libraryDir string) (backend.Backend, err
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
-	path := filepath.Join(dir, "simulated.parquet") // which, unlike CSV, keeps the columns real
+	path := filepath.Join(dir, "simulated.fits") // CSV would not keep the columns real, and Parquet is read in place
 	if err := atomicfile.Write(path, func(w io.Writer) error { return simulator.Write(ctx, w, path, galaxies) }); err != nil {
 		return nil, err
 	}
