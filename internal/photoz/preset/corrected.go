@@ -66,6 +66,10 @@ func (p *Preset) corrected(c trained.Corrections) (templates []*engine.Template,
 		if err != nil {
 			return nil, err
 		}
+		spectrum, err = darkBelow(spectrum)
+		if err != nil {
+			return nil, err
+		}
 		name := p.standard[source].Name + correctedSuffix
 		uses[source]++
 		if uses[source] > 1 {
@@ -78,6 +82,14 @@ func (p *Preset) corrected(c trained.Corrections) (templates []*engine.Template,
 		templates = append(templates, template)
 	}
 	return templates, nil
+}
+
+// darkBelow continues a spectrum blueward with no flux, so that it covers ultraviolet
+// filters up to the last redshift. Hydrogen lets nothing through there.
+func darkBelow(spectrum engine.Curve) (engine.Curve, error) {
+	const shortest = 10
+	from, _ := spectrum.Range()
+	return engine.NewCurve(slices.Concat([]float64{shortest, from - 1}, spectrum.Wavelengths()), slices.Concat([]float64{0, 0}, spectrum.Values()))
 }
 
 // withCorrected keeps the grid of models. Training takes each template at its best scale, and so must a fit.

@@ -66,3 +66,12 @@ func TestPresetFindsADropoutPastTheUsualGrid(t *testing.T) {
 		t.Errorf("%+v", s)
 	}
 }
+
+func TestPresetCoversTheFarUltravioletAtItsLastRedshift(t *testing.T) {
+	models, _ := must(must(preset.Load(t.Context(), librarytest.Published(t))).Apply(engine.NewConfig())).Models()
+	for _, template := range models.Templates {
+		if _, covered := template.Flux(topHat(1300, 1800), preset.LastRedshift); !covered {
+			t.Fatalf("%s does not", template.Name())
+		}
+	}
+}
