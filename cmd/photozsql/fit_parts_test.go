@@ -221,13 +221,12 @@ func TestAKilledRunLeavesNoPartialResult(t *testing.T) {
 	}
 	for len(drafts()) == 0 {
 		if _, err := os.Stat("out/1.csv"); err == nil {
-			must(t, child.Wait())
-			t.Skip("the part was finished before it could be interrupted")
+			break // too late for this part; whatever the kill leaves must be whole all the same
 		}
 		time.Sleep(time.Millisecond)
 	}
-	must(t, child.Process.Kill())
-	_ = child.Wait() // it was killed
+	_ = child.Process.Kill() // it may have ended
+	_ = child.Wait()
 	for _, name := range resultsIn(t, "out") {
 		if strings.Count(contentOf(t, "out/"+name), "\n") != strings.Count(contentOf(t, "in/"+name), "\n") {
 			t.Errorf("%s is not whole", name)

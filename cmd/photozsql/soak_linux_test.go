@@ -1,4 +1,4 @@
-//go:build cgo
+//go:build cgo && soak
 
 package main
 
@@ -22,7 +22,7 @@ import (
 )
 
 var (
-	soakTime = flag.Duration("soak", 0, "run TestSoak for this long, at most 20m")
+	soakTime = flag.Duration("soak", time.Minute, "run TestSoak for this long, at most 20m")
 	soakSeed = flag.Uint64("soak-seed", 1, "chooses what the clients of TestSoak do")
 )
 
@@ -38,9 +38,6 @@ const (
 
 // TestSoak has half its clients on an embedded server, and half on a proxy in front of that.
 func TestSoak(t *testing.T) {
-	if *soakTime == 0 {
-		t.Skip("give -soak and a duration")
-	}
 	if *soakTime > 20*time.Minute {
 		t.Fatal("-soak is at most 20m")
 	}
