@@ -103,7 +103,7 @@ func simulatedSite(t *testing.T) *site {
 	check(t, err)
 	simulator, err := simulate.New(t.Context(), lib, 1)
 	check(t, err)
-	path := filepath.Join(t.TempDir(), "galaxies.parquet")
+	path := filepath.Join(t.TempDir(), "galaxies.fits")
 	check(t, atomicfile.Write(path, func(w io.Writer) error { return simulator.Write(t.Context(), w, path, 2000) }))
 	tds := servertest.Start(t, servertest.Embedded, servertest.Options{Tables: map[string]string{"DR12.Galaxy": path}})
 	s := serve(t, tds, Options{Anonymous: &Login{Name: tds.User}, MaxRows: 29999})
