@@ -135,7 +135,7 @@ func TestTrainingWarnsOfAnErrorScaleAtItsBound(t *testing.T) {
 	w := newWorld(t, 0)
 	o := train.Defaults(w.reference)
 	for want, spoil := range map[string]func(i int, g *train.Galaxy){
-		"SDSS/u) ended at its lower bound":    func(_ int, g *train.Galaxy) { g.Errors[0] = 2 },
+		"lower bound in 14 (SDSS/u) (0.1)":    func(_ int, g *train.Galaxy) { g.Errors[0] = 2 },
 		"all errors ended at its lower bound": func(_ int, g *train.Galaxy) { g.Redshift = 0.3 },
 	} {
 		galaxies := w.draw(290, w.filters)
@@ -173,5 +173,19 @@ func TestLearningWithoutSpectraFindsZeroPointsAndDoesNotDrift(t *testing.T) {
 	}
 	if _, err := train.WithoutSpectra(t.Context(), galaxies[:100], o); err == nil || galaxies[0].Redshift != 5 {
 		t.Errorf("100 galaxies give the error %v, and the first has the redshift %g", err, galaxies[0].Redshift)
+	}
+}
+
+// Fainter galaxies would inherit a scale that only reflects the softening.
+func TestPreciseBandsKeepMostOfTheirErrors(t *testing.T) {
+	w := newWorld(t, 0)
+	galaxies := w.draw(290, w.filters)
+	for i := range galaxies {
+		galaxies[i].Softening = 0.05
+	}
+	for _, fc := range must(train.Train(t.Context(), w.config, galaxies, train.Defaults(w.reference))).Filters {
+		if fc.ErrorScale < 0.7 {
+			t.Errorf("filter %s has the error scale %g", fc.Filter.Name(), fc.ErrorScale)
+		}
 	}
 }

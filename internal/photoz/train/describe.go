@@ -43,14 +43,14 @@ func (r Result) doubts() (doubts []string) {
 	}
 	var least, most []string
 	for _, fc := range r.Filters {
-		if fc.ErrorScale <= leastFilterScale {
-			least = append(least, fc.Filter.Name())
+		if fc.ErrorScale == leastPreciseScale || fc.ErrorScale == leastNoisyScale {
+			least = append(least, fmt.Sprintf("%s (%g)", fc.Filter.Name(), fc.ErrorScale))
 		} else if fc.ErrorScale >= mostFilterScale {
 			most = append(most, fc.Filter.Name())
 		}
 	}
 	if len(least) > 0 {
-		doubts = append(doubts, fmt.Sprintf("the error scale of %s ended at its lower bound, %g: the catalogue's errors there look too large", strings.Join(least, ", "), leastFilterScale))
+		doubts = append(doubts, fmt.Sprintf("the error scale ended at its lower bound in %s: the errors or the softening there may be too large", strings.Join(least, ", ")))
 	}
 	if len(most) > 0 {
 		doubts = append(doubts, fmt.Sprintf("the error scale of %s ended at its upper bound, %g: check the curve, the unit and the errors", strings.Join(most, ", "), mostFilterScale))

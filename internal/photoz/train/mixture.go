@@ -82,6 +82,7 @@ func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mix
 	if err != nil {
 		return nil, err
 	}
+	leastScales := s.leastScales()
 	for round := 0; ; round++ {
 		if err := x.expect(ctx); err != nil {
 			return nil, err
@@ -90,7 +91,7 @@ func learn(ctx context.Context, s *sample, spectra [][]float64, o Options) (*mix
 		if round == o.Rounds {
 			return x, nil
 		}
-		x.noise.update(x.measureResiduals())
+		x.noise.update(x.measureResiduals(), leastScales)
 		if o.ZeroPoints {
 			x.moveZeroPoints()
 		}

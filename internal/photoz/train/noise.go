@@ -15,8 +15,30 @@ const (
 	firstTemplateError, firstSmoothError = 0.05, 0.1
 )
 
-// The bounds of a filter's error scale.
-const leastFilterScale, mostFilterScale = 0.1, 10.0
+// The bounds of a filter's error scale. It may go lower where errors are typically above noisyShare of the flux.
+// Precise bands say little about photon noise, and a low scale would mislead the fits of fainter galaxies.
+const leastPreciseScale, leastNoisyScale, mostFilterScale, noisyShare = 0.7, 0.1, 10.0, 0.06
+
+// leastScales returns the lower bound for each filter.
+func (s *sample) leastScales() []float64 {
+	noisier := make([]int, len(s.filters)) // than the share, less those that are not
+	for _, m := range s.members {
+		for _, b := range m.bands {
+			if b.sigma > noisyShare*b.flux {
+				noisier[s.cells[b.cell].filter]++
+			} else {
+				noisier[s.cells[b.cell].filter]--
+			}
+		}
+	}
+	least := slices.Repeat([]float64{leastPreciseScale}, len(s.filters))
+	for f, majority := range noisier {
+		if majority > 0 {
+			least[f] = leastNoisyScale
+		}
+	}
+	return least
+}
 
 // noise says how far a galaxy may lie from its template.
 type noise struct {
@@ -90,15 +112,15 @@ func (e *noiseEvidence) add(c *cell, templatePart, found, expected float64) {
 	e.knots[below+1].add(templatePart*part, found, expected)
 }
 
-func (n *noise) updateScales(e *noiseEvidence, least float64) {
+func (n *noise) updateScales(e *noiseEvidence, least []float64) {
 	for f, r := range e.filters {
-		n.scales[f] = min(max(n.scales[f]*r.factor(1/n.scales[f]), least), mostFilterScale)
+		n.scales[f] = min(max(n.scales[f]*r.factor(1/n.scales[f]), least[f]), mostFilterScale)
 	}
 }
 
-func (n *noise) update(e *noiseEvidence) {
+func (n *noise) update(e *noiseEvidence, leastScales []float64) {
 	const leastError, mostError = 0.002, 0.5
-	n.updateScales(e, leastFilterScale)
+	n.updateScales(e, leastScales)
 	for j, r := range e.knots {
 		n.templateError[j] = min(max(n.templateError[j]*r.factor(firstTemplateError/n.templateError[j]), leastError), mostError)
 	}

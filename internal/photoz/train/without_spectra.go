@@ -144,7 +144,7 @@ func (t *selfTeacher) learn(ctx context.Context) error {
 			return errImplausible
 		}
 		x.prior.anchor(t.model.Prior)
-		x.noise.updateScales(x.measureResiduals(), leastScale*t.model.ErrorScale)
+		x.noise.updateScales(x.measureResiduals(), slices.Repeat([]float64{leastScale * t.model.ErrorScale}, len(s.filters)))
 		if t.options.ZeroPoints {
 			x.moveZeroPoints()
 		}
