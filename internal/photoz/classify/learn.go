@@ -24,11 +24,14 @@ type Options struct {
 	Caution float64
 	// LeastError, in magnitudes, is a floor on the error that stars and quasars get in each band.
 	LeastError float64
+	// Familiarity is taken from the log evidence of every galaxy learnt from. Templates that were
+	// trained on those very galaxies explain them better than they will explain new ones.
+	Familiarity float64
 }
 
 // The options for sources like those learnt from, and for the preset, which must suit any survey.
 var (
-	ForOneSurvey = Options{Caution: 0.02, LeastError: 0.003}
+	ForOneSurvey = Options{Caution: 0.02, LeastError: 0.003, Familiarity: 1.5}
 	ForAnySurvey = Options{Caution: 0.2, LeastError: 0.015}
 )
 
@@ -61,6 +64,11 @@ func (s *Setup) Learn(ctx context.Context, cache *engine.Cache, sources []Source
 	all, err := learnt.judge(ctx, cache, thinned(sources, 4*mostMembers))
 	if err != nil {
 		return nil, err
+	}
+	for i := range all {
+		if all[i].Class == Galaxy {
+			all[i].logs[Galaxy] -= o.Familiarity
+		}
 	}
 	classes.Shares = fitShares(s.classes, all, o.Caution)
 	classes.PointLike = fitPointLike(s.classes, all)
