@@ -2,10 +2,13 @@ package engine_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/preset"
+	"github.com/photozsql/photozsql/internal/testutil/librarytest"
 )
 
 func TestHorizonEndsTheGridOfGalaxiesThatCannotBeSeenPastIt(t *testing.T) {
@@ -39,4 +42,16 @@ func TestHorizonEndsTheGridOfGalaxiesThatCannotBeSeenPastIt(t *testing.T) {
 			t.Errorf("a horizon of %g is accepted", horizon)
 		}
 	}
+}
+
+func TestPresetIsExactOnBothSidesOfItsHorizon(t *testing.T) {
+	lib := builtinLibrary(t)
+	c := newComparison(t, must(must(preset.Load(t.Context(), librarytest.Builtin(t))).Apply(engine.NewConfig())))
+	r := rand.New(rand.NewPCG(12, 7))
+	for range 8 * *thoroughness {
+		o := hardCase(r, lib)
+		c.bestFit(o)
+		c.posterior(o)
+	}
+	c.report("to z = 12")
 }
