@@ -35,7 +35,9 @@ func TestPeakWindowFindsTheCentreOfThePeak(t *testing.T) {
 	var total, moment float64
 	for i, p := range posteriorOf(t, cfg, o) {
 		distance := cfg.Redshifts()[i] - peak
-		weight := p * math.Pow(max(1-math.Pow(distance/(window*(1+peak)), 2), 0), 2)
+		u := distance / (window * (1 + peak))
+		taper := max(1-u*u, 0)
+		weight := p * taper * taper
 		total += weight
 		moment += weight * distance
 	}
