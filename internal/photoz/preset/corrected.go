@@ -70,12 +70,12 @@ func (p *Preset) corrected(c trained.Corrections) (templates []*engine.Template,
 		if err != nil {
 			return nil, err
 		}
-		name := p.standard[source].Name + correctedSuffix
+		name := p.standard[source].Name
 		uses[source]++
 		if uses[source] > 1 {
-			name += " " + strconv.Itoa(uses[source])
+			name += "." + strconv.Itoa(uses[source])
 		}
-		template, err := engine.NewTemplate(name, spectrum)
+		template, err := engine.NewTemplate(name+correctedSuffix, spectrum)
 		if err != nil {
 			return nil, err
 		}
