@@ -74,7 +74,8 @@ def writes_held(database):
     database.ask("""
         CREATE OR REPLACE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS
         'BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN NULL; END';
-        CREATE CONSTRAINT TRIGGER hold AFTER INSERT ON photoz INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION hold()""")
+        CREATE CONSTRAINT TRIGGER hold AFTER INSERT ON photoz INITIALLY DEFERRED
+        FOR EACH ROW EXECUTE FUNCTION hold()""")
     stuck = "SELECT count(*) FROM pg_locks WHERE NOT granted"
     with subprocess.Popen(database.psql, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as holder:
         print("SELECT pg_advisory_lock(1);", file=holder.stdin, flush=True)
