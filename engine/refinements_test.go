@@ -124,7 +124,7 @@ func TestRecommendedSearchIsExactOnRealCatalogues(t *testing.T) {
 		catalogue
 	}{
 		"sdss_galaxy": {sdssGrid, 20, sdssGalaxies(t, 0.01)}, "crenshaw_test": {deepGrid, 4, survey(t, "crenshaw_test", engine.Observation{Softening: 0.01}, 1)},
-		"3dhst_goodss": {deepGrid, 4, deepGalaxies(t, 0.01, deepBands...)}, "3dhst_goodss, 39 bands": {deepGrid, 1, deepGalaxies(t, 0.01)},
+		"3dhst_goodss": {deepGrid, 4, deepGalaxies(t, 0.01, deepBands...)}, "3dhst_goodss, 39 bands": {deepGrid, 3, deepGalaxies(t, 0.01)},
 	} {
 		for _, set := range []string{"COSMOS", "BPZ"} {
 			c := newComparison(t, recommended(t, published(t, set, field.grid)))

@@ -35,12 +35,14 @@ type Indexed struct {
 	leaves   []int
 	fits     []kernel.Leaf
 
+	screen screen
 	weigher
 }
 
 type openBranch struct {
-	branch int
-	closed uint32 // the children not yet opened
+	branch   int
+	closed   uint32 // the children not yet opened
+	screened uint32 // the leaves whose bound is the screen's
 }
 
 // These bound the memory of a search. With correlated errors a leaf costs more to fit again.
@@ -63,6 +65,11 @@ func NewScan() *Indexed {
 
 // Reset implements Method.
 func (s *Indexed) Reset(p *Problem) {
+	s.screen.reset(p)
+	s.resetQuery(p)
+}
+
+func (s *Indexed) resetQuery(p *Problem) {
 	s.problem = p
 	s.layout = p.Layout
 	s.query.Reset(p.Values, p.Errors, p.Whitener, p.InFlux)
@@ -129,7 +136,7 @@ func (s *Indexed) descendRoots() {
 func (s *Indexed) open(branch int) (nearest int, chi2 float64) {
 	bounds := &s.bounds[len(s.branches)]
 	children := uint32(1<<s.layout.Children[branch] - 1)
-	s.branches = append(s.branches, openBranch{branch, children})
+	s.branches = append(s.branches, openBranch{branch: branch, closed: children})
 	if s.exhaustive {
 		*bounds = kernel.Block{}
 		return 0, math.Inf(1)
@@ -163,10 +170,13 @@ func (s *Indexed) descend(at, lane int) {
 }
 
 func (s *Indexed) prefetchChild(branch, lane int) {
-	if child := int(s.layout.FirstChild[branch]) + lane; branch < s.layout.Twigs {
-		s.query.PrefetchLeaf(child)
-	} else {
+	switch child := int(s.layout.FirstChild[branch]) + lane; {
+	case branch >= s.layout.Twigs:
 		s.query.PrefetchBranch(child)
+	case s.screen.pays():
+		s.screen.query.PrefetchLeaf(child)
+	default:
+		s.query.PrefetchLeaf(child)
 	}
 }
 
@@ -178,6 +188,7 @@ func (s *Indexed) visit(at, lane int) {
 		s.branches[at].closed &^= 1 << lane
 		nearest, _ := s.open(child)
 		s.descend(len(s.branches)-1, nearest)
+	case s.screen.pays() && s.screenChild(at, lane, child):
 	case s.keeping && len(s.leaves) < s.mostKept:
 		s.branches[at].closed &^= 1 << lane
 		s.improve(&s.fits[len(s.leaves)], child)
@@ -191,6 +202,9 @@ func (s *Indexed) visit(at, lane int) {
 func (s *Indexed) improve(fit *kernel.Leaf, leaf int) {
 	near := s.query.Fit(fit, leaf, s.problem.tieLimit(s.best.Chi2))
 	if near == 0 {
+		if s.screen.learning && !s.exhaustive {
+			s.teachScreen(fit, leaf)
+		}
 		return
 	}
 	if lane := kernel.Least(&fit.Chi2, near); fit.Chi2[lane] < s.best.Chi2 {

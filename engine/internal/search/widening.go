@@ -25,12 +25,13 @@ func (w Widening) apply(p *Problem, best Match) float64 {
 // factor, which spares a second search.
 func (s *Indexed) rescale(factor float64) {
 	wasExhaustive := s.exhaustive
-	s.Reset(s.problem)
+	s.resetQuery(s.problem)
+	shrink := 1 / (factor * factor)
+	s.screen.factor *= shrink
 	if s.exhaustive != wasExhaustive {
 		s.findBest(true)
 		return
 	}
-	shrink := 1 / (factor * factor)
 	s.best.Chi2 *= shrink
 	for at := range s.branches {
 		floats.Scale(shrink, s.bounds[at][:])

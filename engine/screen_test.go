@@ -1,0 +1,49 @@
+package engine_test
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/photozsql/photozsql/engine"
+)
+
+// manyBandCase measures a hard case's bands again, until the search screens its leaves.
+func manyBandCase(r *rand.Rand, lib builtin) *engine.Observation {
+	o := hardCase(r, lib)
+	for len(o.Errors) != len(o.Values) {
+		o = hardCase(r, lib)
+	}
+	for band := 0; len(o.Values) < 30; band++ {
+		o.Filters = append(o.Filters, o.Filters[band])
+		o.Values = append(o.Values, o.Values[band]+o.Errors[band]*r.NormFloat64())
+		o.Errors = append(o.Errors, o.Errors[band])
+	}
+	if r.IntN(3) == 0 {
+		correlate([]float64{-0.6, 0.3, 0.99}[r.IntN(3)])(o)
+	}
+	return o
+}
+
+func TestSearchIsExactWithManyCorrelatedBands(t *testing.T) {
+	lib := builtinLibrary(t)
+	weightings := everyWeighting(lib)
+	r := rand.New(rand.NewPCG(3, 11))
+	onlySmooth := engine.Refinements{Smooth: everyRefinement().Smooth}
+	for name, cfg := range map[string]*engine.Config{
+		"every refinement": must(must(weightings["flat"].WithRefinements(everyRefinement())).WithPrior(randomPopulations(r, lib))),
+		"flat":             must(weightings["flat"].WithRefinements(onlySmooth)),
+		"HDF":              must(weightings["HDF"].WithRefinements(onlySmooth)),
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := rand.New(rand.NewPCG(uint64(len(name)), 11))
+			check := newComparison(t, cfg)
+			for range hardCases() / 2 {
+				o := manyBandCase(r, lib)
+				check.bestFit(o)
+				check.posterior(o)
+			}
+			check.report(name)
+		})
+	}
+}
