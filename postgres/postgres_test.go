@@ -209,7 +209,7 @@ func (f fixture) interrupted(t *testing.T, breakIt func()) {
 	breakIt()
 	var sent mssql.Error
 	if err := <-ended; !errors.As(err, &sent) || !strings.Contains(sent.Message, "connection to PostgreSQL was lost") {
-		t.Errorf("error %v", err)
+		t.Errorf("error %v: %s", err, sent.Message)
 	}
 }
 

@@ -117,7 +117,7 @@ func TestFailedRowsKeepTheirPlace(t *testing.T) {
 	results := filepath.Join(t.TempDir(), "out.csv")
 	_, messages := mustRun(t, "fit", file, "--assume-error", "0.05", "--templates", "BPZ", "--prior", "hdf", "-o", results)
 	mustContain(t, messages, "1 of 2 rows, first row 1: no fit (status -4)")
-	mustContain(t, contentOf(t, results), "\n1,0.1,,,", ",-4,fewer than two bands are usable\n2,0.1,0.")
+	mustContain(t, contentOf(t, results), "\n1,0.1,,,", ",-4,fewer than two bands are usable,\n2,0.1,0.")
 	table, _ := mustRun(t, "score", results)
 	mustContain(t, table, "1 without a fit")
 }
