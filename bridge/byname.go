@@ -39,10 +39,12 @@ func (ch *channel) servesByName(call tds.Call, request tds.Request) func(context
 	}
 }
 
+var resetSieve = tsql.NewSieve(resetProcedure)
+
 // isResetBatch reports whether a batch is just a call of sp_reset_connection.
 func isResetBatch(batch string) bool {
 	const longest = 100
-	if len(batch) > longest || !tsql.HasWord(batch, resetProcedure) {
+	if len(batch) > longest || !resetSieve.Passes(batch) {
 		return false
 	}
 	exec, ok := protocolStatement(batch).(*tsql.Exec)

@@ -84,6 +84,7 @@ func (c *cursor) longText() string { return decodeUTF16(c.take(2 * int(c.uint16(
 func decodeUTF16(b []byte) string {
 	var text strings.Builder
 	text.Grow(len(b) / 2)
+	b = copyASCII(&text, b)
 	for ; len(b) >= 2; b = b[2:] {
 		r := rune(le.Uint16(b))
 		if r < utf8.RuneSelf {
@@ -99,6 +100,23 @@ func decodeUTF16(b []byte) string {
 		text.WriteRune(r)
 	}
 	return text.String()
+}
+
+// copyASCII decodes the start of b four characters at a time, while they are ASCII, and returns the rest.
+func copyASCII(text *strings.Builder, b []byte) []byte {
+	const notASCII = 0xFF80_FF80_FF80_FF80
+	var chunk [128]byte
+	n := 0
+	for ; len(b) >= 8 && le.Uint64(b)&notASCII == 0; b = b[8:] {
+		if n == len(chunk) {
+			text.Write(chunk[:])
+			n = 0
+		}
+		*(*[4]byte)(chunk[n:]) = [4]byte{b[0], b[2], b[4], b[6]}
+		n += 4
+	}
+	text.Write(chunk[:n])
+	return b
 }
 
 func appendUTF16(dst []byte, text string) []byte {

@@ -161,3 +161,14 @@ func TestCollationChoosesTheCodePage(t *testing.T) {
 		}
 	}
 }
+
+func TestUTF16RoundTripsWhereverASCIIEnds(t *testing.T) {
+	for length := range 300 {
+		for _, rest := range []string{"", "\u0080 tail", "\u0100 tail", "😀 tail"} {
+			want := strings.Repeat("SELECT 1;", 40)[:length] + rest
+			if got := decodeUTF16(appendUTF16(nil, want)); got != want {
+				t.Fatalf("got %q; want %q", got, want)
+			}
+		}
+	}
+}

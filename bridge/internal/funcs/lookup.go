@@ -138,7 +138,16 @@ func nearest(name string) *Function {
 // comments, and strings too unless the batch can run one as SQL.
 func (s *Service) Mentions(sql string) bool {
 	const deepestNesting = 4 // each level doubles the quotes, so nobody writes more
-	return s.mentions(sql, deepestNesting)
+	return s.ourNames.Passes(sql) && s.mentions(sql, deepestNesting)
+}
+
+// nameSieve has the schemas, of which a call needs one, and the databases, of which a view does.
+func nameSieve(databaseNames []string) *tsql.Sieve {
+	names := append([]string{photoZDatabase}, databaseNames...)
+	for _, s := range schemas {
+		names = append(names, s.name)
+	}
+	return tsql.NewSieve(names...)
 }
 
 func (s *Service) mentions(sql string, levels int) bool {

@@ -17,6 +17,7 @@ import (
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/photoz/preset"
 	"github.com/photozsql/photozsql/internal/photoz/trained"
+	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
 
@@ -64,10 +65,11 @@ type Options struct {
 
 // Service holds what the connections of one server share.
 type Service struct {
-	options Options
-	curves  curves
-	views   *views.Catalog
-	base    sharedConfig // the only one in ScopeGlobal, else the starting one
+	ourNames *tsql.Sieve
+	options  Options
+	curves   curves
+	views    *views.Catalog
+	base     sharedConfig // the only one in ScopeGlobal, else the starting one
 
 	presetClasses func() (*trained.Classes, error)
 
@@ -98,6 +100,7 @@ func NewService(options Options) *Service {
 	s.presetClasses = sync.OnceValues(func() (*trained.Classes, error) { return classify.Preset(options.Library) })
 	s.views = views.NewCatalog(append([]string{photoZDatabase}, options.DatabaseNames...))
 	s.solving = semaphore.NewWeighted(1)
+	s.ourNames = nameSieve(options.DatabaseNames)
 	s.base.latest.Store(s.newConfiguration(engine.NewConfig()))
 	return s
 }

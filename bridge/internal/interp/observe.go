@@ -51,8 +51,13 @@ func (s *Session) observeSet(set *tsql.SetOption, conditional bool) {
 	}
 }
 
+var setSieve = tsql.NewSieve("SET")
+
 // setsOption is a quick test that tells SET NOCOUNT ON from SET @a = 1 and UPDATE t SET a = 1.
 func setsOption(batch string) bool {
+	if !setSieve.Passes(batch) {
+		return false
+	}
 	lexer := tsql.NewLexer(batch)
 	for span, kind := lexer.Next(); kind != tsql.EOF; span, kind = lexer.Next() {
 		if kind != tsql.Word || !strings.EqualFold(span.Text(batch), "SET") {

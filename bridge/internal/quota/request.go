@@ -28,7 +28,7 @@ func (s *Session) Begin(stop func(cause error), exempt func() bool) (*Request, e
 				"Wait for one to finish, or find it with SELECT * FROM PhotoZSQL.Admin.Sessions() and KILL it.", s.Login, server.limits.LoginRequests)
 	}
 	s.request.Store(request)
-	server.cores.notice(&s.account.share)
+	server.cores.notice(&s.account.share, request.began)
 	return request, nil
 }
 

@@ -49,7 +49,7 @@ type share struct {
 func newScheduler(cores int) *scheduler { return &scheduler{cores: cores} }
 
 // notice records that a login has sent a request.
-func (s *scheduler) notice(login *share) {
+func (s *scheduler) notice(login *share, now time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if login.longStatements > 0 {
@@ -58,7 +58,7 @@ func (s *scheduler) notice(login *share) {
 	if s.visits[0].share != login {
 		s.visits[1] = s.visits[0]
 	}
-	s.visits[0] = visit{login, time.Now()}
+	s.visits[0] = visit{login, now}
 }
 
 func (s *scheduler) keepsSpare() bool {

@@ -39,7 +39,7 @@ func (s *Server) Open(client Client, end func(cause error)) *Session {
 	owner.sessions++
 	session := &Session{Client: client, server: s, account: owner, end: end, closed: make(chan struct{})}
 	s.sessions[session] = struct{}{}
-	s.cores.notice(&owner.share)
+	s.cores.notice(&owner.share, time.Now())
 	return session
 }
 
