@@ -39,12 +39,10 @@ func (ch *channel) servesByName(call tds.Call, request tds.Request) func(context
 	}
 }
 
-var resetSieve = tsql.NewSieve(resetProcedure)
-
 // isResetBatch reports whether a batch is just a call of sp_reset_connection.
 func isResetBatch(batch string) bool {
 	const longest = 100
-	if len(batch) > longest || !resetSieve.Passes(batch) {
+	if len(batch) > longest || !strings.Contains(batch, "_") || !tsql.HasWord(batch, resetProcedure) {
 		return false
 	}
 	exec, ok := protocolStatement(batch).(*tsql.Exec)

@@ -28,9 +28,10 @@ type channel struct {
 	out   *tds.Writer
 	spool *spool // nil without MARS
 
-	message  tds.Message
-	response response
-	owesBulk bool // the upstream server waits for the rows of an INSERT BULK
+	message   tds.Message
+	response  response
+	outOfTurn environment // stays empty, and stands in for the connection's until a request has its turn
+	owesBulk  bool        // the upstream server waits for the rows of an INSERT BULK
 
 	admitted    *quota.Request
 	stopRequest context.CancelCauseFunc
@@ -109,7 +110,7 @@ func (ch *channel) serveRequest(kind tds.PacketType) error {
 	if limit := ch.server.options.Limits.StatementTime; limit > 0 {
 		defer ch.limitTime(limit, stop)()
 	}
-	ch.response = response{out: ch.out, environment: &environment{}}
+	ch.response = response{out: ch.out, environment: &ch.outOfTurn}
 	defer ch.turn.release(ch)
 	ended, err := ch.dispatch(ctx, kind)
 	ch.endRequest()

@@ -20,7 +20,7 @@ type Request struct {
 func (s *Session) Begin(stop func(cause error), exempt func() bool) (*Request, error) {
 	server := s.server
 	request := &Request{session: s, began: time.Now(), stop: stop}
-	request.sql.Store(new(string))
+	request.sql.Store(&noSQL)
 	admitted := s.count(s.Administrator) || exempt() && s.count(true)
 	if !admitted {
 		return nil, sqltype.Errorf(sqltype.NumberRequestLimit,
@@ -60,3 +60,6 @@ func (s *Session) Running(sql string) {
 		request.sql.Store(&sql)
 	}
 }
+
+// noSQL is the text of a request that has run no statement of ours.
+var noSQL string
