@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,6 +37,11 @@ const (
 	residentSlack = 256 << 20
 )
 
+// callFromEveryThread makes each of DuckDB's threads call into Go. The runtime keeps a goroutine
+// for such a thread from its first call on, so these must be there before the first count.
+var callFromEveryThread = fmt.Sprintf(`SELECT CAST(value AS varchar(max)) AS name INTO #many FROM GENERATE_SERIES(1, %d)
+	SELECT MAX(LEN(REPLICATE(name, 20))) FROM #many DROP TABLE #many`, 500_000*runtime.NumCPU())
+
 // TestSoak has half its clients on an embedded server, and half on a proxy in front of that.
 func TestSoak(t *testing.T) {
 	if *soakTime > 20*time.Minute {
@@ -49,6 +55,7 @@ func TestSoak(t *testing.T) {
 	embedded := start("--memory-limit", "1GiB")
 	servers := []*cappedServer{embedded, start("--upstream", "sqlserver://"+embedded.Addr+"?TrustServerCertificate=true")}
 	embedded.accepts(soakTables)
+	embedded.accepts(callFromEveryThread)
 	answers := soakAnswers(embedded)
 	soakAnswers(servers[1]) // which fills its cache
 
