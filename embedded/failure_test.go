@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -46,6 +47,7 @@ func TestSecondServerOnOneFile(t *testing.T) {
 
 func TestNoRoomForAWrite(t *testing.T) {
 	if path := os.Getenv(childDatabase); path != "" {
+		signal.Ignore(syscall.SIGXFSZ) // a full disk sends no signal
 		if err := syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 2 << 20, Max: 2 << 20}); err != nil {
 			t.Fatal(err)
 		}
