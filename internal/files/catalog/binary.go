@@ -14,12 +14,14 @@ type rowCounter struct{ row int64 }
 
 func (c *rowCounter) position() string { return fmt.Sprint("row ", c.row) }
 
-// A binarySource reads the rows of a FITS table, or of a VOTable's binary stream.
+func (c *rowCounter) cutShort() error { return fmt.Errorf("the table is cut short in row %d", c.row) }
+
+// A binarySource reads the rows of a VOTable's binary stream.
 type binarySource struct {
 	rowCounter
 	data     *bufio.Reader
 	fields   []field
-	nullMask []byte // VOTable's BINARY2 starts each row with a bit for each field
+	nullMask []byte // BINARY2 starts each row with a bit for each field
 	cell     []byte
 }
 
@@ -30,7 +32,7 @@ func (s *binarySource) next(row []Value) error {
 	s.row++
 	err := s.readRow(row)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return fmt.Errorf("the table is cut short in row %d", s.row)
+		return s.cutShort()
 	}
 	return err
 }

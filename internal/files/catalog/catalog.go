@@ -44,6 +44,8 @@ type header struct {
 	// project starts the table again, to read only some columns and give null for the
 	// rest. It is nil for a format that is stored by rows.
 	project func(columns []int) source
+	// narrow lets the source give null from now on for all but some columns. It may be nil.
+	narrow  func(columns []int)
 	parquet []ParquetLeaf
 
 	file, table string // what was asked for; table may be empty
@@ -223,13 +225,18 @@ func (r *Reader) SpeltWarnings(spell setting.Speller) []string {
 }
 
 // Next returns the next row, or io.EOF. The next call reuses the slice; the
-// strings in it stay valid.
+// strings in it stay valid, but may share memory with those of nearby rows.
 func (r *Reader) Next() ([]Value, error) {
 	err := r.source.next(r.row)
 	for err == nil && r.wanted != nil && !r.wanted(r.row) {
 		err = r.source.next(r.row)
 	}
 	switch {
+	case err == nil && r.wanted != nil:
+		for i := range r.row { // or rare rows would each hold on to a block of the file's text
+			r.row[i].Text = strings.Clone(r.row[i].Text)
+		}
+		return r.row, nil
 	case err == nil:
 		return r.row, nil
 	case errors.Is(err, io.EOF):

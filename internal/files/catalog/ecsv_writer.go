@@ -9,12 +9,6 @@ import (
 
 var ecsvTypes = map[Type]string{Bool: "bool", Int: "int64", Real: "float32", Float: "float64"}
 
-type ecsvWriter struct {
-	w       io.Writer
-	columns []Column
-	line    []byte
-}
-
 // Go's escapes in quoted strings are also YAML's.
 func newECSVWriter(w io.Writer, columns []Column, keywords []Keyword) (Writer, error) {
 	header := []byte("# %ECSV 1.0\n# ---\n# datatype:\n")
@@ -38,30 +32,27 @@ func newECSVWriter(w io.Writer, columns []Column, keywords []Keyword) (Writer, e
 	}
 	header = fmt.Appendf(header, "# schema: astropy-2.0\n%s\n", strings.Join(names, " "))
 	_, err := w.Write(header)
-	return &ecsvWriter{w: w, columns: columns}, err
+	return &LineWriter{w: w, appendLine: func(text []byte, row []Value) []byte { return appendECSVLine(text, columns, row) }}, err
 }
 
-func (e *ecsvWriter) Write(row []Value) error {
-	e.line = e.line[:0]
-	for i, v := range row {
-		switch t := e.columns[i].Type; {
+func appendECSVLine(text []byte, columns []Column, row []Value) []byte {
+	for i := range row {
+		v := &row[i]
+		switch t := columns[i].Type; {
 		case v.Null:
-			e.line = append(e.line, `""`...)
+			text = append(text, `""`...)
 		case t == Bool:
-			e.line = append(e.line, [...]string{"False", "True"}[v.Int&1]...)
+			text = append(text, [...]string{"False", "True"}[v.Int&1]...)
 		case t == Text:
-			e.line = appendECSVCell(e.line, v.Text)
+			text = appendECSVCell(text, v.Text)
 		default:
-			e.line = t.appendISO(e.line, v)
+			text = t.appendISO(text, v)
 		}
-		e.line = append(e.line, ' ')
+		text = append(text, ' ')
 	}
-	e.line[len(e.line)-1] = '\n'
-	_, err := e.w.Write(e.line)
-	return err
+	text[len(text)-1] = '\n'
+	return text
 }
-
-func (e *ecsvWriter) Close() error { return nil }
 
 func appendECSVCell(line []byte, text string) []byte {
 	needsQuotes := func(r rune) bool { return r <= ' ' || r > '~' || r == '"' || r == '#' }

@@ -87,12 +87,9 @@ func (h *header) addFields(fields []field) error {
 
 // decode fills the field's columns from the bytes of one cell.
 func (f *field) decode(values []Value, cell []byte) {
-	if f.isText() {
-		values[0] = f.unlessBlank(f.decodeText(cell))
-		return
-	}
 	for i := range values {
-		values[i] = f.unlessBlank(f.decodeElement(cell, i))
+		f.decodeElement(&values[i], cell, i)
+		values[i] = f.unlessBlank(values[i])
 	}
 }
 
@@ -103,7 +100,7 @@ func (f *field) unlessBlank(v Value) Value {
 	return v
 }
 
-func (f *field) decodeText(cell []byte) Value {
+func (f *field) decodeText(cell []byte) string {
 	if f.code == 'U' {
 		units := make([]uint16, len(cell)/2)
 		for i := range units {
@@ -112,30 +109,33 @@ func (f *field) decodeText(cell []byte) Value {
 		cell = []byte(string(utf16.Decode(units)))
 	}
 	cell, _, _ = bytes.Cut(cell, []byte{0})
-	return textValue(strings.ToValidUTF8(strings.TrimRight(string(cell), " "), "\ufffd"))
+	return strings.ToValidUTF8(strings.TrimRight(string(cell), " "), "\ufffd")
 }
 
 func textValue(text string) Value { return Value{Text: text, Null: text == ""} }
 
-func (f *field) decodeElement(cell []byte, i int) Value {
+func (f *field) decodeElement(v *Value, cell []byte, i int) {
 	switch f.code {
+	case 'A', 'U':
+		*v = textValue(f.decodeText(cell))
 	case 'L':
-		return logicalValue(cell[i])
+		*v = logicalValue(cell[i])
 	case 'X':
 		// astropy writes a lone bit as 0x08, where the standard has 0x80.
-		return boolValue(cell[i/8]&(0x80>>(i%8)) != 0 || f.count == 1 && cell[0] != 0)
+		*v = boolValue(cell[i/8]&(0x80>>(i%8)) != 0 || f.count == 1 && cell[0] != 0)
 	case 'E':
-		return floatValue(f.zero + f.scale*float64(math.Float32frombits(binary.BigEndian.Uint32(cell[4*i:]))))
+		v.setFloat(f.zero + f.scale*float64(math.Float32frombits(binary.BigEndian.Uint32(cell[4*i:]))))
 	case 'D':
-		return floatValue(f.zero + f.scale*math.Float64frombits(binary.BigEndian.Uint64(cell[8*i:])))
+		v.setFloat(f.zero + f.scale*math.Float64frombits(binary.BigEndian.Uint64(cell[8*i:])))
 	case 'I':
-		return f.integer(int64(int16(binary.BigEndian.Uint16(cell[2*i:]))))
+		f.setInteger(v, int64(int16(binary.BigEndian.Uint16(cell[2*i:]))))
 	case 'J':
-		return f.integer(int64(int32(binary.BigEndian.Uint32(cell[4*i:]))))
+		f.setInteger(v, int64(int32(binary.BigEndian.Uint32(cell[4*i:]))))
 	case 'K':
-		return f.integer(int64(binary.BigEndian.Uint64(cell[8*i:])))
+		f.setInteger(v, int64(binary.BigEndian.Uint64(cell[8*i:])))
+	default:
+		f.setInteger(v, int64(cell[i]))
 	}
-	return f.integer(int64(cell[i]))
 }
 
 func logicalValue(letter byte) Value {
@@ -145,15 +145,15 @@ func logicalValue(letter byte) Value {
 	return boolValue(strings.IndexByte("Tt1", letter) >= 0)
 }
 
-func (f *field) integer(stored int64) Value {
-	if f.blank != nil && stored == *f.blank {
-		return null
+func (f *field) setInteger(v *Value, stored int64) {
+	switch t := f.columnType(); {
+	case f.blank != nil && stored == *f.blank:
+		v.setNull()
+	case t == Int:
+		v.setInt(stored + int64(f.zero))
+	case t == WideInt:
+		*v = uintValue(uint64(stored) ^ 1<<63)
+	default:
+		v.setFloat(f.zero + f.scale*float64(stored))
 	}
-	switch f.columnType() {
-	case Int:
-		return intValue(stored + int64(f.zero))
-	case WideInt:
-		return uintValue(uint64(stored) ^ 1<<63)
-	}
-	return floatValue(f.zero + f.scale*float64(stored))
 }

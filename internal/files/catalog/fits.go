@@ -19,6 +19,7 @@ const (
 	fitsCard  = 80
 
 	maxFITSColumns = 999
+	fitsBuffer     = 64 << 10
 )
 
 // An hdu is a FITS header and the place of its data.
@@ -189,7 +190,7 @@ func openFITS(in *input, table *header) (source, error) {
 	if h.err != nil {
 		return nil, h.err
 	}
-	data := bufio.NewReaderSize(io.NewSectionReader(in.file, h.dataStart, rowSize*table.rows), 64<<10)
+	data := bufio.NewReaderSize(io.NewSectionReader(in.file, h.dataStart, rowSize*table.rows), fitsBuffer)
 	if !h.isBinary() {
 		return h.openASCII(data, count, rowSize, table)
 	}
@@ -205,5 +206,8 @@ func openFITS(in *input, table *header) (source, error) {
 	if size != rowSize {
 		return nil, fmt.Errorf("the FITS columns take %d bytes, but NAXIS1 is %d", size, rowSize)
 	}
-	return &binarySource{data: data, fields: fields}, table.addFields(fields)
+	if err := table.addFields(fields); err != nil {
+		return nil, err
+	}
+	return newFITSSource(data, fields, table), nil
 }

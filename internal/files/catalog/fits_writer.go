@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -39,7 +40,7 @@ type fitsWriter struct {
 	spool    *input
 	spooled  *bufio.Writer
 	rows     int64
-	cell     []byte
+	record   []byte
 }
 
 // Table starts a binary table. The names of keywords must suit FITS: up to eight letters and digits.
@@ -62,17 +63,17 @@ func (f *FITSFile) Table(name string, columns []Column, keywords ...Keyword) (Wr
 	if err != nil {
 		return nil, err
 	}
-	t.spooled = bufio.NewWriterSize(t.spool.file, 64<<10)
+	t.spooled = bufio.NewWriterSize(t.spool.file, fitsBuffer)
 	return t, nil
 }
 
 func (t *fitsWriter) Write(row []Value) error {
 	t.rows++
+	record := t.record[:0]
 	for i := range t.columns {
 		c := &t.columns[i]
-		t.cell = t.cell[:0]
-		for _, v := range row[:c.values()] {
-			t.cell = c.encode(t.cell, v)
+		for n := range c.values() {
+			record = c.encode(record, &row[n])
 		}
 		if c.hasNull && c.hasLeast {
 			return fmt.Errorf("column %q has both nulls and %d, which stands for null in FITS", c.Name, int64(fitsNull))
@@ -80,38 +81,39 @@ func (t *fitsWriter) Write(row []Value) error {
 		if c.Type == Text && strings.Contains(row[0].Text, "\x00") {
 			return fmt.Errorf("row %d of column %q has a NUL character, which FITS cannot hold", t.rows, c.Name)
 		}
-		if _, err := t.spooled.Write(t.cell); err != nil {
-			return err
-		}
 		row = row[c.values():]
 	}
-	return nil
+	t.record = record
+	_, err := t.spooled.Write(record)
+	return err
 }
 
 // encode appends a value as the table will hold it; but text ends with a NUL, and is padded later.
-func (c *fitsColumn) encode(cell []byte, v Value) []byte {
+func (c *fitsColumn) encode(record []byte, v *Value) []byte {
 	switch c.Type {
 	case Bool:
 		if v.Null {
-			return append(cell, 0)
+			return append(record, 0)
 		}
-		return append(cell, "FT"[v.Int&1])
+		return append(record, "FT"[v.Int&1])
 	case Int:
+		n := v.Int
 		if v.Null {
 			c.hasNull = true
-			v.Int = fitsNull
-		} else if v.Int == fitsNull {
+			n = fitsNull
+		} else if n == fitsNull {
 			c.hasLeast = true
 		}
-		return binary.BigEndian.AppendUint64(cell, uint64(v.Int))
+		return binary.BigEndian.AppendUint64(record, uint64(n))
 	case Real:
-		return binary.BigEndian.AppendUint32(cell, math.Float32bits(float32(v.Number())))
+		return binary.BigEndian.AppendUint32(record, math.Float32bits(float32(v.Number())))
 	case Float:
-		return binary.BigEndian.AppendUint64(cell, math.Float64bits(v.Number()))
+		return binary.BigEndian.AppendUint64(record, math.Float64bits(v.Number()))
 	}
-	cell = c.Type.appendISO(cell, v)
-	c.width = max(c.width, len(cell))
-	return append(cell, 0)
+	start := len(record)
+	record = c.Type.appendISO(record, v)
+	c.width = max(c.width, len(record)-start)
+	return append(record, 0)
 }
 
 var fitsCodes = map[Type]byte{Bool: 'L', Int: 'K', Real: 'E', Float: 'D'}
@@ -177,41 +179,74 @@ func (t *fitsWriter) emit() error {
 	if _, err := t.file.w.Write(header); err != nil {
 		return err
 	}
-	spooled := bufio.NewReaderSize(io.NewSectionReader(t.spool.file, 0, math.MaxInt64), 64<<10)
-	record := make([]byte, t.rowSize())
-	fields := make([]field, len(t.columns))
-	for i := range fields {
-		fields[i] = t.columns[i].field()
-	}
-	for range t.rows {
-		if err := unspool(spooled, fields, record); err != nil {
-			return err
-		}
-		if _, err := t.file.w.Write(record); err != nil {
-			return err
-		}
+	if err := t.unspool(); err != nil {
+		return err
 	}
 	_, err = t.file.w.Write(make([]byte, padding(t.rows*t.rowSize())))
 	return err
 }
 
-func unspool(spooled *bufio.Reader, fields []field, record []byte) error {
-	clear(record)
-	for i := range fields {
-		f := &fields[i]
-		cell := record[:f.size(f.count)]
-		record = record[len(cell):]
-		if !f.isText() {
-			if _, err := io.ReadFull(spooled, cell); err != nil {
-				return err
-			}
-			continue
+// A stretch of a row is so many bytes of numbers, and then a text of up to this width, or else the row's end.
+type stretch struct{ numbers, text int }
+
+func (t *fitsWriter) stretches() []stretch {
+	all := make([]stretch, 1)
+	for _, c := range t.columns {
+		f := c.field()
+		last := &all[len(all)-1]
+		if f.isText() {
+			last.text = f.count
+			all = append(all, stretch{})
+		} else {
+			last.numbers += f.size(f.count)
 		}
-		text, err := spooled.ReadBytes(0)
-		if err != nil {
+	}
+	return all
+}
+
+// unspool writes the rows, with their texts padded.
+func (t *fitsWriter) unspool() error {
+	stretches := t.stretches()
+	rowSize := int(t.rowSize())
+	rowsAtOnce := 1 + fitsBuffer/max(rowSize, 1)
+	records := make([]byte, rowsAtOnce*rowSize)
+	buffer := make([]byte, rowsAtOnce*(rowSize+len(stretches))) // a spooled text may be longer by its NUL
+	offset := int64(0)
+	for left := t.rows; left > 0; left -= int64(rowsAtOnce) {
+		rows := int(min(left, int64(rowsAtOnce)))
+		n, err := t.spool.file.ReadAt(buffer, offset)
+		if err != nil && !errors.Is(err, io.EOF) {
 			return err
 		}
-		copy(cell, text)
+		clear(records)
+		spooled := buffer[:n]
+		for i := range rows {
+			spooled, err = padRow(records[i*rowSize:], spooled, stretches)
+			if err != nil {
+				return err
+			}
+		}
+		offset += int64(n - len(spooled))
+		if _, err := t.file.w.Write(records[:rows*rowSize]); err != nil {
+			return err
+		}
 	}
 	return nil
+}
+
+// padRow moves a spooled row into a record of zeros.
+func padRow(record, spooled []byte, stretches []stretch) (rest []byte, err error) {
+	for _, s := range stretches {
+		length := s.numbers
+		if s.text > 0 {
+			length += bytes.IndexByte(spooled[min(length, len(spooled)):], 0)
+		}
+		if length < s.numbers || length > len(spooled) {
+			return nil, io.ErrUnexpectedEOF
+		}
+		copy(record, spooled[:length])
+		record = record[s.numbers+s.text:]
+		spooled = spooled[length+min(s.text, 1):]
+	}
+	return spooled, nil
 }

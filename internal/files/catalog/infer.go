@@ -31,6 +31,7 @@ type reading struct {
 	digits   int   // of the longest integer
 	wide     bool  // an integer is past 64 bits
 	padded   bool  // an integer has leading zeros
+	huge     bool  // a number may be past the range of a float64
 	rounded  place // a long number in the form to which spreadsheets round IDs
 }
 
@@ -43,17 +44,27 @@ func mayBeRounded(number string) bool {
 	return n > 3 && (number[n-3] == '+' || number[n-4] == '+' || number[n-3]|0x20 == 'e' || n > 17 && strings.IndexByte(number, '.') > 16)
 }
 
-func (r *reading) observe(n notation, line int, cell string) {
-	switch plain, s := n.plain(cell); s {
+// longNumber is a length up to which a number with an exponent of two digits is within the range of a float64.
+const longNumber = 200
+
+func hasLongExponent(number string) bool {
+	e := max(strings.IndexByte(number, 'e'), strings.IndexByte(number, 'E'))
+	return e >= 0 && len(cutSign(number[e+1:])) > 2
+}
+
+func (r *reading) observe(n notation, line int, cell string, asWritten shape) {
+	switch plain, s := n.rewrite(cell, asWritten); s {
 	case notNumber:
 		r.refuted.note(line, cell)
 	case integer:
 		digits := cutSign(plain)
 		r.digits = max(r.digits, len(digits))
+		r.huge = r.huge || len(plain) > longNumber
 		r.wide = r.wide || !fitsInt64(plain)
 		r.padded = r.padded || len(digits) > 1 && digits[0] == '0'
 	case decimal:
 		r.decimals = true
+		r.huge = r.huge || len(plain) > longNumber || hasLongExponent(plain)
 		if r.rounded.line == 0 && mayBeRounded(plain) && roundedNumber.MatchString(plain) {
 			r.rounded.note(line, cell)
 		}
@@ -65,26 +76,40 @@ type survey struct {
 	readings         [2]reading // by notation
 	marked           place      // a number with a point or a comma
 	values, numbers  int64      // of the cells that are not null
+	ornate           int64      // of the numbers, those such as inf and 1,234.5, which count only while a notation holds
 	zeroEnded        int64      // long integers that end in 000
 	notBool, notTime bool
 	clock            bool // a date has a time
+	settled          bool // one more simple decimal would change nothing but the counts
 }
 
 func (s *survey) observe(line int, cell string) {
-	if isNullWord(cell) {
-		return
+	if s.settled && isSimpleDecimal(cell) {
+		s.values++
+		s.numbers++
+	} else if !isNullWord(cell) {
+		s.observeValue(line, cell)
 	}
+}
+
+func (s *survey) observeValue(line int, cell string) {
 	s.values++
+	asWritten := plainShape(cell)
 	for n := range s.readings {
 		if r := &s.readings[n]; r.refuted.line == 0 {
-			r.observe(notation(n), line, cell)
+			r.observe(notation(n), line, cell, asWritten)
 		}
 	}
+	s.settled = s.proves(decimalPoint) && s.readings[decimalPoint].decimals && s.marked.line != 0
+	looksPlain := asWritten != notNumber || plainShape(strings.Replace(cell, ",", ".", 1)) != notNumber
 	if s.holds(decimalPoint) || s.holds(decimalComma) {
 		s.numbers++
+		if !looksPlain {
+			s.ornate++
+		}
 		s.notBool = true
 		s.notTime = true
-		if s.marked.line == 0 && strings.ContainsAny(cell, ".,") {
+		if s.marked.line == 0 && asWritten != integer && strings.ContainsAny(cell, ".,") {
 			s.marked.note(line, cell)
 		}
 		if len(cell) > 17 && strings.HasSuffix(cell, "000") {
@@ -92,7 +117,7 @@ func (s *survey) observe(line int, cell string) {
 		}
 		return
 	}
-	if plainShape(strings.Replace(cell, ",", ".", 1)) != notNumber {
+	if looksPlain {
 		s.numbers++
 	}
 	if !s.notBool {
@@ -138,13 +163,14 @@ func fileNotation(surveys []survey, option string) (n notation, sure bool, err e
 // A textColumn converts the cells of one column.
 type textColumn struct {
 	Column
-	notation notation
+	notation    notation
+	mayOverflow bool
 }
 
 // conclude gives the column its type. A cell such as 1,234 follows the notation
 // of the file, if that is sure.
 func (s *survey) conclude(name string, usual notation, sure bool, h *header) (textColumn, error) {
-	c := textColumn{Column{Name: name}, usual}
+	c := textColumn{Column: Column{Name: name}, notation: usual}
 	switch {
 	case s.values == 0:
 		c.Type = Float
@@ -163,6 +189,7 @@ func (s *survey) conclude(name string, usual notation, sure bool, h *header) (te
 		h.warn("column %q: %v, which is read as thousands since the file has a decimal %v", name, s.marked, usual)
 	}
 	s.concludeNumber(&c.Column, s.readings[c.notation], h)
+	c.mayOverflow = s.readings[c.notation].huge
 	return c, nil
 }
 
@@ -207,7 +234,18 @@ func (s *survey) concludeOther(c *Column, h *header) {
 	}
 }
 
-func (c *textColumn) convert(cell string) (v Value, ok bool) {
+func (c *textColumn) convert(v *Value, cell string) (ok bool) {
+	if c.Type == Float && c.notation == decimalPoint {
+		if x, ok := parseShortDecimal(cell); ok {
+			*v = Value{Float: x, Text: cell}
+			return true
+		}
+	}
+	*v, ok = c.parse(cell)
+	return ok
+}
+
+func (c *textColumn) parse(cell string) (v Value, ok bool) {
 	switch {
 	case c.Type == Text && cell != "" && !strings.EqualFold(cell, "null"):
 		return Value{Text: cell}, true
@@ -221,7 +259,7 @@ func (c *textColumn) convert(cell string) (v Value, ok bool) {
 		return Value{Int: t.UnixMicro()}, ok
 	}
 	var err error
-	if c.Type == Float && c.notation == decimalPoint { // most cells: no need to look at them twice
+	if c.Type == Float && c.notation == decimalPoint { // no need to look at the cell twice
 		v.Float, err = strconv.ParseFloat(cell, 64)
 		if err == nil {
 			v.Text = cell

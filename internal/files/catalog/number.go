@@ -50,6 +50,51 @@ func cutDigits(s string) (rest string, digits int) {
 	return s[digits:], digits
 }
 
+// isSimpleDecimal accepts [-] digits . digits, with too few of them for a rounded ID or an overflow.
+func isSimpleDecimal(cell string) bool {
+	if len(cell) > longNumber {
+		return false
+	}
+	rest, whole := cutDigits(strings.TrimPrefix(cell, "-"))
+	if whole == 0 || whole > 15 || rest == "" || rest[0] != '.' {
+		return false
+	}
+	rest, _ = cutDigits(rest[1:])
+	return rest == ""
+}
+
+// parseShortDecimal reads [-] digits [. digits] as strconv does, if there are at most 15 digits.
+// They and the power of ten are then exact in a float64, so that the quotient is rounded correctly.
+func parseShortDecimal(cell string) (x float64, ok bool) {
+	size := strings.TrimPrefix(cell, "-")
+	digits, point := appendDigits(0, size, 0)
+	if point == 0 || len(size) > 16 || point > 15 {
+		return 0, false
+	}
+	decimals := 0
+	if point < len(size) {
+		var end int
+		digits, end = appendDigits(digits, size, point+1)
+		if size[point] != '.' || end < len(size) {
+			return 0, false
+		}
+		decimals = end - point - 1
+	}
+	x = float64(digits) / float64(int64(powersOfTen[decimals]))
+	if len(size) < len(cell) {
+		x = -x
+	}
+	return x, true
+}
+
+// appendDigits continues n with the digits of s from start on, and says where they end.
+func appendDigits(n int64, s string, start int) (longer int64, end int) {
+	for end = start; end < len(s) && s[end]-'0' <= 9; end++ {
+		n = 10*n + int64(s[end]-'0')
+	}
+	return n, end
+}
+
 // A notation is a way to write numbers.
 type notation int
 
@@ -73,9 +118,19 @@ var (
 )
 
 // plain rewrites a number of this notation as strconv reads it.
-func (n notation) plain(cell string) (string, shape) {
-	if s := plainShape(cell); s == integer || s == decimal && (n == decimalPoint || !strings.Contains(cell, ".")) {
-		return cell, s
+func (n notation) plain(cell string) (string, shape) { return n.rewrite(cell, plainShape(cell)) }
+
+// rewrite is plain for a cell whose plainShape is known.
+func (n notation) rewrite(cell string, asWritten shape) (string, shape) {
+	if asWritten == integer || asWritten == decimal && (n == decimalPoint || !strings.Contains(cell, ".")) {
+		return cell, asWritten
+	}
+	if asWritten == decimal { // spare the patterns a column of magnitudes such as 19.655
+		whole, fraction, _ := strings.Cut(cell, ".")
+		if size := cutSign(whole); size == "" || size[0] == '0' || len(size) > 3 || len(fraction) != 3 || strings.ContainsAny(fraction, "eE") {
+			return cell, notNumber
+		}
+		return whole + fraction, integer
 	}
 	if rest, ok := strings.CutPrefix(cell, "−"); ok {
 		cell = "-" + rest

@@ -22,8 +22,11 @@ type parquetColumn struct {
 	leaf    int
 	index   int // in our row
 	depth   int // the definition level of a value that is not null
-	convert func(parquet.Value) Value
+	convert conversion
 }
+
+// A conversion sets a value from a stored one that is not null.
+type conversion func(to *Value, v *parquet.Value)
 
 type parquetSource struct {
 	rowCounter
@@ -163,14 +166,15 @@ func (s *parquetSource) next(row []Value) (err error) {
 			row[i] = null
 		}
 	}
-	for i, v := range values {
+	for i := range values {
+		v := &values[i]
 		switch c := &s.columns[i]; {
 		case v.Column() != c.leaf || v.DefinitionLevel() > c.depth || v.IsNull() != (v.DefinitionLevel() < c.depth):
 			return fmt.Errorf("the Parquet file is damaged in row %d", s.row)
 		case v.IsNull():
-			row[c.index] = null
+			row[c.index].setNull()
 		default:
-			row[c.index] = c.convert(v)
+			c.convert(&row[c.index], v)
 		}
 	}
 	return nil
@@ -190,7 +194,7 @@ func (s *parquetSource) readBatch() error {
 	return io.EOF
 }
 
-func parquetConversion(t parquet.Type) (Type, func(parquet.Value) Value) {
+func parquetConversion(t parquet.Type) (Type, conversion) {
 	var logical format.LogicalType
 	if t.LogicalType() != nil {
 		logical = *t.LogicalType()
@@ -199,76 +203,77 @@ func parquetConversion(t parquet.Type) (Type, func(parquet.Value) Value) {
 	case *format.DecimalType:
 		return decimalConversion(annotation)
 	case *format.DateType:
-		return Date, func(v parquet.Value) Value { return Value{Int: signed(v) * (24 * time.Hour).Microseconds()} }
+		return Date, func(to *Value, v *parquet.Value) { *to = Value{Int: signed(v) * (24 * time.Hour).Microseconds()} }
 	case *format.TimestampType:
 		return Timestamp, timestampConversion(annotation.Unit.Value.Duration())
 	case *format.StringType, *format.EnumType, *format.JsonType:
-		return Text, func(v parquet.Value) Value { return Value{Text: strings.ToValidUTF8(string(v.ByteArray()), "\ufffd")} }
+		return Text, func(to *Value, v *parquet.Value) { to.setText(strings.ToValidUTF8(string(v.ByteArray()), "\ufffd")) }
 	case *format.IntType:
 		if !annotation.IsSigned && t.Kind() == parquet.Int64 {
-			return WideInt, func(v parquet.Value) Value { return uintValue(v.Uint64()) }
+			return WideInt, func(to *Value, v *parquet.Value) { *to = uintValue(v.Uint64()) }
 		} else if !annotation.IsSigned {
-			return Int, func(v parquet.Value) Value { return intValue(int64(v.Uint32())) }
+			return Int, func(to *Value, v *parquet.Value) { to.setInt(int64(v.Uint32())) }
 		}
 	}
 	return physicalConversion(t.Kind())
 }
 
-func physicalConversion(kind parquet.Kind) (Type, func(parquet.Value) Value) {
+func physicalConversion(kind parquet.Kind) (Type, conversion) {
 	switch kind {
 	case parquet.Boolean:
-		return Bool, func(v parquet.Value) Value { return boolValue(v.Boolean()) }
+		return Bool, func(to *Value, v *parquet.Value) { *to = boolValue(v.Boolean()) }
 	case parquet.Int32, parquet.Int64:
-		return Int, func(v parquet.Value) Value { return intValue(signed(v)) }
+		return Int, func(to *Value, v *parquet.Value) { to.setInt(signed(v)) }
 	case parquet.Float:
-		return Real, func(v parquet.Value) Value { return floatValue(float64(v.Float())) }
+		return Real, func(to *Value, v *parquet.Value) { to.setFloat(float64(v.Float())) }
 	case parquet.Double:
-		return Float, func(v parquet.Value) Value { return floatValue(v.Double()) }
+		return Float, func(to *Value, v *parquet.Value) { to.setFloat(v.Double()) }
 	case parquet.Int96: // Spark's timestamp: nanoseconds of the day, and the Julian day
-		return Timestamp, func(v parquet.Value) Value {
+		return Timestamp, func(to *Value, v *parquet.Value) {
 			const julian1970 = 2440588
 			parts := v.Int96()
-			return Value{Int: (int64(parts[2])-julian1970)*(24*time.Hour).Microseconds() + (int64(parts[1])<<32|int64(parts[0]))/1000}
+			*to = Value{Int: (int64(parts[2])-julian1970)*(24*time.Hour).Microseconds() + (int64(parts[1])<<32|int64(parts[0]))/1000}
 		}
 	}
-	return Bytes, func(v parquet.Value) Value { return Value{Text: string(v.ByteArray())} }
+	return Bytes, func(to *Value, v *parquet.Value) { to.setText(string(v.ByteArray())) }
 }
 
-func signed(v parquet.Value) int64 {
+func signed(v *parquet.Value) int64 {
 	if v.Kind() == parquet.Int32 {
 		return int64(v.Int32())
 	}
 	return v.Int64()
 }
 
-func timestampConversion(unit time.Duration) func(parquet.Value) Value {
+func timestampConversion(unit time.Duration) conversion {
 	if unit < time.Microsecond {
-		return func(v parquet.Value) Value { return Value{Int: time.Unix(0, v.Int64()).UnixMicro()} }
+		return func(to *Value, v *parquet.Value) { *to = Value{Int: time.Unix(0, v.Int64()).UnixMicro()} }
 	}
-	return func(v parquet.Value) Value { return Value{Int: v.Int64() * unit.Microseconds()} }
+	return func(to *Value, v *parquet.Value) { *to = Value{Int: v.Int64() * unit.Microseconds()} }
 }
 
-func decimalConversion(d *format.DecimalType) (Type, func(parquet.Value) Value) {
+func decimalConversion(d *format.DecimalType) (Type, conversion) {
 	if d.Scale == 0 && d.Precision <= 18 {
-		return Int, func(v parquet.Value) Value { return intValue(unscaled(v).Int64()) }
+		return Int, func(to *Value, v *parquet.Value) { to.setInt(unscaled(v).Int64()) }
 	}
 	columnType := Float
 	divisor := math.Pow10(int(d.Scale))
 	if d.Scale == 0 {
 		columnType = WideInt
 	}
-	return columnType, func(v parquet.Value) Value {
+	return columnType, func(to *Value, v *parquet.Value) {
 		n := unscaled(v)
 		x, _ := n.Float64()
 		if d.Scale == 0 {
-			return Value{Text: n.String(), Float: x}
+			*to = Value{Text: n.String(), Float: x}
+		} else {
+			*to = Value{Float: x / divisor}
 		}
-		return Value{Float: x / divisor}
 	}
 }
 
 // unscaled returns a decimal's digits, which are stored as an integer or in big-endian two's complement.
-func unscaled(v parquet.Value) *big.Int {
+func unscaled(v *parquet.Value) *big.Int {
 	if v.Kind() == parquet.Int32 || v.Kind() == parquet.Int64 {
 		return big.NewInt(signed(v))
 	}

@@ -14,15 +14,39 @@ const maxPeekedCells = 1 << 18
 // others. Call it before Next.
 func (r *Reader) Need(columns []int) {
 	if r.header.project != nil {
-		r.source = r.projected(columns)
+		r.source = r.header.project(r.withTested(columns))
+	} else if r.header.narrow != nil {
+		r.header.narrow(r.withTested(columns))
 	}
 }
 
-func (r *Reader) projected(columns []int) source {
-	if r.wanted != nil {
-		columns = append(slices.Clone(columns), r.tested)
+func (r *Reader) withTested(columns []int) []int {
+	if r.wanted == nil {
+		return columns
 	}
-	return r.header.project(columns)
+	return append(slices.Clone(columns), r.tested)
+}
+
+// A selection is the columns that a source decodes.
+type selection struct {
+	selected []int // ascending
+	narrowed bool  // since the last row
+}
+
+func selectAll(h *header) selection { return selection{selected: everyColumn(h.columns)} }
+
+func (s *selection) narrow(columns []int) {
+	s.selected = slices.Compact(slices.Sorted(slices.Values(columns)))
+	s.narrowed = true
+}
+
+// toFill returns the columns. It makes the others null only once, since a source is always given the same row.
+func (s *selection) toFill(row []Value) []int {
+	if s.narrowed {
+		setNull(row)
+		s.narrowed = false
+	}
+	return s.selected
 }
 
 // Head returns up to n of the first rows, with at least the given columns. Call it before Next,
@@ -30,7 +54,7 @@ func (r *Reader) projected(columns []int) source {
 func (r *Reader) Head(n int, columns []int) [][]Value {
 	n = min(n, maxPeekedCells/len(r.row))
 	if r.header.project != nil {
-		ahead := &replay{rest: r.projected(columns)}
+		ahead := &replay{rest: r.header.project(r.withTested(columns))}
 		return r.readAhead(ahead, n)
 	}
 	ahead, ok := r.source.(*replay)

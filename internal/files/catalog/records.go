@@ -2,9 +2,11 @@ package catalog
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"strings"
 	"unicode"
 )
@@ -19,7 +21,8 @@ const (
 // records splits text into lines and cells. encoding/csv cannot do runs of
 // blanks, nor show us the comments, in which a header may stand.
 type records struct {
-	lines     *bufio.Scanner
+	blocks    *bufio.Scanner // nil if pending is all there is
+	pending   string         // whole lines
 	delimiter byte
 	linesRead int
 	keepEmpty bool // a line of empty cells is a row of nulls
@@ -30,23 +33,31 @@ type records struct {
 }
 
 func newRecords(r io.Reader, delimiter byte) *records {
-	lines := bufio.NewScanner(r)
-	lines.Buffer(make([]byte, 64<<10), maxRecordBytes)
-	return &records{lines: lines, delimiter: delimiter}
+	return &records{blocks: newBlocks(r, 32<<10), delimiter: delimiter}
 }
 
-func (r *records) readLine() (string, error) {
-	if r.lines.Scan() {
-		r.linesRead++
-		return r.lines.Text(), nil
+func (r *records) readLine() (line string, err error) {
+	if r.pending == "" {
+		if err := r.readBlock(); err != nil {
+			return "", err
+		}
 	}
-	if errors.Is(r.lines.Err(), bufio.ErrTooLong) {
-		return "", fmt.Errorf("line %d is longer than the limit of %d MiB", r.linesRead+1, maxRecordBytes>>20)
+	line, r.pending, _ = strings.Cut(r.pending, "\n")
+	r.linesRead++
+	return strings.TrimSuffix(line, "\r"), nil
+}
+
+func (r *records) readBlock() error {
+	switch {
+	case r.blocks == nil:
+		return io.EOF
+	case r.blocks.Scan():
+		r.pending = r.blocks.Text()
+		return nil
+	case errors.Is(r.blocks.Err(), bufio.ErrTooLong):
+		return fmt.Errorf("line %d is longer than the limit of %d MiB", r.linesRead+1, maxRecordBytes>>20)
 	}
-	if r.lines.Err() != nil {
-		return "", r.lines.Err()
-	}
-	return "", io.EOF
+	return cmp.Or(r.blocks.Err(), io.EOF)
 }
 
 func (r *records) position() string { return fmt.Sprint("line ", r.line) }
@@ -103,14 +114,33 @@ func (r *records) splitPlain(line string) {
 		}
 		return
 	}
+	cells := r.cells
+	delimiters := uint64(r.delimiter) * eachByte
+	var unusual uint64 // a byte's top bit tells that it, or one before it, is a blank or is not ASCII
 	start := 0
-	for i := range len(line) {
+	i := 0
+	for ; i+8 <= len(line); i += 8 {
+		word := wordAt(line, i)
+		unusual |= word | (word - '!'*eachByte)
+		for found := zeroBytes(word ^ delimiters); found != 0; found &= found - 1 {
+			end := i + bits.TrailingZeros64(found)/8
+			cells = append(cells, line[start:end])
+			start = end + 1
+		}
+	}
+	for ; i < len(line); i++ {
+		unusual |= uint64(line[i] | (line[i] - '!'))
 		if line[i] == r.delimiter {
-			r.cells = append(r.cells, trim(line[start:i]))
+			cells = append(cells, line[start:i])
 			start = i + 1
 		}
 	}
-	r.cells = append(r.cells, trim(line[start:]))
+	r.cells = append(cells, line[start:])
+	if unusual&topBits != 0 {
+		for i, cell := range r.cells {
+			r.cells[i] = trim(cell)
+		}
+	}
 }
 
 // splitQuoted splits a line with quotes, which count only at the start of a cell.

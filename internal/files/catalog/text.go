@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -14,26 +15,31 @@ type textRows struct {
 	*records
 	layout
 
-	skipped map[string]*skip // lines that someone could take for rows, by what they are
+	skipped skips
 }
 
-type skip struct{ firstLine, count int }
+// The kinds of line that someone could take for rows.
+const (
+	commentedRow = iota
+	repeatedHeader
+)
 
-func newTextRows(text io.Reader, l layout) *textRows {
-	return &textRows{records: newRecords(text, l.delimiter), layout: l, skipped: map[string]*skip{}}
-}
+var skipNames = [...]string{commentedRow: "comments that look like rows", repeatedHeader: "repeats of the header"}
 
-func (t *textRows) skip(what string) {
-	if t.skipped[what] == nil {
-		t.skipped[what] = &skip{firstLine: t.line}
+// skips counts the lines of each kind.
+type skips [len(skipNames)]struct{ firstLine, count int }
+
+func (s *skips) add(later skips) {
+	for what := range s {
+		s[what].firstLine = cmp.Or(s[what].firstLine, later[what].firstLine)
+		s[what].count += later[what].count
 	}
+}
+
+func (t *textRows) skip(what int) {
+	t.skipped[what].firstLine = cmp.Or(t.skipped[what].firstLine, t.line)
 	t.skipped[what].count++
 }
-
-const (
-	commentedRow   = "comments that look like rows"
-	repeatedHeader = "repeats of the header"
-)
 
 // decoration is what SQL clients print round a result: a rule, or a row count.
 var decoration = regexp.MustCompile(`^([-=+:]{4,}|\(\d+rows?(affected)?\))$`)
@@ -65,13 +71,14 @@ func (t *textRows) next() error {
 }
 
 func isDecoration(cells []string) bool {
-	if last := cells[filled(cells)-1]; !strings.ContainsRune("-=+:)", rune(last[len(last)-1])) {
+	if last := cells[filled(cells)-1]; strings.IndexByte("-=+:)", last[len(last)-1]) < 0 {
 		return false
 	}
 	return decoration.MatchString(strings.ReplaceAll(strings.Join(cells, ""), " ", ""))
 }
 
 type textSource struct {
+	selection
 	rows     *textRows
 	columns  []textColumn
 	cellOf   []int // for each column
@@ -87,13 +94,9 @@ func openText(d *document, opts Options, h *header) (source, error) {
 	if err != nil {
 		return nil, err
 	}
-	text := d.fromStart()
-	surveys, err := surveyText(table.within(text), l, h)
+	surveys, err := surveyText(d, table, l, h)
 	if err != nil {
 		return nil, err
-	}
-	if text.Guessed() {
-		h.warnOfEncoding()
 	}
 	if isVizieR := table.name != "" && l.units != nil; isVizieR {
 		d.warnOfCut(h)
@@ -102,7 +105,8 @@ func openText(d *document, opts Options, h *header) (source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &textSource{rows: newTextRows(table.within(d.fromStart()), l), expected: h.rows}
+	rows := &textRows{records: newRecords(table.within(d.fromStart()), l.delimiter), layout: l}
+	s := &textSource{rows: rows, expected: h.rows}
 	for i, name := range l.names {
 		if name == "" && surveys[i].values == 0 && filled(l.names) > 0 {
 			continue // a margin, or a delimiter at the end of each line
@@ -118,28 +122,11 @@ func openText(d *document, opts Options, h *header) (source, error) {
 		s.cellOf = append(s.cellOf, i)
 		h.columns = append(h.columns, c.Column)
 	}
+	s.selection = selectAll(h)
+	if !slices.ContainsFunc(s.columns, func(c textColumn) bool { return c.mayOverflow }) { // which is an error in any column
+		h.narrow = s.narrow
+	}
 	return s, nil
-}
-
-func surveyText(text io.Reader, l layout, h *header) ([]survey, error) {
-	rows := newTextRows(text, l)
-	surveys := make([]survey, len(l.names))
-	for ; ; h.rows++ {
-		if err := rows.next(); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, err
-		}
-		for i := range surveys {
-			surveys[i].observe(rows.line, rows.cells[i])
-		}
-	}
-	for _, what := range []string{commentedRow, repeatedHeader} {
-		if s := rows.skipped[what]; s != nil {
-			h.warn("%s are left out: %d, the first on line %d", what, s.count, s.firstLine)
-		}
-	}
-	return surveys, nil
 }
 
 func (s *textSource) next(row []Value) error {
@@ -150,12 +137,10 @@ func (s *textSource) next(row []Value) error {
 		return err
 	}
 	s.expected--
-	for i := range s.columns {
+	for _, i := range s.toFill(row) {
 		c := &s.columns[i]
 		cell := s.rows.cells[s.cellOf[i]]
-		var ok bool
-		row[i], ok = c.convert(cell)
-		if !ok {
+		if !c.convert(&row[i], cell) {
 			return fmt.Errorf("line %d: %.40q in column %q is outside the range of %v", s.rows.line, cell, c.Name, c.Type)
 		}
 	}

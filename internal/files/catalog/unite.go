@@ -100,6 +100,7 @@ func (r *Reader) Conform(others []Column) error {
 		return &conformedSource{source: s, from: own, to: united, places: places, row: make([]Value, len(own))}
 	}
 	r.source = conformed(r.source)
+	r.header.narrow = nil // every column is checked for lost digits
 	if project := r.header.project; project != nil {
 		r.header.project = func(columns []int) source {
 			var ownColumns []int

@@ -47,7 +47,7 @@ type Column struct {
 	blank   bool   // it holds no value, so its type means nothing
 }
 
-func (c Column) values() int { return max(c.Length, 1) }
+func (c *Column) values() int { return max(c.Length, 1) }
 
 // A Value is one cell. NaN is read as null.
 type Value struct {
@@ -68,6 +68,22 @@ func floatValue(x float64) Value {
 		return null
 	}
 	return Value{Float: x}
+}
+
+// A Value is too large for registers, so one that is returned and then stored costs several times as much as these.
+
+func (v *Value) setNull() { *v = Value{Null: true} }
+
+func (v *Value) setInt(n int64) { *v = Value{Int: n, Float: float64(n)} }
+
+func (v *Value) setText(text string) { *v = Value{Text: text} }
+
+func (v *Value) setFloat(x float64) {
+	if math.IsNaN(x) {
+		v.setNull()
+	} else {
+		*v = Value{Float: x}
+	}
 }
 
 func boolValue(b bool) Value {
@@ -91,7 +107,9 @@ func (v Value) Time() time.Time { return time.UnixMicro(v.Int).UTC() }
 const timestampLayout = "2006-01-02 15:04:05.999999"
 
 // Append appends a value of the type as text that reads back the same. Null is empty.
-func (t Type) Append(text []byte, v Value) []byte {
+func (t Type) Append(text []byte, v Value) []byte { return t.appendValue(text, &v) }
+
+func (t Type) appendValue(text []byte, v *Value) []byte {
 	if v.Null {
 		return text
 	}
@@ -101,7 +119,7 @@ func (t Type) Append(text []byte, v Value) []byte {
 	case Int:
 		return strconv.AppendInt(text, v.Int, 10)
 	case Real:
-		return strconv.AppendFloat(text, v.Float, 'g', -1, 32)
+		return appendReal(text, float32(v.Float))
 	case Float:
 		if size := math.Abs(v.Float); size >= 1 && size < 1e21 { // IDs are often stored as floats
 			return strconv.AppendFloat(text, v.Float, 'f', -1, 64)

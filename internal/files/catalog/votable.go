@@ -324,5 +324,7 @@ func (f *field) parseElement(word string) (Value, bool) {
 		return floatValue(x), err == nil
 	}
 	n, err := parseVOInteger(word)
-	return f.integer(n), err == nil
+	var v Value
+	f.setInteger(&v, n)
+	return v, err == nil
 }

@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -15,14 +14,10 @@ var voDatatypes = map[Type]string{
 	Date: `"char" arraysize="*" xtype="timestamp"`, Timestamp: `"char" arraysize="*" xtype="timestamp"`,
 }
 
-// A voWriter writes TABLEDATA, which needs no count of rows, and in which an empty cell is null.
-type voWriter struct {
-	w       io.Writer
-	columns []Column
-	line    bytes.Buffer
-}
-
 func escapeXML(text string) string {
+	if isPlainWord(text) {
+		return text
+	}
 	var escaped strings.Builder
 	_ = xml.EscapeText(&escaped, []byte(text)) // a Builder does not fail
 	return escaped.String()
@@ -55,22 +50,16 @@ func (f *VOTableFile) Info(name, value, text string) error {
 // Close ends the document.
 func (f *VOTableFile) Close() error { return f.write("</RESOURCE>\n</VOTABLE>\n") }
 
-// onlyTable is a table that ends its document.
-type onlyTable struct {
-	Writer
-	file *VOTableFile
-}
-
-func (t onlyTable) Close() error { return errors.Join(t.Writer.Close(), t.file.Close()) }
-
 func newVOWriter(w io.Writer, columns []Column, keywords []Keyword) (Writer, error) {
 	file := NewVOTableFile(w)
 	table, err := file.Table(columns, keywords...)
-	return onlyTable{table, file}, err
+	table.close = func() error { return errors.Join(file.endTable(), file.Close()) }
+	return table, err
 }
 
 // Table starts a table, whose columns must not be vectors. Close it before the next.
-func (f *VOTableFile) Table(columns []Column, keywords ...Keyword) (Writer, error) {
+// It is TABLEDATA, which needs no count of rows, and in which an empty cell is null.
+func (f *VOTableFile) Table(columns []Column, keywords ...Keyword) (*LineWriter, error) {
 	header := []byte("<TABLE>\n")
 	for _, k := range keywords {
 		header = fmt.Appendf(header, "<PARAM name=\"%s\" datatype=%s value=\"%s\"/>\n", escapeXML(k.Name), voDatatypes[Text], escapeXML(k.Value))
@@ -87,27 +76,23 @@ func (f *VOTableFile) Table(columns []Column, keywords ...Keyword) (Writer, erro
 		header = append(header, "</FIELD>\n"...)
 	}
 	err := f.write(string(header) + "<DATA><TABLEDATA>\n")
-	return &voWriter{w: f.w, columns: columns}, err
+	appendLine := func(text []byte, row []Value) []byte { return appendVOLine(text, columns, row) }
+	return &LineWriter{w: f.w, appendLine: appendLine, close: f.endTable}, err
 }
 
-func (v *voWriter) Write(row []Value) error {
-	v.line.Reset()
-	v.line.WriteString("<TR>")
-	for i, value := range row {
-		v.line.WriteString("<TD>")
-		if t := v.columns[i].Type; t == Text && !value.Null {
-			v.line.WriteString(escapeXML(value.Text))
+func (f *VOTableFile) endTable() error { return f.write("</TABLEDATA></DATA>\n</TABLE>\n") }
+
+func appendVOLine(text []byte, columns []Column, row []Value) []byte {
+	text = append(text, "<TR>"...)
+	for i := range row {
+		v := &row[i]
+		text = append(text, "<TD>"...)
+		if t := columns[i].Type; t == Text && !v.Null {
+			text = append(text, escapeXML(v.Text)...)
 		} else {
-			v.line.Write(t.appendISO(v.line.AvailableBuffer(), value))
+			text = t.appendISO(text, v)
 		}
-		v.line.WriteString("</TD>")
+		text = append(text, "</TD>"...)
 	}
-	v.line.WriteString("</TR>\n")
-	_, err := v.w.Write(v.line.Bytes())
-	return err
-}
-
-func (v *voWriter) Close() error {
-	_, err := io.WriteString(v.w, "</TABLEDATA></DATA>\n</TABLE>\n")
-	return err
+	return append(text, "</TR>\n"...)
 }

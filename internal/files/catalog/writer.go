@@ -65,58 +65,58 @@ func spreadVectors(columns []Column) (flat []Column) {
 func (t Type) writtenAsText() bool { return t != Bool && t != Int && t != Real && t != Float }
 
 // appendISO is Append with the T in a time that those formats expect.
-func (t Type) appendISO(text []byte, v Value) []byte {
+func (t Type) appendISO(text []byte, v *Value) []byte {
 	if t == Timestamp && !v.Null {
 		return v.Time().AppendFormat(text, "2006-01-02T15:04:05.999999")
 	}
-	return t.Append(text, v)
+	return t.appendValue(text, v)
 }
 
 func newTextWriter(w io.Writer, columns []Column, delimiter byte) (Writer, error) {
-	text := &textWriter{w: w, columns: columns, delimiter: delimiter}
+	table := &delimited{columns, delimiter}
+	var header []byte
 	for i, c := range columns {
-		text.line = append(appendQuoted(text.line, c.Name), text.separator(i))
+		header = append(appendQuoted(header, c.Name), table.separator(i))
 	}
-	_, err := w.Write(text.line)
-	return text, err
+	_, err := w.Write(header)
+	return &LineWriter{w: w, appendLine: table.appendLine}, err
 }
 
-type textWriter struct {
-	w         io.Writer
+// delimited is CSV or TSV.
+type delimited struct {
 	columns   []Column
 	delimiter byte
-	line      []byte
 }
 
-func (t *textWriter) separator(column int) byte {
-	if column == len(t.columns)-1 {
+func (d *delimited) separator(column int) byte {
+	if column == len(d.columns)-1 {
 		return '\n'
 	}
-	return t.delimiter
+	return d.delimiter
 }
 
-func (t *textWriter) Write(row []Value) error {
-	t.line = t.line[:0]
-	for i, v := range row {
-		switch columnType := t.columns[i].Type; {
+func (d *delimited) appendLine(text []byte, row []Value) []byte {
+	for i := range row {
+		v := &row[i]
+		switch columnType := d.columns[i].Type; {
 		case columnType == Text:
-			t.line = appendQuoted(t.line, v.Text)
+			text = appendQuoted(text, v.Text)
 		case columnType == Float && v.Text != "":
-			t.line = append(t.line, v.Text...)
+			text = append(text, v.Text...)
 		default:
-			t.line = columnType.Append(t.line, v)
+			text = columnType.appendValue(text, v)
 		}
-		t.line = append(t.line, t.separator(i))
+		text = append(text, d.separator(i))
 	}
-	_, err := t.w.Write(t.line)
-	return err
+	return text
 }
-
-func (t *textWriter) Close() error { return nil }
 
 // appendQuoted appends text so that it reads back as one cell. Text that a
 // spreadsheet would run as a formula gets an apostrophe in front.
 func appendQuoted(line []byte, text string) []byte {
+	if isPlainWord(text) {
+		return append(line, text...)
+	}
 	if isFormula(strings.TrimLeft(text, " \t\r\n")) { // spreadsheets may skip these
 		text = "'" + text
 	}
@@ -126,6 +126,16 @@ func appendQuoted(line []byte, text string) []byte {
 	line = append(line, '"')
 	line = append(line, bytes.ReplaceAll([]byte(text), []byte(`"`), []byte(`""`))...)
 	return append(line, '"')
+}
+
+// isPlainWord quickly passes most names: they have only letters, digits and a few harmless marks.
+func isPlainWord(text string) bool {
+	for i := range len(text) {
+		if c := text[i]; (c|0x20)-'a' >= 26 && c-'.' > '9'-'.' && c != '_' {
+			return false
+		}
+	}
+	return true
 }
 
 func isFormula(text string) bool {

@@ -40,7 +40,7 @@ func (t *Table) Sample() (rows [][]catalog.Value, observations []engine.Observat
 func (t *Table) observe(row []catalog.Value, o *engine.Observation, markers []markerCount) {
 	*o = engine.Observation{Filters: t.filters, Values: o.Values[:0], Errors: o.Errors[:0], Input: t.Input, Fit: t.Fit, Softening: t.Softening}
 	if t.dust >= 0 {
-		o.Extinction = t.number(row[t.dust], nil)
+		o.Extinction = t.number(&row[t.dust], nil)
 	}
 	for i := range t.Bands {
 		value, sigma := t.measurement(row, &t.Bands[i], &markers[i])
@@ -61,11 +61,11 @@ func isMarker(value float64, markers []float64) bool {
 
 func isFinite(x float64) bool { return !math.IsNaN(x - x) }
 
-func (t *Table) number(v catalog.Value, surveys []float64) float64 {
-	if isMarker(v.Float, t.Missing) || isMarker(v.Float, surveys) {
+func (t *Table) number(v *catalog.Value, surveys []float64) float64 {
+	if v.Null || isMarker(v.Float, t.Missing) || isMarker(v.Float, surveys) {
 		return math.NaN()
 	}
-	return v.Number()
+	return v.Float
 }
 
 // inRows reports whether the row was taken through the band's filter.
@@ -93,7 +93,7 @@ func (t *Table) measurement(row []catalog.Value, band *Band, markers *markerCoun
 	if isMarker(row[band.Value].Number(), r.Undetected) {
 		return t.limit(row, band)
 	}
-	value = t.number(row[band.Value], r.Missing)
+	value = t.number(&row[band.Value], r.Missing)
 	sigma = t.sigma(row, band, value)
 	if !math.IsNaN(value) && r.isPlaceholder(value, sigma) {
 		markers.add(value, sigma)
@@ -109,7 +109,7 @@ func (t *Table) sigma(row []catalog.Value, band *Band, value float64) float64 {
 	} else if band.Error < 0 {
 		return t.AssumeError
 	}
-	sigma := t.number(row[band.Error], r.Missing)
+	sigma := t.number(&row[band.Error], r.Missing)
 	if r.InverseVariance {
 		sigma = 1 / math.Sqrt(sigma) // no number for zero, which is missing
 	}
@@ -132,7 +132,7 @@ func (t *Table) limit(row []catalog.Value, band *Band) (marker, limit float64) {
 	if band.limit < 0 {
 		return missing, missing
 	}
-	limit = t.number(row[band.limit], r.Missing)
+	limit = t.number(&row[band.limit], r.Missing)
 	implausible := r.Unit.Space == engine.Magnitudes && !(limit > BrightestLimit && limit < FaintestMagnitude)
 	if isMarker(limit, r.Undetected) {
 		limit = missing
@@ -149,7 +149,7 @@ func (t *Table) convert(row []catalog.Value, band *Band, value, sigma float64) (
 	r := &band.Reading
 	extinction := 0.0
 	if band.Extinction >= 0 {
-		extinction = t.number(row[band.Extinction], r.Missing)
+		extinction = t.number(&row[band.Extinction], r.Missing)
 	}
 	if band.Extinction >= 0 && r.Transmission {
 		extinction = -math.Log(extinction) / physics.FluxPerMag
@@ -166,7 +166,7 @@ func (t *Table) convert(row []catalog.Value, band *Band, value, sigma float64) (
 	}
 	value = value + r.Unit.Offset - extinction
 	if band.zeroPoint >= 0 {
-		value += t.number(row[band.zeroPoint], r.Missing)
+		value += t.number(&row[band.zeroPoint], r.Missing)
 	}
 	if t.Input == engine.Magnitudes || !isFinite(value) {
 		return value, sigma
