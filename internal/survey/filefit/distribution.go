@@ -35,7 +35,7 @@ func (j Job) withDistribution(name string) (Job, error) {
 	return j, nil
 }
 
-func (d distribution) length() int {
+func (d *distribution) length() int {
 	if len(d.levels) > 0 {
 		return len(d.levels)
 	}
@@ -43,7 +43,7 @@ func (d distribution) length() int {
 }
 
 // describe makes the vector of a posterior, in the memory of an earlier one.
-func (d distribution) describe(vector, posterior []float64) []float64 {
+func (d *distribution) describe(vector, posterior []float64) []float64 {
 	vector = slices.Grow(vector[:0], d.length())[:d.length()]
 	if len(d.levels) > 0 {
 		physics.Quantiles(vector, d.levels, d.redshifts, posterior)
@@ -57,7 +57,7 @@ func (d distribution) describe(vector, posterior []float64) []float64 {
 }
 
 // columns are those that follow the status. An ensemble keeps its vectors in a table of their own.
-func (d distribution) columns() []catalog.Column {
+func (d *distribution) columns() []catalog.Column {
 	switch {
 	case d.ensemble:
 		return []catalog.Column{{Name: "zmode", Type: catalog.Real}}
@@ -67,21 +67,21 @@ func (d distribution) columns() []catalog.Column {
 	return nil
 }
 
-func (d distribution) appendValues(row []catalog.Value, g *galaxy) []catalog.Value {
+func (d *distribution) addValues(row *cells, g *galaxy) {
 	failed := g.failure != nil
 	if d.ensemble {
-		row = append(row, catalog.Value{Float: g.summary.Peak, Null: failed})
+		*row.add() = catalog.Value{Float: g.summary.Peak, Null: failed}
 	}
 	if failed {
-		return append(row, slices.Repeat([]catalog.Value{{Null: true}}, d.length())...)
+		row.addNulls(d.length())
+		return
 	}
 	for _, x := range g.vector {
-		row = append(row, catalog.Value{Float: x})
+		row.add().Float = x
 	}
-	return row
 }
 
-func (d distribution) newWriter(w io.Writer, name string, columns []catalog.Column, keywords []catalog.Keyword) (catalog.Writer, error) {
+func (d *distribution) newWriter(w io.Writer, name string, columns []catalog.Column, keywords []catalog.Keyword) (catalog.Writer, error) {
 	switch {
 	case d.ensemble && len(d.levels) > 0:
 		return qp.NewWriter(w, qp.Quantiles(d.levels), columns, keywords...)

@@ -3,7 +3,6 @@ package filefit
 import (
 	"context"
 	"errors"
-	"io"
 
 	"github.com/photozsql/photozsql/engine"
 )
@@ -15,44 +14,22 @@ func (j Job) EachPosterior(ctx context.Context, use func(*engine.Summary, []floa
 		return nil, err
 	}
 	j.Table.Need(j.Table.BoundColumns())
-	pool := engine.NewPool(j.Setup.Config, j.Cache)
-	report := new(Report)
-	batch := make([]galaxy, min(batchRows, 1+maxBatchPoints/len(j.Setup.Config.Redshifts())))
-	for {
-		rows, err := j.readInto(batch, report.Rows)
-		if err == nil {
-			err = pool.Each(ctx, rows, func(f *engine.Fitter, i int) error { return keepPosterior(ctx, f, &batch[i]) })
-		}
-		if err != nil {
-			return nil, err
-		}
-		for i := range batch[:rows] {
-			g := &batch[i]
-			report.add(g)
-			if g.failure == nil {
-				use(&g.summary, g.posterior)
+	return j.runPass(ctx, pass{
+		points: len(j.Setup.Config.Redshifts()),
+		read: func(g *galaxy) error {
+			_, err := j.Table.Read(&g.observation)
+			return err
+		},
+		fit: func(w *worker, g *galaxy) error { return keepPosterior(ctx, w.Fitter, g) },
+		finish: func(b *batch) error {
+			for i := range b.galaxies {
+				if g := &b.galaxies[i]; g.failure == nil {
+					use(&g.summary, g.posterior)
+				}
 			}
-		}
-		if j.Progress != nil {
-			j.Progress(report.Rows)
-		}
-		if rows < len(batch) {
-			break
-		}
-	}
-	return report, nil
-}
-
-func (j Job) readInto(batch []galaxy, before int64) (rows int, err error) {
-	for i := range batch {
-		batch[i].number = before + int64(i) + 1
-		if _, err := j.Table.Read(&batch[i].observation); errors.Is(err, io.EOF) {
-			return i, nil
-		} else if err != nil {
-			return 0, err
-		}
-	}
-	return len(batch), nil
+			return nil
+		},
+	})
 }
 
 func keepPosterior(ctx context.Context, f *engine.Fitter, g *galaxy) error {

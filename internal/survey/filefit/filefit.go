@@ -10,21 +10,11 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/photoz/classify"
 	"github.com/photozsql/photozsql/internal/photoz/library"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
-)
-
-const (
-	batchRows = 1024
-	// A batch is being read, one fitted and one written.
-	batchesInFlight = 3
-	// maxBatchPoints bounds the memory of a batch of posteriors.
-	maxBatchPoints = 1 << 20
 )
 
 // A Job is a catalogue and what to do with it.
@@ -49,29 +39,10 @@ type Job struct {
 
 	Progress func(rowsDone int64) // may be nil
 
-	keywords       []catalog.Keyword // the provenance, if ForParts has settled it
-	distribution   distribution
-	classification classification
-	transform      transform
-}
-
-// A galaxy is one row on its way through the job.
-type galaxy struct {
-	number      int64 // from 1
-	copied      []catalog.Value
-	observation engine.Observation
-	pointLike   float64
-
-	summary    engine.Summary
-	magnitudes []catalog.Value
-	posterior  []float64
-	vector     []float64 // of the job's distribution
-	pit        catalog.Value
-	failure    *engine.Failure
-	warnings   []engine.Warning
-	tooBright  bool
-	verdict    classify.Result
-	classified bool
+	keywords     []catalog.Keyword // the provenance, if ForParts has settled it
+	distribution distribution
+	pointLike    photometry.PointLike
+	transform    transform
 }
 
 // IDColumn returns the named column, or else one with a usual name for IDs, or else -1.
@@ -128,7 +99,7 @@ func (j Job) Run(ctx context.Context, w io.Writer, name string) (*Report, error)
 	if err != nil {
 		return nil, err
 	}
-	j, err = j.withClassification()
+	j.pointLike, err = j.Table.PointLike(j.PointLike)
 	if err != nil {
 		return nil, err
 	}
@@ -136,87 +107,52 @@ func (j Job) Run(ctx context.Context, w io.Writer, name string) (*Report, error)
 	if err != nil {
 		return nil, err
 	}
-	needed := slices.Concat(j.Table.BoundColumns(), copied, []int{j.classification.pointLike.Column})
+	needed := slices.Concat(j.Table.BoundColumns(), copied, []int{j.pointLike.Column})
 	j.Table.Need(slices.DeleteFunc(needed, func(column int) bool { return column < 0 }))
 	j.transform = j.newTransform(copied)
-	out, err := newOutput(j, copied, w, name)
+	out, err := newOutput(&j, copied, w, name)
 	if err != nil {
 		return nil, err
 	}
-	size := min(batchRows, 1+maxBatchPoints/max(j.distribution.length(), 1))
+	points := j.distribution.length()
 	if j.Posteriors {
-		size = min(size, 1+maxBatchPoints/len(out.redshifts))
+		points = len(out.redshifts)
 	}
-	empty := make(chan []galaxy, batchesInFlight)
-	read := make(chan []galaxy, batchesInFlight)
-	fitted := make(chan []galaxy, batchesInFlight)
-	for range batchesInFlight {
-		empty <- make([]galaxy, size)
-	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error {
-		defer close(read)
-		return j.readBatches(ctx, copied, empty, read)
+	report, err := j.runPass(ctx, pass{
+		points: points,
+		read:   func(g *galaxy) error { return j.read(g, copied) },
+		fit:    func(w *worker, g *galaxy) error { return j.fit(ctx, w, g) },
+		print:  out.print,
+		finish: out.write,
 	})
-	group.Go(func() error {
-		defer close(fitted)
-		return j.fitBatches(ctx, read, fitted)
-	})
-	group.Go(func() error { return j.writeBatches(out, fitted, empty) })
-	if err := group.Wait(); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	return &out.report, out.Close()
+	return report, out.Close()
 }
 
-func (j Job) readBatches(ctx context.Context, copied []int, empty <-chan []galaxy, read chan<- []galaxy) error {
-	for number := int64(1); ; {
-		var batch []galaxy
-		select {
-		case batch = <-empty:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-		for i := range batch {
-			g := &batch[i]
-			row, err := j.Table.Read(&g.observation)
-			if errors.Is(err, io.EOF) {
-				read <- batch[:i]
-				return nil
-			} else if err != nil {
-				return err
-			}
-			g.pointLike, err = j.classification.pointLike.In(row)
-			if err != nil {
-				return fmt.Errorf("row %d: %w", number, err)
-			}
-			g.number = number
-			g.copied = g.copied[:0]
-			number++
-			for _, column := range copied {
-				if column < 0 {
-					g.copied = append(g.copied, catalog.Value{Int: g.number})
-				} else {
-					g.copied = append(g.copied, row[column])
-				}
-			}
-		}
-		read <- batch
+func (j *Job) read(g *galaxy, copied []int) error {
+	row, err := j.Table.Read(&g.observation)
+	if err != nil {
+		return err
 	}
-}
-
-func (j Job) fitBatches(ctx context.Context, read <-chan []galaxy, fitted chan<- []galaxy) error {
-	pool := engine.NewPool(j.Setup.Config, j.Cache)
-	for batch := range read {
-		if err := pool.Each(ctx, len(batch), func(f *engine.Fitter, i int) error { return j.fit(ctx, f, &batch[i]) }); err != nil {
-			return err
+	g.pointLike, err = j.pointLike.In(row)
+	if err != nil {
+		return fmt.Errorf("row %d: %w", g.number, err)
+	}
+	g.copied = g.copied[:0]
+	for _, column := range copied {
+		if column < 0 {
+			g.copied = append(g.copied, catalog.Value{Int: g.number})
+		} else {
+			g.copied = append(g.copied, row[column])
 		}
-		fitted <- batch
 	}
 	return nil
 }
 
-func (j Job) fit(ctx context.Context, f *engine.Fitter, g *galaxy) (err error) {
+func (j *Job) fit(ctx context.Context, w *worker, g *galaxy) (err error) {
+	f := w.Fitter
 	if j.Posteriors {
 		var posterior []float64
 		posterior, err = f.Posterior(ctx, &g.observation)
@@ -232,7 +168,7 @@ func (j Job) fit(ctx context.Context, f *engine.Fitter, g *galaxy) (err error) {
 	g.warnings = append(g.warnings[:0], f.Warnings()...)
 	g.classified = false
 	if err == nil && j.Classes != nil {
-		err = j.findClass(ctx, f, g)
+		err = j.findClass(ctx, w, g)
 	}
 	if err == nil && !j.Posteriors && len(j.Magnitudes) > 0 {
 		err = j.findMagnitudes(ctx, f, g)
@@ -243,19 +179,4 @@ func (j Job) fit(ctx context.Context, f *engine.Fitter, g *galaxy) (err error) {
 		return nil
 	}
 	return fmt.Errorf("row %d: %w", g.number, err)
-}
-
-func (j Job) writeBatches(out *output, fitted <-chan []galaxy, empty chan<- []galaxy) error {
-	for batch := range fitted {
-		for i := range batch {
-			if err := out.write(&batch[i]); err != nil {
-				return err
-			}
-		}
-		if j.Progress != nil {
-			j.Progress(out.report.Rows)
-		}
-		empty <- batch
-	}
-	return nil
 }

@@ -39,7 +39,7 @@ func simulatedJob(tb testing.TB, name string, rows int, m photometry.Mapping) Jo
 }
 
 func TestOrderIsKeptAcrossBatches(t *testing.T) {
-	const rows = 4 * batchRows
+	const rows = 32 * maxBatchRows
 	var out strings.Builder
 	report := must(simulatedJob(t, "in.csv", rows, photometry.Mapping{}).Run(t.Context(), &out, ""))
 	lines := strings.Split(strings.TrimSpace(out.String()), "\n")[1:]
@@ -54,15 +54,19 @@ func TestOrderIsKeptAcrossBatches(t *testing.T) {
 }
 
 func TestMemoryDoesNotGrowWithRows(t *testing.T) {
-	// The span is long, since on a busy machine a core may get its first row, and its buffers, late.
-	const early, late, rows = 10 * batchRows, 195 * batchRows, 200 * batchRows
+	// With more cores, the batches that wait their turn come and go. Package inorder tests the bound on those.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	const early, late, rows = 10_000, 195_000, 200_000
 	job, live := simulatedJob(t, "in.csv", rows, photometry.Mapping{}), map[int64]int64{}
 	job.Progress = func(done int64) {
-		if done == early || done == late {
+		for _, mark := range []int64{early, late} {
+			if done < mark || live[mark] != 0 {
+				continue
+			}
 			var stats runtime.MemStats
 			runtime.GC()
 			runtime.ReadMemStats(&stats)
-			live[done] = int64(stats.HeapAlloc)
+			live[mark] = int64(stats.HeapAlloc)
 		}
 	}
 	must(job.Run(t.Context(), io.Discard, ""))
@@ -81,7 +85,7 @@ func (d *fullDisk) Write(p []byte) (int, error) {
 }
 
 func TestAWriteErrorEndsTheJob(t *testing.T) {
-	if _, err := simulatedJob(t, "in.parquet", 6*batchRows, photometry.Mapping{}).Run(t.Context(), &fullDisk{10_000}, ""); !errors.Is(err, io.ErrShortWrite) {
+	if _, err := simulatedJob(t, "in.parquet", 48*maxBatchRows, photometry.Mapping{}).Run(t.Context(), &fullDisk{10_000}, ""); !errors.Is(err, io.ErrShortWrite) {
 		t.Errorf("error %v", err)
 	}
 }

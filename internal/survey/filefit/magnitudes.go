@@ -11,7 +11,7 @@ import (
 // cosmology is that of absolute magnitudes.
 var cosmology = engine.Cosmology{H: 0.7, OmegaM: 0.3, OmegaLambda: 0.7}
 
-func (j Job) magnitudeColumns() (columns []catalog.Column) {
+func (j *Job) magnitudeColumns() (columns []catalog.Column) {
 	for _, f := range j.Magnitudes {
 		columns = append(columns, catalog.Column{Name: "model_" + f.Name, Type: catalog.Real, Unit: "mag"},
 			catalog.Column{Name: "abs_" + f.Name, Type: catalog.Real, Unit: "mag"})
@@ -20,7 +20,7 @@ func (j Job) magnitudeColumns() (columns []catalog.Column) {
 }
 
 // findMagnitudes takes the template that fits best at the posterior's peak.
-func (j Job) findMagnitudes(ctx context.Context, f *engine.Fitter, g *galaxy) error {
+func (j *Job) findMagnitudes(ctx context.Context, f *engine.Fitter, g *galaxy) error {
 	fit, err := f.AtRedshift(ctx, &g.observation, g.summary.Peak)
 	if err != nil {
 		return err

@@ -2,7 +2,6 @@ package filefit
 
 import (
 	"io"
-	"math"
 	"slices"
 	"strings"
 
@@ -13,25 +12,22 @@ import (
 
 // A resultColumn is one column of a summary.
 type resultColumn struct {
-	name  string
-	kind  catalog.Type
-	value func(s *engine.Summary, templates []library.Template) catalog.Value
+	name string
+	kind catalog.Type
+	add  func(row *cells, s *engine.Summary, templates []library.Template)
 }
 
 // Single precision holds more digits than any of these numbers deserves.
 func number(name string, get func(*engine.Summary) float64) resultColumn {
-	return resultColumn{name, catalog.Real, func(s *engine.Summary, _ []library.Template) catalog.Value {
-		x := get(s)
-		return catalog.Value{Float: x, Null: math.IsNaN(x)}
-	}}
+	return resultColumn{name, catalog.Real, func(row *cells, s *engine.Summary, _ []library.Template) { row.addNumber(get(s)) }}
 }
 
 func flag(name string, get func(*engine.Summary) bool) resultColumn {
-	return resultColumn{name, catalog.Int, func(s *engine.Summary, _ []library.Template) (v catalog.Value) {
+	return resultColumn{name, catalog.Int, func(row *cells, s *engine.Summary, _ []library.Template) {
+		v := row.add()
 		if get(s) {
 			v.Int = 1
 		}
-		return v
 	}}
 }
 
@@ -48,12 +44,10 @@ var summaryColumns = []resultColumn{
 	number("odds", func(s *engine.Summary) float64 { return s.Odds }),
 	number("z_second", func(s *engine.Summary) float64 { return s.SecondPeak }),
 	number("chi2", func(s *engine.Summary) float64 { return s.Best.Chi2 }),
-	{"template", catalog.Text, func(s *engine.Summary, templates []library.Template) catalog.Value {
-		return catalog.Value{Text: templates[s.Best.Template].Name}
+	{"template", catalog.Text, func(row *cells, s *engine.Summary, templates []library.Template) {
+		row.add().Text = templates[s.Best.Template].Name
 	}},
-	{"bands", catalog.Int, func(s *engine.Summary, _ []library.Template) catalog.Value {
-		return catalog.Value{Int: int64(s.Best.Bands)}
-	}},
+	{"bands", catalog.Int, func(row *cells, s *engine.Summary, _ []library.Template) { row.add().Int = int64(s.Best.Bands) }},
 	flag("poor_fit", func(s *engine.Summary) bool { return s.Best.PoorFit }),
 	flag("at_edge", func(s *engine.Summary) bool { return s.AtEdge }),
 }
@@ -65,14 +59,14 @@ var (
 
 type output struct {
 	catalog.Writer
-	job       Job
+	lines     *catalog.LineWriter // the Writer, if the format is text
+	job       *Job
 	redshifts []float64
 	results   int // columns between the copied ones and the status
-	row       []catalog.Value
-	report    Report
+	row       cells
 }
 
-func newOutput(j Job, copied []int, w io.Writer, name string) (out *output, err error) {
+func newOutput(j *Job, copied []int, w io.Writer, name string) (out *output, err error) {
 	results := posteriorColumns
 	if !j.Posteriors {
 		results = nil
@@ -98,34 +92,79 @@ func newOutput(j Job, copied []int, w io.Writer, name string) (out *output, err 
 		keywords = j.provenance()
 	}
 	out.Writer, err = j.distribution.newWriter(w, name, columns, keywords)
+	out.lines, _ = out.Writer.(*catalog.LineWriter)
 	return out, err
 }
 
-func (o *output) write(g *galaxy) error {
-	o.report.add(g)
-	o.row = append(o.row[:0], g.copied...)
-	null := catalog.Value{Null: true}
-	fitted := catalog.Value{}
-	if g.failure != nil {
-		o.row = append(o.row, slices.Repeat([]catalog.Value{null}, o.results)...)
-		o.row = append(o.row, catalog.Value{Int: int64(g.failure.Code)}, catalog.Value{Text: g.failure.Cause})
-		o.row = o.job.transform.appendValue(o.row, g)
-		return o.Write(o.job.appendClass(o.job.distribution.appendValues(o.row, g), g))
+// print makes the lines of a batch, if the output is text. Several workers may call it at once.
+func (o *output) print(w *worker, b *batch) {
+	if o.lines == nil {
+		return
 	}
-	if !o.job.Posteriors {
-		for _, c := range summaryColumns {
-			o.row = append(o.row, c.value(&g.summary, o.job.Setup.Templates))
+	b.lines = b.lines[:0]
+	for i := range b.galaxies {
+		g := &b.galaxies[i]
+		for n := range o.rowsOf(g) {
+			o.fill(&w.row, g, n)
+			b.lines = o.lines.AppendLine(b.lines, w.row)
 		}
-		o.row = append(append(o.row, g.magnitudes...), fitted, null)
-		o.row = o.job.transform.appendValue(o.row, g)
-		o.row = o.job.appendClass(o.job.distribution.appendValues(o.row, g), g)
-		return o.Write(o.row)
 	}
-	for i, z := range o.redshifts {
-		o.row = append(o.row[:len(g.copied)], catalog.Value{Float: z}, catalog.Value{Float: g.posterior[i]}, fitted, null)
-		if err := o.Write(o.row); err != nil {
-			return err
+}
+
+// write follows print.
+func (o *output) write(b *batch) error {
+	if o.lines != nil {
+		return o.lines.WriteLines(b.lines)
+	}
+	for i := range b.galaxies {
+		g := &b.galaxies[i]
+		for n := range o.rowsOf(g) {
+			o.fill(&o.row, g, n)
+			if err := o.Write(o.row); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
+}
+
+func (o *output) rowsOf(g *galaxy) int {
+	if o.job.Posteriors && g.failure == nil {
+		return len(o.redshifts)
+	}
+	return 1
+}
+
+// fill makes row n of those of a galaxy.
+func (o *output) fill(row *cells, g *galaxy, n int) {
+	*row = append((*row)[:0], g.copied...)
+	switch {
+	case g.failure != nil:
+		row.addNulls(o.results)
+	case o.job.Posteriors:
+		row.add().Float = o.redshifts[n]
+		row.add().Float = g.posterior[n]
+	default:
+		for i := range summaryColumns {
+			summaryColumns[i].add(row, &g.summary, o.job.Setup.Templates)
+		}
+		*row = append(*row, g.magnitudes...)
+	}
+	addStatus(row, g.failure)
+	if o.job.Posteriors && g.failure == nil {
+		return
+	}
+	o.job.transform.addValue(row, g)
+	o.job.distribution.addValues(row, g)
+	o.job.addClass(row, g)
+}
+
+func addStatus(row *cells, failure *engine.Failure) {
+	if failure == nil {
+		row.add().Int = 0
+		row.addNulls(1)
+		return
+	}
+	row.add().Int = int64(failure.Code)
+	row.add().Text = failure.Cause
 }

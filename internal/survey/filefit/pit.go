@@ -1,6 +1,7 @@
 package filefit
 
 import (
+	"math"
 	"slices"
 
 	"github.com/photozsql/photozsql/internal/files/catalog"
@@ -24,28 +25,31 @@ func (j Job) newTransform(copied []int) transform {
 	return transform{j.Setup.Config.Redshifts(), slices.Index(copied, known)}
 }
 
-func (t transform) columns() []catalog.Column {
+func (t *transform) columns() []catalog.Column {
 	if t.redshifts == nil {
 		return nil
 	}
 	return []catalog.Column{{Name: "pit", Type: catalog.Real}}
 }
 
-// of is null for a galaxy with no known redshift.
-func (t transform) of(g *galaxy, posterior []float64) catalog.Value {
+// of is NaN for a galaxy with no known redshift.
+func (t *transform) of(g *galaxy, posterior []float64) float64 {
 	if t.redshifts == nil {
-		return catalog.Value{Null: true}
+		return math.NaN()
 	}
 	z := specz.Known(g.copied[t.known].Number())
 	if !(z >= 0) {
-		return catalog.Value{Null: true}
+		return math.NaN()
 	}
-	return catalog.Value{Float: physics.Below(z, t.redshifts, posterior)}
+	return physics.Below(z, t.redshifts, posterior)
 }
 
-func (t transform) appendValue(row []catalog.Value, g *galaxy) []catalog.Value {
-	if t.redshifts == nil {
-		return row
+func (t *transform) addValue(row *cells, g *galaxy) {
+	switch {
+	case t.redshifts == nil:
+	case g.failure != nil:
+		row.addNulls(1)
+	default:
+		row.addNumber(g.pit)
 	}
-	return append(row, catalog.Value{Float: g.pit.Float, Null: g.pit.Null || g.failure != nil})
 }
