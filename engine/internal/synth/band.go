@@ -36,7 +36,7 @@ func NewBand(wavelength, response []float64, photons bool) Band {
 }
 
 func (b *Band) findSlopes() {
-	b.slope = make([]float64, len(b.x)-1)
+	b.slope = slices.Grow(b.slope[:0], len(b.x)-1)[:len(b.x)-1]
 	for i := range b.slope {
 		b.slope[i] = (b.r[i+1] - b.r[i]) / (b.x[i+1] - b.x[i])
 	}
