@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sort"
 )
 
 // A Curve is an immutable function of wavelength: linear between its points
@@ -23,7 +24,7 @@ func NewCurve(wavelength, value []float64) (Curve, error) {
 	if len(wavelength) != len(value) {
 		return Curve{}, fmt.Errorf("the curve has %d wavelengths but %d values", len(wavelength), len(value))
 	}
-	points := make([]point, len(wavelength))
+	spaced := len(wavelength) >= 2 // in order, with no step
 	for i, w := range wavelength {
 		if !finite(w) || w <= 0 {
 			return Curve{}, fmt.Errorf("point %d of the curve has the wavelength %g; it must be positive and finite", i+1, w)
@@ -31,6 +32,13 @@ func NewCurve(wavelength, value []float64) (Curve, error) {
 		if !finite(value[i]) {
 			return Curve{}, errNotFinite(i, w, value[i])
 		}
+		spaced = spaced && (i == 0 || w > wavelength[i-1]*(1+stepWidth/2))
+	}
+	if spaced {
+		return Curve{slices.Clone(wavelength), slices.Clone(value)}, nil
+	}
+	points := make([]point, len(wavelength))
+	for i, w := range wavelength {
 		points[i] = point{w, value[i]}
 	}
 	if len(points) > 0 && points[0].x > points[len(points)-1].x {
@@ -107,8 +115,8 @@ func (c Curve) Range() (from, to float64) {
 
 // At returns the value at a wavelength.
 func (c Curve) At(wavelength float64) float64 {
-	i, found := slices.BinarySearch(c.wavelength, wavelength)
-	if found {
+	i := sort.Search(c.Len(), func(i int) bool { return c.wavelength[i] >= wavelength })
+	if i < c.Len() && c.wavelength[i] == wavelength {
 		return c.value[i]
 	}
 	if i == 0 || i == c.Len() {

@@ -49,11 +49,16 @@ type hashedGrid struct {
 // lastGrid halves the hashing of a set of templates, whose neighbours share their wavelengths.
 var lastGrid atomic.Pointer[hashedGrid]
 
+// sameNumbers is quick for lists that share their memory. They must not be empty.
+func sameNumbers(a, b []float64) bool {
+	return len(a) == len(b) && (&a[0] == &b[0] || slices.Equal(a, b))
+}
+
 // templateKey is keyOf("template", c.wavelength, c.value).
 func templateKey(c Curve) Key {
 	const kind = "template"
 	grid := lastGrid.Load()
-	if grid == nil || !slices.Equal(grid.wavelength, c.wavelength) {
+	if grid == nil || !sameNumbers(grid.wavelength, c.wavelength) {
 		grid = &hashedGrid{c.wavelength, hashOf(kind, c.wavelength)}
 		lastGrid.Store(grid)
 	}

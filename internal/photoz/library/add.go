@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
@@ -35,7 +36,7 @@ type Addition struct {
 }
 
 // A name cannot be taken for an ID, a range, a URL or a list.
-var validName = regexp.MustCompile(`^[\pL\pN_./+'()-]*\pL[\pL\pN_./+'()-]*$`)
+var validName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN_./+'()-]*\pL[\pL\pN_./+'()-]*$`) })
 
 // Add checks a curve and stores it in the library directory.
 func (l *Library) Add(a Addition) (Added, error) {
@@ -70,7 +71,7 @@ func (l *Library) Add(a Addition) (Added, error) {
 }
 
 func (a Addition) parse() (curvefile.File, error) {
-	if _, _, isSet := idRange(a.Name); isSet || len(a.Name) > 128 || !validName.MatchString(a.Name) {
+	if _, _, isSet := idRange(a.Name); isSet || len(a.Name) > 128 || !validName().MatchString(a.Name) {
 		return curvefile.File{}, fmt.Errorf("%q cannot name a curve: use up to 128 letters, digits and _ . / + -, as in Subaru/B", a.Name)
 	}
 	if a.ID < 0 || a.ID > math.MaxInt32 {

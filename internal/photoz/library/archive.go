@@ -5,10 +5,9 @@ import (
 	"bytes"
 	"fmt"
 	"io/fs"
-	"os"
 	"path"
+	"slices"
 	"strings"
-	"sync"
 
 	"github.com/photozsql/photozsql/engine"
 	"github.com/photozsql/photozsql/internal/photoz/library/curvefile"
@@ -26,33 +25,50 @@ const (
 
 // An archive is the installed zip file of a bundle. It is one file so
 // that installing is one rename.
-type archive struct {
-	path string
-	open func() (*zip.Reader, error)
+type archive struct{ path string }
+
+// An archiveReader is an archive while it is open. A library keeps none, so that
+// installing can replace the file. The new one has the same content.
+type archiveReader struct {
+	path    string
+	files   *zip.ReadCloser
+	content bytes.Buffer
 }
 
-func newArchive(path string) *archive {
-	return &archive{path, sync.OnceValues(func() (*zip.Reader, error) {
-		data, err := os.ReadFile(path)
-		if err != nil {
-			return nil, err
-		}
-		return zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	})}
-}
-
-func (a *archive) read(name string) (data []byte, err error) {
-	files, err := a.open()
-	if err == nil {
-		data, err = fs.ReadFile(files, name)
-	}
+func (a *archive) open() (*archiveReader, error) {
+	files, err := zip.OpenReader(a.path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read %s (`photozsql library install` replaces it): %w", a.path, err)
+		return nil, errUnreadable(a.path, err)
 	}
-	return data, nil
+	return &archiveReader{path: a.path, files: files}, nil
 }
 
-func (a *archive) curve(name string) (engine.Curve, error) {
+func errUnreadable(path string, cause error) error {
+	return fmt.Errorf("cannot read %s (`photozsql library install` replaces it): %w", path, cause)
+}
+
+func (a *archiveReader) close() { _ = a.files.Close() }
+
+// read returns bytes that are valid until the next call.
+func (a *archiveReader) read(name string) ([]byte, error) {
+	i := slices.IndexFunc(a.files.File, func(f *zip.File) bool { return f.Name == name })
+	if i < 0 {
+		return nil, errUnreadable(a.path, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist})
+	}
+	file, err := a.files.File[i].Open()
+	if err != nil {
+		return nil, errUnreadable(a.path, err)
+	}
+	defer file.Close()
+	a.content.Reset()
+	a.content.Grow(int(min(a.files.File[i].UncompressedSize64, DefaultMaxBytes)) + bytes.MinRead)
+	if _, err := a.content.ReadFrom(file); err != nil {
+		return nil, errUnreadable(a.path, err)
+	}
+	return a.content.Bytes(), nil
+}
+
+func (a *archiveReader) curve(name string) (engine.Curve, error) {
 	data, err := a.read(name)
 	if err != nil {
 		return engine.Curve{}, err
@@ -64,8 +80,17 @@ func (a *archive) curve(name string) (engine.Curve, error) {
 	return file.Curve()
 }
 
+func (a *archive) curve(name string) (engine.Curve, error) {
+	reader, err := a.open()
+	if err != nil {
+		return engine.Curve{}, err
+	}
+	defer reader.close()
+	return reader.curve(name)
+}
+
 // readCurves fills curves from the named files of a directory.
-func (a *archive) readCurves(curves []recipe.Named, dir string, names []string) error {
+func (a *archiveReader) readCurves(curves []recipe.Named, dir string, names []string) error {
 	if len(names) != len(curves) {
 		return fmt.Errorf("%s lists %d spectra in %s, not %d", a.path, len(names), dir, len(curves))
 	}
@@ -79,7 +104,7 @@ func (a *archive) readCurves(curves []recipe.Named, dir string, names []string) 
 	return nil
 }
 
-func (a *archive) readListed(curves []recipe.Named, dir, list string) error {
+func (a *archiveReader) readListed(curves []recipe.Named, dir, list string) error {
 	names, err := a.read(dir + list)
 	if err != nil {
 		return err
@@ -88,21 +113,31 @@ func (a *archive) readListed(curves []recipe.Named, dir, list string) error {
 }
 
 func (a *archive) bpz() ([]recipe.Member, error) {
+	reader, err := a.open()
+	if err != nil {
+		return nil, err
+	}
+	defer reader.close()
 	var bases [recipe.BPZBases]recipe.Named
-	if err := a.readListed(bases[:], bpzDir, bpzList); err != nil {
+	if err := reader.readListed(bases[:], bpzDir, bpzList); err != nil {
 		return nil, err
 	}
 	return recipe.BPZ(bases), nil
 }
 
 func (a *archive) cosmos() ([]recipe.Member, error) {
+	reader, err := a.open()
+	if err != nil {
+		return nil, err
+	}
+	defer reader.close()
 	var bases [recipe.COSMOSBases]recipe.Named
-	if err := a.readListed(bases[:], cosmosDir, cosmosList); err != nil {
+	if err := reader.readListed(bases[:], cosmosDir, cosmosList); err != nil {
 		return nil, err
 	}
 	var laws [4]recipe.Named
 	names := []string{"SMC_prevot.dat", "SB_calzetti.dat", "SB_calzetti_bump1.dat", "SB_calzetti_bump2.dat"}
-	if err := a.readCurves(laws[:], dustDir, names); err != nil {
+	if err := reader.readCurves(laws[:], dustDir, names); err != nil {
 		return nil, err
 	}
 	return recipe.COSMOS(bases, recipe.DustLaws{SMC: laws[0], Starburst: [3]recipe.Named(laws[1:])}), nil

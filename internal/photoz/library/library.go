@@ -21,8 +21,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/photozsql/photozsql/engine"
 )
 
@@ -165,20 +163,21 @@ func (l *Library) Template(ctx context.Context, ref Ref) (Template, error) {
 func (l *Library) Templates(ctx context.Context, refs []Ref) ([]Template, error) {
 	templates := make([]Template, len(refs))
 	failures := make([]error, len(refs))
-	var failed atomic.Bool
-	var group errgroup.Group
-	group.SetLimit(parallelLoads())
-	for i := 0; i < len(refs) && !failed.Load(); i++ {
-		group.Go(func() error {
-			templates[i], failures[i] = l.Template(ctx, refs[i])
-			if failures[i] != nil {
-				failed.Store(true)
+	var next atomic.Int64
+	var loaders sync.WaitGroup
+	for range min(parallelLoads(), len(refs)) {
+		loaders.Go(func() {
+			for i := int(next.Add(1) - 1); i < len(refs); i = int(next.Add(1) - 1) {
+				templates[i], failures[i] = l.Template(ctx, refs[i])
+				if failures[i] != nil {
+					next.Store(int64(len(refs)))
+				}
 			}
-			return failures[i]
 		})
 	}
-	if group.Wait() != nil {
-		return nil, cmp.Or(failures...)
+	loaders.Wait()
+	if err := cmp.Or(failures...); err != nil {
+		return nil, err
 	}
 	return templates, nil
 }

@@ -54,7 +54,7 @@ func (s store) archives() (map[*bundle]*archive, error) {
 	for _, b := range bundles {
 		path := s.path(b.archiveFile())
 		if _, err := os.Stat(path); err == nil {
-			installed[b] = newArchive(path)
+			installed[b] = &archive{path}
 		} else if !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
 		}

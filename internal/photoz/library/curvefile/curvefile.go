@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/photozsql/photozsql/engine"
@@ -66,6 +67,9 @@ func ParseAll(data []byte) (Entries, error) {
 // some spectra are padded, is left out.
 func (f File) Curve() (engine.Curve, error) {
 	unit := float64(cmp.Or(f.Unit, Angstrom))
+	if unit == 1 && !slices.Contains(f.Wavelength, 0) {
+		return engine.NewCurve(f.Wavelength, f.Value)
+	}
 	wavelength := make([]float64, 0, len(f.Value))
 	value := make([]float64, 0, len(f.Value))
 	for i, w := range f.Wavelength {

@@ -143,25 +143,6 @@ func appendNumbers(row []float64, line string) []float64 {
 	return row
 }
 
-// appendPlainNumbers is the quick way with the usual line, which has only numbers and blanks.
-func appendPlainNumbers(row []float64, line string) (longer []float64, ok bool) {
-	start := 0
-	for end := 0; end <= len(line); end++ {
-		if end < len(line) && line[end] != ' ' && line[end] != '\t' && line[end] != '\n' {
-			continue
-		}
-		if end > start {
-			v, err := strconv.ParseFloat(line[start:end], 64)
-			if err != nil {
-				return nil, false
-			}
-			row = append(row, v)
-		}
-		start = end + 1
-	}
-	return row, true
-}
-
 var (
 	otherSpellings  = strings.NewReplacer("D", "e", "d", "e", "−", "-", "%", "e-2")
 	otherSeparators = strings.NewReplacer(";", " ", "|", " ", `"`, " ")

@@ -38,6 +38,8 @@ func BPZ(bases [BPZBases]Named) []Member {
 	return members
 }
 
+var visual = newWindow(5000, 6000)
+
 // mixture takes the given share of b, with both spectra scaled to a mean of one
 // over 5000-6000 Angstrom. Past the red end the flux falls linearly to zero.
 func mixture(a, b engine.Curve, share float64) (engine.Curve, error) {
@@ -47,8 +49,8 @@ func mixture(a, b engine.Curve, share float64) (engine.Curve, error) {
 	wavelengths = slices.Compact(wavelengths)
 
 	flux := func(_, value float64) float64 { return value }
-	scaleA := (1 - share) / mean(a, 5000, 6000, flux)
-	scaleB := share / mean(b, 5000, 6000, flux)
+	scaleA := (1 - share) / mean(a, visual, flux)
+	scaleB := share / mean(b, visual, flux)
 	values := sample(a, wavelengths)
 	for i, v := range sample(b, wavelengths) {
 		values[i] = scaleA*values[i] + scaleB*v

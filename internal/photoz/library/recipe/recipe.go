@@ -5,6 +5,7 @@ package recipe
 
 import (
 	"math"
+	"sync"
 
 	"github.com/photozsql/photozsql/engine"
 )
@@ -22,16 +23,28 @@ type Named struct {
 	Curve engine.Curve
 }
 
-// mean averages f(wavelength, value) over a range of wavelengths, evenly in their
-// logarithm.
-func mean(c engine.Curve, from, to float64, f func(wavelength, value float64) float64) float64 {
+// A window is a range of wavelengths, sampled evenly in their logarithm.
+type window func() []float64
+
+func newWindow(from, to float64) window {
 	const samples = 1000
+	return sync.OnceValue(func() []float64 {
+		wavelengths := make([]float64, samples)
+		for i := range wavelengths {
+			wavelengths[i] = from * math.Pow(to/from, (float64(i)+0.5)/samples)
+		}
+		return wavelengths
+	})
+}
+
+// mean averages f(wavelength, value) over a window.
+func mean(c engine.Curve, over window, f func(wavelength, value float64) float64) float64 {
+	wavelengths := over()
 	sum := 0.0
-	for i := range samples {
-		w := from * math.Pow(to/from, (float64(i)+0.5)/samples)
+	for _, w := range wavelengths {
 		sum += f(w, c.At(w))
 	}
-	return sum / samples
+	return sum / float64(len(wavelengths))
 }
 
 // sample returns the values of c at the given wavelengths, holding its end values beyond its range.
