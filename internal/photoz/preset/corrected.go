@@ -53,24 +53,48 @@ func areCorrected(templates []*engine.Template) bool {
 }
 
 // replaces spares a grid of luminosities, which is a prior on the templates as they are.
-func (p *Preset) replaces(m engine.Models) bool {
-	same := func(a *engine.Template, b library.Template) bool { return a.Key() == b.Template.Key() }
-	return m.LuminositySteps > 0 && (areCorrected(m.Templates) || slices.EqualFunc(m.Templates, p.standard, same))
+func (p *Preset) replaces(m engine.Models) (bool, error) {
+	if m.LuminositySteps == 0 {
+		return false, nil
+	}
+	if areCorrected(m.Templates) {
+		return true, nil
+	}
+	return p.areStandard(m.Templates)
+}
+
+func (p *Preset) areStandard(templates []*engine.Template) (bool, error) {
+	if len(templates) != p.standardCount {
+		return false, nil
+	}
+	for i, t := range templates {
+		standard, err := p.standard(i)
+		if err != nil || standard.Template.Key() != t.Key() {
+			return false, err
+		}
+	}
+	return true, nil
 }
 
 // corrected numbers the names where one template has been corrected in several ways.
 func (p *Preset) corrected(c trained.Corrections) (templates []*engine.Template, err error) {
 	uses := map[int]int{}
+	var last engine.Curve
 	for i, source := range c.Sources {
-		spectrum, err := c.Apply(i, p.standard[source].Template.Curve())
+		standard, err := p.standard(source)
 		if err != nil {
 			return nil, err
 		}
-		spectrum, err = darkBelow(spectrum)
+		spectrum, err := c.Apply(i, standard.Template.Curve())
 		if err != nil {
 			return nil, err
 		}
-		name := p.standard[source].Name
+		spectrum, err = darkBelow(spectrum, last)
+		if err != nil {
+			return nil, err
+		}
+		last = spectrum
+		name := standard.Name
 		uses[source]++
 		if uses[source] > 1 {
 			name += "." + strconv.Itoa(uses[source])
@@ -86,8 +110,23 @@ func (p *Preset) corrected(c trained.Corrections) (templates []*engine.Template,
 
 // darkBelow continues a spectrum blueward with no flux, so that it covers ultraviolet
 // filters up to the last redshift. Hydrogen lets nothing through there.
-func darkBelow(spectrum engine.Curve) (engine.Curve, error) {
-	const shortest = 10
+// It shares the wavelengths of its last result, if they are the same.
+func darkBelow(spectrum, last engine.Curve) (engine.Curve, error) {
+	const shortest, added = 10, 2
+	same := last.Len() == added+spectrum.Len()
+	for i := 0; i < spectrum.Len() && same; i++ {
+		wavelength, _ := spectrum.Point(i)
+		before, _ := last.Point(added + i)
+		same = wavelength == before
+	}
+	if same {
+		return last.WithValues(func(i int) (value float64) {
+			if i >= added {
+				_, value = spectrum.Point(i - added)
+			}
+			return value
+		})
+	}
 	from, _ := spectrum.Range()
 	return engine.NewCurve(slices.Concat([]float64{shortest, from - 1}, spectrum.Wavelengths()), slices.Concat([]float64{0, 0}, spectrum.Values()))
 }

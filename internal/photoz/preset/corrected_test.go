@@ -1,6 +1,7 @@
 package preset_test
 
 import (
+	"reflect"
 	"testing"
 
 	"github.com/photozsql/photozsql/engine"
@@ -44,5 +45,19 @@ func TestOnlyTheWholeStandardSetIsReplaced(t *testing.T) {
 		if r := cfg.Refinements(); got.Redshifts != grid || got.FluxMultiplier != 2 || r.LimitSigmas != 3 || r.ErrorScale == 7 {
 			t.Errorf("%s: the grid, multiplier and limits should stay, and the errors not: %+v, %g, %+v", name, got.Redshifts, got.FluxMultiplier, r)
 		}
+	}
+}
+
+func TestTheStandardTemplatesNeedNotBeSetUpFirst(t *testing.T) {
+	lib := librarytest.Builtin(t)
+	recommended := must(preset.Load(t.Context(), lib))
+	grid := engine.Grid{From: 0.001, To: 2.001, Step: 0.05}
+	standard := engine.Models{Templates: librarytest.Templates(t, lib, preset.StandardSet), FluxMultiplier: 1, Redshifts: grid, LuminositySteps: 11}
+	want := must(recommended.Apply(must(engine.NewConfig().WithModels(standard))))
+	got := must(recommended.ApplyToStandard(engine.NewConfig(), grid))
+	wantModels, _ := want.Models()
+	gotModels, _ := got.Models()
+	if !reflect.DeepEqual(gotModels, wantModels) || !reflect.DeepEqual(got.Prior(), want.Prior()) || !reflect.DeepEqual(got.Refinements(), want.Refinements()) {
+		t.Error("the models, the prior or the refinements differ")
 	}
 }

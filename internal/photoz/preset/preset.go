@@ -14,11 +14,13 @@ import (
 // A Preset is the recommended settings, for the curves of one library.
 type Preset struct {
 	reference *engine.Filter
-	standard  []library.Template
-	general   General
+	// standard loads a template of the standard set. Corrections draw on few of them.
+	standard      func(i int) (library.Template, error)
+	standardCount int
+	general       General
 }
 
-// Load reads the curves that Apply needs.
+// Load returns the preset of a library.
 func Load(ctx context.Context, lib *library.Library) (*Preset, error) {
 	reference, err := lib.Filter(ctx, library.ByID(trained.ReferenceFilter))
 	if err != nil {
@@ -28,11 +30,8 @@ func Load(ctx context.Context, lib *library.Library) (*Preset, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Preset{reference: reference.Filter}
-	p.standard, err = lib.Templates(ctx, refs)
-	if err != nil {
-		return nil, err
-	}
+	p := &Preset{reference: reference.Filter, standardCount: len(refs)}
+	p.standard = func(i int) (library.Template, error) { return lib.Template(context.WithoutCancel(ctx), refs[i]) }
 	p.general, err = generalFor(lib)
 	return p, err
 }
@@ -40,17 +39,31 @@ func Load(ctx context.Context, lib *library.Library) (*Preset, error) {
 // Apply sets absorption, an error model, the interpolated peak and a prior. It
 // replaces the standard templates by their corrected selection, which it also sets
 // up if there are none. Any other templates stay, and get the general prior.
-func (p *Preset) Apply(cfg *engine.Config) (_ *engine.Config, err error) {
+func (p *Preset) Apply(cfg *engine.Config) (*engine.Config, error) {
 	models, ok := cfg.Models()
 	if !ok {
 		models = engine.Models{FluxMultiplier: 1, Redshifts: engine.Grid{From: 0.001, To: LastRedshift, Step: 0.01}, Horizon: horizon}
+		return p.apply(cfg, models, true)
 	}
+	replace, err := p.replaces(models)
+	if err != nil {
+		return nil, err
+	}
+	return p.apply(cfg, models, replace)
+}
+
+// ApplyToStandard gives what Apply does for the standard templates on a grid, which need not be set up first.
+func (p *Preset) ApplyToStandard(cfg *engine.Config, redshifts engine.Grid) (*engine.Config, error) {
+	return p.apply(cfg, engine.Models{FluxMultiplier: 1, Redshifts: redshifts}, true)
+}
+
+func (p *Preset) apply(cfg *engine.Config, models engine.Models, replace bool) (_ *engine.Config, err error) {
 	limits := cfg.Refinements()
 	r := engine.Refinements{
 		IGM: engine.Inoue2014, InterpolatePeak: true, PeakWindow: peakWindow, NoisyError: NoisyError, PoorFitChi2: PoorFitChi2,
 		LimitMarker: limits.LimitMarker, LimitSigmas: limits.LimitSigmas,
 	}
-	if !ok || p.replaces(models) {
+	if replace {
 		r = WithSmoothError(r, correctedSmoothError)
 		r.TemplateError = templateError(correctedErrorShare)
 		r.Widening = engine.Widening{Freedom: correctedFreedom, Power: correctedPower}

@@ -124,10 +124,10 @@ func (g youngGalaxy) lines() []line {
 }
 
 // template takes the wavelengths of the other templates, so that all share the work of their photometry.
-func (g youngGalaxy) template(wavelengths []float64) (*engine.Template, error) {
+func (g youngGalaxy) template(wavelengths, continuum []float64) (*engine.Template, error) {
 	values := make([]float64, len(wavelengths))
 	for i, w := range wavelengths {
-		values[i] = g.continuum(w) * g.damping(w)
+		values[i] = continuum[i] * g.damping(w)
 	}
 	for _, l := range g.lines() {
 		l.addTo(values, wavelengths)
@@ -181,8 +181,16 @@ func withYoung(templates []*engine.Template, p engine.PopulationPrior) ([]*engin
 		}
 	}
 	wavelengths := templates[0].Curve().Wavelengths()
+	continuum := make([]float64, len(wavelengths))
+	var last youngGalaxy
 	for _, g := range youngGalaxies() {
-		template, err := g.template(wavelengths)
+		if g.burst != last.burst || g.reddening != last.reddening {
+			for i, w := range wavelengths {
+				continuum[i] = g.continuum(w)
+			}
+		}
+		last = g
+		template, err := g.template(wavelengths, continuum)
 		if err != nil {
 			return nil, p, err
 		}

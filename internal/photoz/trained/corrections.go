@@ -21,14 +21,19 @@ func (c Corrections) Apply(i int, spectrum engine.Curve) (engine.Curve, error) {
 		return engine.Curve{}, err
 	}
 	first, last := factor.Range()
-	from, to := spectrum.Range()
-	wavelengths := spectrum.Wavelengths()
-	values := spectrum.Values()
-	for _, knot := range c.Knots {
-		if at, present := slices.BinarySearch(wavelengths, knot); !present && knot > from && knot < to {
-			wavelengths = slices.Insert(wavelengths, at, knot)
-			values = slices.Insert(values, at, spectrum.At(knot))
+	wavelengths := make([]float64, 0, spectrum.Len()+len(c.Knots))
+	values := make([]float64, 0, cap(wavelengths))
+	knots := slices.Compact(slices.Sorted(slices.Values(c.Knots)))
+	for j := range spectrum.Len() {
+		wavelength, value := spectrum.Point(j)
+		for ; len(knots) > 0 && knots[0] <= wavelength; knots = knots[1:] {
+			if j > 0 && knots[0] < wavelength {
+				wavelengths = append(wavelengths, knots[0])
+				values = append(values, spectrum.At(knots[0]))
+			}
 		}
+		wavelengths = append(wavelengths, wavelength)
+		values = append(values, value)
 	}
 	for j, wavelength := range wavelengths {
 		values[j] *= factor.At(min(max(wavelength, first), last))

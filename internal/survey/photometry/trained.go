@@ -44,6 +44,9 @@ func NewTrainedSetup(ctx context.Context, t *Table, lib *library.Library, name s
 
 // NewRecommendedSetup is NewSetup, followed by the preset.
 func NewRecommendedSetup(ctx context.Context, t *Table, lib *library.Library, m Models) (Setup, error) {
+	if m.AreCOSMOS() {
+		return newCorrectedSetup(ctx, t, lib, m.Redshifts)
+	}
 	s, err := NewSetup(ctx, t, lib, m)
 	if err != nil {
 		return s, err
@@ -57,6 +60,25 @@ func NewRecommendedSetup(ctx context.Context, t *Table, lib *library.Library, m 
 		s.Templates = trainedTemplates(s.Config)
 	}
 	return s, err
+}
+
+// newCorrectedSetup spares the making of the standard templates that the preset would leave out.
+func newCorrectedSetup(ctx context.Context, t *Table, lib *library.Library, redshifts engine.Grid) (s Setup, err error) {
+	recommended, err := preset.Load(ctx, lib)
+	if err != nil {
+		return s, err
+	}
+	s.Config, err = t.Configure(ctx, engine.NewConfig(), lib)
+	if err != nil {
+		return s, err
+	}
+	s.Config, err = recommended.ApplyToStandard(s.Config, redshifts)
+	if err != nil {
+		return s, err
+	}
+	s.Templates = trainedTemplates(s.Config)
+	s.StandIn = t.StandIn() || !lib.Installed()
+	return s, nil
 }
 
 // trainedTemplates describes templates that the library does not know.
