@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/photozsql/photozsql/bridge/internal/plan"
 	"github.com/photozsql/photozsql/tds/sqltype"
@@ -64,14 +65,16 @@ func Parse(specifications []string) (Procedures, error) {
 }
 
 var (
-	procedureName = regexp.MustCompile(`^(?:[^.]*\.){0,2}\[?([\pL_#][\pL\pN_#@$]*)\]?$`)
-	parameterForm = regexp.MustCompile(`^(?:@?([\pL_][\pL\pN_#@$]*)(?:=([1-9]\d{0,3}))?|([1-9]\d{0,3}))$`)
+	procedureName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(?:[^.]*\.){0,2}\[?([\pL_#][\pL\pN_#@$]*)\]?$`) })
+	parameterForm = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^(?:@?([\pL_][\pL\pN_#@$]*)(?:=([1-9]\d{0,3}))?|([1-9]\d{0,3}))$`)
+	})
 )
 
 func parseProcedure(specification string) (Procedure, error) {
 	malformed := fmt.Errorf("a wrapper is NAME[:PARAMETER[:LIMIT]], where each parameter is @name, a position from 1, or @name=position, not %q", specification)
 	fields := strings.Split(specification, ":")
-	name := procedureName.FindStringSubmatch(fields[0])
+	name := procedureName().FindStringSubmatch(fields[0])
 	if name == nil || len(fields) > 3 {
 		return Procedure{}, malformed
 	}
@@ -80,7 +83,7 @@ func parseProcedure(specification string) (Procedure, error) {
 		p = skyServer
 	}
 	for i, field := range fields[1:] {
-		match := parameterForm.FindStringSubmatch(field)
+		match := parameterForm().FindStringSubmatch(field)
 		if match == nil {
 			return Procedure{}, malformed
 		}

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
 	"github.com/photozsql/photozsql/internal/setting"
@@ -49,7 +50,7 @@ func IsUnknownName(err error) bool {
 	return ok
 }
 
-var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`)
+var validName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`) })
 
 const suffix = ".json"
 
@@ -60,7 +61,7 @@ func (s Store[F]) Path(name string) (string, error) {
 	if s.Dir == "" {
 		return "", setting.Errorf("%ss cannot be saved or loaded by name with the built-in library alone; give %v a directory", s.Kind, setting.Library)
 	}
-	if !validName.MatchString(name) {
+	if !validName().MatchString(name) {
 		return "", fmt.Errorf("the name %.70q must be 1 to 64 letters, digits, hyphens and underscores, starting with a letter or digit", name)
 	}
 	return filepath.Join(s.Dir, s.fileName(name)), nil
@@ -77,7 +78,7 @@ func (s Store[F]) Names() (names []string, err error) {
 	}
 	for _, file := range files {
 		name := strings.TrimSuffix(strings.TrimPrefix(file.Name(), s.Kind+"-"), suffix)
-		if file.Name() == s.fileName(name) && validName.MatchString(name) {
+		if file.Name() == s.fileName(name) && validName().MatchString(name) {
 			names = append(names, name)
 		}
 	}
@@ -101,7 +102,7 @@ func (s Store[F]) Load(name string) (file F, err error) {
 // for the command line, never for SQL.
 func (s Store[F]) Find(pathOrName string) (F, error) {
 	file, err := s.ReadFile(pathOrName)
-	if errors.Is(err, fs.ErrNotExist) && s.Dir != "" && validName.MatchString(pathOrName) {
+	if errors.Is(err, fs.ErrNotExist) && s.Dir != "" && validName().MatchString(pathOrName) {
 		return s.Load(pathOrName)
 	}
 	return file, err

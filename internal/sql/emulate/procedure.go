@@ -21,7 +21,8 @@ const describeParameters = "@tsql nvarchar(max), @params nvarchar(max), @browse_
 // procedure runs a system procedure. Its rows go to the client, or to an INSERT whose first part is given.
 func (r *request) procedure(n *tsql.Exec, insert string) error {
 	name := versionSuffix.ReplaceAllString(strings.ToLower(n.Procedure.Last()), "")
-	procedure, ok := systemProcedures[name]
+	_, procedures := systemDefinitions()
+	procedure, ok := procedures[name]
 	if name == "sp_describe_first_result_set" {
 		procedure = definition{name: name, parameters: describeParameters}
 		ok = true

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/photozsql/photozsql/internal/sql/translate"
 	"github.com/photozsql/photozsql/internal/sql/tsql"
@@ -23,7 +24,7 @@ type definition struct {
 	query      string
 }
 
-var systemViews, systemProcedures = func() (views, procedures map[string]definition) {
+var systemDefinitions = sync.OnceValues(func() (views, procedures map[string]definition) {
 	views = map[string]definition{}
 	procedures = map[string]definition{}
 	pattern := regexp.MustCompile(`(?s)CREATE (VIEW|PROCEDURE) (\S+)(.*?) AS\s*\n(.*?);`)
@@ -35,7 +36,7 @@ var systemViews, systemProcedures = func() (views, procedures map[string]definit
 		into[strings.ToLower(match[2])] = definition{match[2], match[3], match[4]}
 	}
 	return views, procedures
-}()
+})
 
 // baseTable is a system table whose rows are made here.
 type baseTable struct {
@@ -91,7 +92,8 @@ func (r *request) systemView(schema, name string) (table *translate.Table, err e
 		schema = "sys"
 	}
 	key := strings.ToLower(schema + "." + name)
-	if view, ok := systemViews[key]; ok {
+	views, _ := systemDefinitions()
+	if view, ok := views[key]; ok {
 		return &translate.Table{Schema: schema, Name: name, Virtual: true, Definition: view.query}, nil
 	}
 	base, ok := baseTables[key]
@@ -116,7 +118,8 @@ func (r *request) schemaRows() (rows [][]sqltype.Value, err error) {
 
 func systemViewRows(*request) (rows [][]sqltype.Value, err error) {
 	names := []string{"sys.schemas", "sys.system_views", "sys.dm_exec_sessions"}
-	for _, view := range systemViews {
+	views, _ := systemDefinitions()
+	for _, view := range views {
 		names = append(names, view.name)
 	}
 	slices.Sort(names)
