@@ -66,7 +66,7 @@ func (f *Fitter) bindFilters(filters []*Filter) error {
 	f.chooseReach(filters)
 	f.filters = append(f.filters[:0], filters...)
 	f.bands = f.bands[:0]
-	f.smooth.Kernel = f.smooth.Kernel[:0]
+	f.smooth.forgetFilters()
 	for _, filter := range filters {
 		f.bands = append(f.bands, f.bind(filter))
 	}

@@ -29,6 +29,9 @@ func (f *Fitter) whiten(o *Observation) error {
 	c := &f.covariance
 	n := len(f.used)
 	smooth := f.hasSmoothError()
+	if !smooth && !o.hasCovariance() {
+		return nil
+	}
 	correlated, err := f.findCorrelation(o)
 	if err != nil || !correlated && !smooth {
 		return err

@@ -104,8 +104,13 @@ func (f *Fitter) start(ctx context.Context, o *Observation) error {
 }
 
 func (f *Fitter) startAt(ctx context.Context, o *Observation, pilot float64) error {
-	if err := f.prepare(o, pilot); err != nil {
+	if err := f.prepareBands(o, pilot); err != nil {
 		return err
+	}
+	if !f.factorSmoothError(o) {
+		if err := f.whiten(o); err != nil {
+			return err
+		}
 	}
 	if err := f.loadColumns(ctx, f.space()); err != nil {
 		return err

@@ -70,10 +70,18 @@ var brightestPlausible, faintestPlausible = ABFlux(plausibleFrom), ABFlux(plausi
 // and products neither overflow nor vanish.
 const tiniest, hugest = 1e-100, 1e50
 
-// prepare turns an observation into f.problem, all but its columns. The order is:
+// prepare turns an observation into f.problem, all but its columns. The template
+// error is that at the pilot redshift, which may be NaN.
+func (f *Fitter) prepare(o *Observation, pilot float64) error {
+	if err := f.prepareBands(o, pilot); err != nil {
+		return err
+	}
+	return f.whiten(o)
+}
+
+// prepareBands leaves out what the bands' errors have in common. The order is:
 // drop missing bands, correct, convert to the fit's space, soften, scale errors.
-// The template error is that at the pilot redshift, which may be NaN.
-func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
+func (f *Fitter) prepareBands(o *Observation, pilot float64) (err error) {
 	f.warnings = f.warnings[:0]
 	f.pilot = pilot
 	f.weighed = Fit{}
@@ -96,6 +104,7 @@ func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
 	p.Values = p.Values[:0]
 	p.Errors = p.Errors[:0]
 	p.Whitener = nil
+	p.Smooth = nil
 	p.BreakTies = f.config.followsBestFit()
 	f.used = f.used[:0]
 	f.covariance.gains = f.covariance.gains[:0]
@@ -108,9 +117,6 @@ func (f *Fitter) prepare(o *Observation, pilot float64) (err error) {
 		return fail(CodeTooFewBands, "fewer than two bands are usable")
 	}
 	f.checkBrightness()
-	if o.hasCovariance() || f.hasSmoothError() {
-		return f.whiten(o)
-	}
 	return nil
 }
 

@@ -16,7 +16,10 @@ func (f *Fitter) AtRedshift(ctx context.Context, o *Observation, z float64) (Fit
 	if !(z >= 0 && z <= maxRedshift) {
 		return Fit{}, fail(CodeBadArgument, "the redshift is missing, or not within 0 to %d", maxRedshift)
 	}
-	if err := f.startAt(ctx, o, z); err != nil {
+	if err := f.prepare(o, z); err != nil {
+		return Fit{}, err
+	}
+	if err := f.loadColumns(ctx, f.space()); err != nil {
 		return Fit{}, err
 	}
 	grid := f.config.models.redshifts

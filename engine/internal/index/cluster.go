@@ -2,27 +2,31 @@ package index
 
 import (
 	"context"
-	"math/bits"
+	"math"
 
 	"github.com/photozsql/photozsql/engine/internal/parallel"
 )
 
-// cluster orders the points as a k-d tree does, cutting only between whole
+// cluster orders the models as a k-d tree does, cutting only between whole
 // leaves and whole branches.
-func cluster(ctx context.Context, points []point) error {
+func (t *colourTable) cluster(ctx context.Context) ([]point, error) {
 	const serialBelow = 8192
+	points := make([]point, len(t.brightness))
+	for model := range points {
+		points[model].model = int32(model)
+	}
 	for parts := [][]point{points}; len(parts) > 0; {
 		halves := make([][]point, 2*len(parts))
 		err := parallel.For(ctx, parallel.Workers(), len(parts), func(_, i int) error {
 			if len(parts[i]) < serialBelow {
-				splitAll(parts[i])
+				t.splitAll(parts[i])
 			} else {
-				halves[2*i], halves[2*i+1] = split(parts[i])
+				halves[2*i], halves[2*i+1] = t.split(parts[i])
 			}
 			return nil
 		})
 		if err != nil {
-			return err
+			return nil, err
 		}
 		parts = parts[:0]
 		for _, half := range halves {
@@ -31,35 +35,53 @@ func cluster(ctx context.Context, points []point) error {
 			}
 		}
 	}
-	return nil
+	return points, nil
 }
 
-func splitAll(points []point) {
+func (t *colourTable) splitAll(points []point) {
 	if len(points) > Lanes {
-		left, right := split(points)
-		splitAll(left)
-		splitAll(right)
+		left, right := t.split(points)
+		t.splitAll(left)
+		t.splitAll(right)
 	}
 }
 
-func split(points []point) (left, right []point) {
+func (t *colourTable) split(points []point) (left, right []point) {
 	unit := Lanes
 	for unit*Lanes < len(points) {
 		unit *= Lanes
 	}
 	cut := (len(points) + unit - 1) / unit / 2 * unit
-	partition(points, cut, widestColour(points))
+	t.setKeys(points)
+	partition(points, cut)
 	return points[:cut], points[cut:]
 }
 
+func (t *colourTable) setKeys(points []point) {
+	axis := t.widestColour(points)
+	if !t.slanted {
+		for i := range points {
+			points[i].key = t.of(points[i].model)[axis]
+		}
+		return
+	}
+	direction := t.principalDirection(points, axis)
+	for i := range points {
+		points[i].key = direction.along(t.of(points[i].model))
+	}
+}
+
+// sampleStep picks a few dozen of the points.
+func sampleStep(points []point) int { return len(points)/48 + 1 }
+
 // widestColour returns the axis of greatest variance in a sample of the points.
-func widestColour(points []point) int {
-	const sample = 48
-	var sum, squares [colours]float32
+func (t *colourTable) widestColour(points []point) int {
+	var sum, squares colourVector
 	var n float32
-	for i := 0; i < len(points); i += len(points)/sample + 1 {
-		for c, v := range &points[i].colour {
-			v -= points[0].colour[c]
+	first := t.of(points[0].model)
+	for i := 0; i < len(points); i += sampleStep(points) {
+		for c, v := range t.of(points[i].model) {
+			v -= first[c]
 			sum[c] += v
 			squares[c] += v * v
 		}
@@ -67,7 +89,7 @@ func widestColour(points []point) int {
 	}
 	widest := 0
 	most := float32(0)
-	for c := range colours {
+	for c := range first {
 		if spread := squares[c] - sum[c]*sum[c]/n; spread > most {
 			widest = c
 			most = spread
@@ -76,75 +98,43 @@ func widestColour(points []point) int {
 	return widest
 }
 
-// partition moves the cut lowest points along an axis to the front (quickselect).
-func partition(points []point, cut, axis int) {
-	for lo, hi := 0, len(points)-1; lo < hi; {
-		a := points[lo].colour[axis]
-		b := points[(lo+hi)/2].colour[axis]
-		c := points[hi].colour[axis]
-		pivot := max(min(a, b), min(max(a, b), c))
-		i, j := swapInBlocks(points, lo, hi, axis, pivot)
-		for i <= j {
-			for points[i].colour[axis] < pivot {
-				i++
-			}
-			for points[j].colour[axis] > pivot {
-				j--
-			}
-			if i <= j {
-				points[i], points[j] = points[j], points[i]
-				i++
-				j -= 1
-			}
-		}
-		switch {
-		case cut <= j:
-			hi = j
-		case cut > i:
-			lo = i
-		default:
-			return
-		}
+type colourVector [mostColours]float32
+
+func (v *colourVector) along(colours []float32) (sum float32) {
+	for c, colour := range colours {
+		sum += v[c] * colour
 	}
+	return sum
 }
 
-// swapInBlocks makes the first swaps of partition's loop, and returns where that is to
-// go on. It lists misplaced points a block at a time, with no branch to mispredict.
-func swapInBlocks(points []point, i, j, axis int, pivot float32) (nextI, nextJ int) {
-	const block = 32
-	var high, low uint32 // a bit for each misplaced point from i up, and from j down
-	for j-i >= 2*block {
-		if high == 0 {
-			for k := range block {
-				high |= oneIf(points[i+k].colour[axis] >= pivot) << k
+// principalDirection turns an axis towards that of greatest variance in a sample, by power iteration.
+func (t *colourTable) principalDirection(points []point, axis int) (direction colourVector) {
+	const iterations = 2
+	direction[axis] = 1
+	for range iterations {
+		var sum, moment colourVector
+		var n, total float32
+		origin := direction.along(t.of(points[0].model))
+		for i := 0; i < len(points); i += sampleStep(points) {
+			colours := t.of(points[i].model)
+			place := direction.along(colours) - origin
+			for c, v := range colours {
+				sum[c] += v
+				moment[c] += v * place
 			}
+			total += place
+			n++
 		}
-		if low == 0 {
-			for k := range block {
-				low |= oneIf(points[j-k].colour[axis] <= pivot) << k
-			}
+		for c := range moment {
+			moment[c] -= sum[c] * total / n
 		}
-		for high != 0 && low != 0 {
-			left := &points[i+bits.TrailingZeros32(high)]
-			right := &points[j-bits.TrailingZeros32(low)]
-			*left, *right = *right, *left
-			high &= high - 1
-			low &= low - 1
+		length := float32(math.Sqrt(float64(moment.along(moment[:]))))
+		if !(length > 0) {
+			break
 		}
-		if high == 0 {
-			i += block
-		}
-		if low == 0 {
-			j -= block
+		for c := range moment {
+			direction[c] = moment[c] / length
 		}
 	}
-	// With no bits set, these add nothing.
-	return i + bits.TrailingZeros32(high)%block, j - bits.TrailingZeros32(low)%block
-}
-
-func oneIf(condition bool) uint32 {
-	if condition {
-		return 1
-	}
-	return 0
+	return direction
 }

@@ -9,60 +9,69 @@ import (
 	"github.com/photozsql/photozsql/engine/internal/synth"
 )
 
-// The layout judges colour in adjoining top-hat bands. Their choice affects
-// only how much a search can skip, never its answer.
-const colours = 8
-
-var (
-	// bandEdges are observed wavelengths, near those of ugriz and JHK.
-	bandEdges = [colours + 1]float64{3100, 4000, 5450, 6900, 8300, 10000, 14000, 18500, 24000}
-	// colourWeights favour the bands that surveys measure best.
-	colourWeights = [colours]float32{0.6, 1, 1, 1, 1, 0.6, 0.5, 0.4}
-	// brightnessWeights define a model's brightness as a mean of its fluxes.
-	brightnessWeights = [colours]float64{1e-6, 0.1, 0.33, 0.33, 0.2, 0.04, 1e-4, 1e-5}
-)
-
-// faintest is the flux, as a share of the brightness, below which a band no
-// longer tells models apart.
-const faintest = 0.01
-
-// A point is a model's place in colour space.
-type point struct {
-	colour [colours]float32
-	model  int32
+// A colourTable holds every model's place in colour space, by template and then redshift.
+type colourTable struct {
+	*palette
+	values     []float32
+	brightness []float64
 }
 
-// measure returns the colours and brightness of each model, by template and
-// then redshift.
-func measure(ctx context.Context, spectra []synth.Spectrum, redshifts []float64) ([]point, []float64, error) {
-	points := make([]point, len(spectra)*len(redshifts))
-	brightness := make([]float64, len(points))
+func (t *colourTable) of(model int32) []float32 {
+	return t.values[int(model)*t.colours():][:t.colours()]
+}
+
+type bandFluxes [mostColours]float64
+
+func measure(ctx context.Context, library *synth.Library, redshifts []float64) (*colourTable, error) {
+	models := len(library.Spectra) * len(redshifts)
+	t := &colourTable{palette: paletteFor(library), brightness: make([]float64, models)}
+	t.values = make([]float32, models*t.colours())
+	transmissions := t.transmissions(library, redshifts)
 	integrals := make([]runningIntegral, parallel.Workers())
-	err := parallel.For(ctx, len(integrals), len(spectra), func(worker, template int) error {
+	err := parallel.For(ctx, len(integrals), len(library.Spectra), func(worker, template int) error {
 		integral := &integrals[worker]
-		integral.reset(spectra[template], 1+redshifts[0])
+		integral.reset(library.Spectra[template], t.edges, 1+redshifts[0])
 		for i, z := range redshifts {
-			model := template*len(redshifts) + i
-			points[model].model = int32(model)
-			brightness[model] = points[model].place(integral.bandFluxes(1 + z))
+			t.place(int32(template*len(redshifts)+i), integral.bandFluxes(1+z), &transmissions[i])
 		}
 		return nil
 	})
-	return points, brightness, err
+	return t, err
 }
 
-func (p *point) place(fluxes *[colours]float64) (brightness float64) {
-	for b, flux := range fluxes {
-		brightness += brightnessWeights[b] * flux
+// transmissions returns, for each redshift, roughly the share of each band's light that reaches us.
+func (p *palette) transmissions(library *synth.Library, redshifts []float64) []bandFluxes {
+	const samples = 4
+	shares := make([]bandFluxes, len(redshifts))
+	for i, z := range redshifts {
+		for b := range p.colours() {
+			for k := range samples {
+				share := 1.0 / samples
+				if medium := library.Medium(); medium != nil {
+					share *= math.Exp(-medium.Depth(p.edges[b]+(p.edges[b+1]-p.edges[b])*(float64(k)+0.5)/samples, z))
+				}
+				shares[i][b] += share
+			}
+		}
+	}
+	return shares
+}
+
+func (t *colourTable) place(model int32, fluxes, transmission *bandFluxes) {
+	var brightness float64
+	for b, weight := range t.brightnessWeights {
+		brightness += weight * fluxes[b]
 	}
 	if !(brightness > 1e-200 && brightness < 1e200) {
-		return 1
+		t.brightness[model] = 1
+		return
 	}
+	t.brightness[model] = brightness
 	inverse := 1 / brightness
-	for b, flux := range fluxes {
-		p.colour[b] = colourWeights[b] * roughLog2(float32(flux*inverse+faintest))
+	colours := t.of(model)
+	for b, weight := range t.colourWeights {
+		colours[b] = weight * roughLog2(float32(fluxes[b]*transmission[b]*inverse+t.faintest))
 	}
-	return brightness
 }
 
 // roughLog2 is good to 0.01.
@@ -74,17 +83,18 @@ func roughLog2(x float32) float32 {
 
 // A runningIntegral gives a spectrum's flux in the bands at ascending redshifts.
 type runningIntegral struct {
-	x, sum []float64
-	above  [colours + 1]int // the first grid point at or above each edge
-	fluxes [colours]float64
+	x, sum, edges []float64
+	above         [mostColours + 1]int // the first grid point at or above each edge
+	fluxes        bandFluxes
 }
 
-func (r *runningIntegral) reset(s synth.Spectrum, stretch float64) {
+func (r *runningIntegral) reset(s synth.Spectrum, edges []float64, stretch float64) {
 	r.x = s.Wavelength
-	for e, edge := range bandEdges {
+	r.edges = edges
+	for e, edge := range edges {
 		r.above[e], _ = slices.BinarySearch(r.x, edge/stretch)
 	}
-	needed := min(r.above[colours]+1, len(r.x))
+	needed := min(r.above[len(edges)-1]+1, len(r.x))
 	r.sum = slices.Grow(r.sum[:0], needed)[:needed]
 	sum := 0.0
 	for k := 1; k < needed; k++ {
@@ -93,13 +103,12 @@ func (r *runningIntegral) reset(s synth.Spectrum, stretch float64) {
 	}
 }
 
-func (r *runningIntegral) bandFluxes(stretch float64) *[colours]float64 {
+func (r *runningIntegral) bandFluxes(stretch float64) *bandFluxes {
 	const fluxScale = 3e18 // any number would do; this one gives about erg/s/cm2/Hz
 	shrink := 1 / stretch
-	lower := r.upTo(0, bandEdges[0]*shrink)
-	for b := range r.fluxes {
-		from := bandEdges[b]
-		to := bandEdges[b+1]
+	lower := r.upTo(0, r.edges[0]*shrink)
+	for b, to := range r.edges[1:] {
+		from := r.edges[b]
 		upper := r.upTo(b+1, to*shrink)
 		r.fluxes[b] = math.Abs(upper-lower) * stretch * from * to / (fluxScale * (to - from))
 		lower = upper

@@ -3,6 +3,7 @@ package index
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/photozsql/photozsql/engine/internal/kernel"
 	"github.com/photozsql/photozsql/engine/internal/parallel"
@@ -23,6 +24,9 @@ type Column struct {
 	Uncovered int
 	// Empty says that no value is finite.
 	Empty bool
+
+	blocks    []kernel.Block // holds the three slices
+	hugePages sync.Once
 }
 
 // ColumnBytes returns the size of a Column.
@@ -37,10 +41,7 @@ const negligibleFlux = 1e-60
 
 // NewColumn computes the photometry of a band, on all cores.
 func (l *Layout) NewColumn(ctx context.Context, band *synth.Band, inFlux bool) (*Column, error) {
-	c := &Column{
-		Leaves:  make([]kernel.Block, l.Leaves),
-		Centres: make([]kernel.Block, l.Branches()), Radii: make([]kernel.Block, l.Branches()),
-	}
+	c := l.emptyColumn()
 	templates := len(l.Library.Spectra)
 	err := l.Library.Fluxes(ctx, band, l.Redshifts, func(z int, members []int, fluxes []float64) {
 		slots := l.slots[z*templates:]
@@ -70,6 +71,27 @@ func (l *Layout) NewColumn(ctx context.Context, band *synth.Band, inFlux bool) (
 	}
 	c.Uncovered = l.firstUncovered(band)
 	return c, err
+}
+
+// emptyColumn starts each column at another place within a page. A leaf's bands would
+// otherwise all compete for the same few lines of the processor's cache.
+func (l *Layout) emptyColumn() *Column {
+	const blocksPerPage = 16
+	skipped := int(l.columns.Add(1) % blocksPerPage)
+	if l.Leaves < blocksPerPage*Lanes {
+		skipped = 0
+	}
+	c := &Column{blocks: make([]kernel.Block, skipped+l.Leaves+2*l.Branches())[skipped:]}
+	c.Leaves = c.blocks[:l.Leaves]
+	c.Centres = c.blocks[l.Leaves:][:l.Branches()]
+	c.Radii = c.blocks[l.Leaves+l.Branches():]
+	return c
+}
+
+// UseHugePages spares a search of many columns from finding a new page for every block.
+// It takes about as long as copying the column, once.
+func (c *Column) UseHugePages() {
+	c.hugePages.Do(func() { useHugePages(c.blocks) })
 }
 
 // At returns the value in a slot.

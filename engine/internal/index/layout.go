@@ -10,6 +10,7 @@ package index
 
 import (
 	"context"
+	"sync/atomic"
 
 	"github.com/photozsql/photozsql/engine/internal/kernel"
 	"github.com/photozsql/photozsql/engine/internal/synth"
@@ -35,7 +36,8 @@ type Layout struct {
 	Brightness []kernel.Block
 	Tree
 
-	slots []int32 // by redshift, then template
+	slots   []int32      // by redshift, then template
+	columns atomic.Int64 // made so far
 }
 
 // A Tree numbers the branches above the leaves, lowest level first.
@@ -77,11 +79,12 @@ func LayoutBytes(models int) int64 { return int64(blocks(models)) * Lanes * (4 +
 func NewLayout(ctx context.Context, library *synth.Library, redshifts []float64) (*Layout, error) {
 	templates := len(library.Spectra)
 	l := &Layout{Library: library, Redshifts: redshifts, Models: templates * len(redshifts)}
-	points, brightness, err := measure(ctx, library.Spectra, redshifts)
+	table, err := measure(ctx, library, redshifts)
 	if err != nil {
 		return nil, err
 	}
-	if err := cluster(ctx, points); err != nil {
+	points, err := table.cluster(ctx)
+	if err != nil {
 		return nil, err
 	}
 	l.Tree = newTree(l.Models)
@@ -97,7 +100,7 @@ func NewLayout(ctx context.Context, library *synth.Library, redshifts []float64)
 		z := model % len(redshifts)
 		l.Template[leaf][lane] = int32(template)
 		l.Redshift[leaf][lane] = int32(z)
-		l.Brightness[leaf][lane] = brightness[model]
+		l.Brightness[leaf][lane] = table.brightness[model]
 		l.slots[z*templates+template] = int32(slot)
 	}
 	return l, nil

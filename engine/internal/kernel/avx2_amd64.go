@@ -10,6 +10,8 @@ var avx2 = Set{
 	fitFluxes:       fitFluxesAVX2,
 	boundMagnitudes: boundMagnitudesAVX2,
 	boundFluxes:     boundFluxesAVX2,
+	fitSmooth:       fitSmoothAVX2,
+	pullSmooth:      pullSmoothAVX2,
 	below:           belowAVX2,
 	least:           leastAVX2,
 	prefetch:        prefetch,
@@ -26,6 +28,8 @@ func fitMagnitudesAVX2(dst *Leaf, bands []band, columns [][]Block, at int, limit
 func fitFluxesAVX2(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
 func boundMagnitudesAVX2(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
 func boundFluxesAVX2(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+func fitSmoothAVX2(dst *Leaf, s *smoothPass, columns [][]Block, at int, limit float64) uint32
+func pullSmoothAVX2(s *smoothPass)
 func belowAVX2(x *Block, limit float64) uint32
 func leastAVX2(x *Block, set uint32) int
 func addScaledAVX2(dst, x, y *Block, factor, offset float64)

@@ -1,6 +1,6 @@
 //go:build !noasm && gc
 
-// The AVX2 names for vector_amd64.h.
+// The AVX2 names for vector_amd64.h and smooth_amd64.h.
 
 #define WEIGHTED_SUM_FUNC ·weightedSumAVX2
 #define TRIANGULAR_FUNC ·triangularAVX2
@@ -8,6 +8,8 @@
 #define FIT_FLUXES_FUNC ·fitFluxesAVX2
 #define BOUND_MAGNITUDES_FUNC ·boundMagnitudesAVX2
 #define BOUND_FLUXES_FUNC ·boundFluxesAVX2
+#define FIT_SMOOTH_FUNC ·fitSmoothAVX2
+#define PULL_SMOOTH_FUNC ·pullSmoothAVX2
 #define BELOW_FUNC ·belowAVX2
 #define LEAST_FUNC ·leastAVX2
 #define ADD_SCALED_FUNC ·addScaledAVX2
@@ -40,3 +42,11 @@
 #define FOLD
 
 #include "vector_amd64.h"
+
+#define SMOOTH_PASS 64
+#define SMOOTH(F) F(0, Y0, Y1, Y2, Y3, Y4, Y5, Y6); F(W, Y7, Y8, Y9, Y10, Y11, Y12, Y13)
+#define FIRST Y14
+#define SECOND Y15
+#define PREFETCH_PASS(base, offset) PREFETCHT1 (base)(offset*1)
+
+#include "smooth_amd64.h"

@@ -10,6 +10,8 @@ var avx512 = Set{
 	fitFluxes:       fitFluxesAVX512,
 	boundMagnitudes: boundMagnitudesAVX512,
 	boundFluxes:     boundFluxesAVX512,
+	fitSmooth:       fitSmoothAVX512,
+	pullSmooth:      pullSmoothAVX512,
 	below:           belowAVX512,
 	least:           leastAVX512,
 	prefetch:        prefetch,
@@ -26,6 +28,8 @@ func fitMagnitudesAVX512(dst *Leaf, bands []band, columns [][]Block, at int, lim
 func fitFluxesAVX512(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
 func boundMagnitudesAVX512(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
 func boundFluxesAVX512(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+func fitSmoothAVX512(dst *Leaf, s *smoothPass, columns [][]Block, at int, limit float64) uint32
+func pullSmoothAVX512(s *smoothPass)
 func belowAVX512(x *Block, limit float64) uint32
 func leastAVX512(x *Block, set uint32) int
 func addScaledAVX512(dst, x, y *Block, factor, offset float64)

@@ -11,6 +11,7 @@ var generic = Set{
 	weightedSum: weightedSumGo, triangular: triangularGo,
 	fitMagnitudes: fitMagnitudesGo, fitFluxes: fitFluxesGo,
 	boundMagnitudes: boundMagnitudesGo, boundFluxes: boundFluxesGo,
+	fitSmooth: fitSmoothGo, pullSmooth: pullSmoothGo,
 	below: belowGo, addScaled: addScaledGo, log: logGo,
 	least: leastGo, prefetch: func([][]Block, int) {}, prefetchLabels: func(*[Lanes]int32) {},
 	likelihood: likelihoodGo, hdf: hdfGo,

@@ -23,6 +23,8 @@ type Set struct {
 	fitFluxes       func(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
 	boundMagnitudes func(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
 	boundFluxes     func(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+	fitSmooth       func(dst *Leaf, s *smoothPass, columns [][]Block, at int, limit float64) uint32
+	pullSmooth      func(s *smoothPass)
 	below           func(x *Block, limit float64) uint32
 	least           func(x *Block, set uint32) int
 	prefetch        func(columns [][]Block, at int)

@@ -31,11 +31,16 @@ func randomQuery(r *rand.Rand, special ...float64) *Query {
 		}
 		whitener[i*n+i] = 1 / errors[i]
 	}
-	if r.IntN(2) == 0 {
-		whitener = nil
-	}
 	q := new(Query)
-	q.Reset(values, errors, whitener, r.IntN(2) == 0)
+	inFlux := r.IntN(2) == 0
+	switch covarianceForm(r.IntN(3)) {
+	case independent:
+		q.Reset(values, errors, nil, inFlux)
+	case general:
+		q.Reset(values, errors, whitener, inFlux)
+	case smooth:
+		q.ResetSmooth(values, errors, randomFactor(r, values, errors, inFlux), inFlux)
+	}
 	for i := range n {
 		centres, radii := randomBlocks(r, 3, special...), make([]Block, 3)
 		for k := range radii {
@@ -135,7 +140,7 @@ func TestBoundsHoldForEveryModelInTheBox(t *testing.T) {
 			q.Fit(&leaf, 0, 0)
 			for lane, bound := range bounds {
 				if !q.Sharp && !(bound <= leaf.Chi2[lane]+BoundSlack) {
-					t.Fatalf("bound %g over chi2 %g (flux %v, correlated %v)", bound, leaf.Chi2[lane], q.inFlux, q.correlated)
+					t.Fatalf("bound %g over chi2 %g (flux %v, covariance %v)", bound, leaf.Chi2[lane], q.inFlux, q.covariance)
 				}
 			}
 		}

@@ -13,6 +13,8 @@ var neon = Set{
 	fitFluxes:       fitFluxesNEON,
 	boundMagnitudes: boundMagnitudesNEON,
 	boundFluxes:     boundFluxesNEON,
+	fitSmooth:       fitSmoothNEON,
+	pullSmooth:      pullSmoothNEON,
 	below:           belowNEON,
 	least:           leastNEON,
 	prefetch:        prefetch,
@@ -29,6 +31,8 @@ func fitMagnitudesNEON(dst *Leaf, bands []band, columns [][]Block, at int, limit
 func fitFluxesNEON(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
 func boundMagnitudesNEON(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
 func boundFluxesNEON(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+func fitSmoothNEON(dst *Leaf, s *smoothPass, columns [][]Block, at int, limit float64) uint32
+func pullSmoothNEON(s *smoothPass)
 func belowNEON(x *Block, limit float64) uint32
 func leastNEON(x *Block, set uint32) int
 func addScaledNEON(dst, x, y *Block, factor, offset float64)

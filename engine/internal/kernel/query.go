@@ -13,12 +13,26 @@ type Query struct {
 	// Sharp says that the errors are so small that rounding could spoil Bounds.
 	Sharp bool
 
-	inFlux, correlated     bool
+	inFlux                 bool
+	covariance             covarianceForm
 	bands                  []band
 	leaves, centres, radii [][]Block // by band
 	centre                 *Leaf
 	whitening
+
+	// For a smooth error.
+	pass                 smoothPass
+	data                 []float64
+	nextLeaf, nextBranch int
 }
+
+type covarianceForm int
+
+const (
+	independent covarianceForm = iota
+	general
+	smooth
+)
 
 // A band holds the coefficients of one band. With a model m, the whitened
 // residual is data + lift scale - weight m in magnitudes, and data - scale weight m
@@ -51,16 +65,8 @@ const (
 // Reset starts on a galaxy. The whitener is nil for independent errors, or else
 // the N x N lower triangle M, by rows, for which the inverse covariance is M'M.
 func (q *Query) Reset(values, errors, whitener []float64, inFlux bool) {
-	n := len(values)
+	q.resize(len(values))
 	q.inFlux = inFlux
-	q.correlated = whitener != nil
-	q.bands = resize(q.bands, n)
-	q.leaves = resize(q.leaves, n)
-	q.centres = resize(q.centres, n)
-	q.radii = resize(q.radii, n)
-	if q.centre == nil {
-		q.centre = new(Leaf)
-	}
 	best := 0
 	for i, sigma := range errors {
 		if sigma < errors[best] {
@@ -78,9 +84,11 @@ func (q *Query) Reset(values, errors, whitener []float64, inFlux bool) {
 		q.Pivot = errors[best]
 	}
 	var precision, inflation float64
-	if q.correlated {
+	if whitener != nil {
+		q.covariance = general
 		precision, inflation = q.setCorrelated(values, errors, whitener, origin, unit)
 	} else {
+		q.covariance = independent
 		precision = q.setIndependent(values, errors, origin, unit)
 		inflation = 1
 	}
@@ -93,6 +101,16 @@ func (q *Query) Reset(values, errors, whitener []float64, inFlux bool) {
 	} else {
 		q.removeMean()
 		q.Sharp = precision > sharpMagnitude
+	}
+}
+
+func (q *Query) resize(bands int) {
+	q.bands = resize(q.bands, bands)
+	q.leaves = resize(q.leaves, bands)
+	q.centres = resize(q.centres, bands)
+	q.radii = resize(q.radii, bands)
+	if q.centre == nil {
+		q.centre = new(Leaf)
 	}
 }
 
@@ -142,12 +160,15 @@ func (q *Query) Attach(i int, leaves, centres, radii []Block) {
 
 // Fit fits the models of a leaf. It returns the lanes with chi2 below limit.
 func (q *Query) Fit(dst *Leaf, leaf int, limit float64) uint32 {
+	if q.covariance == smooth {
+		return q.fitSmooth(dst, leaf, limit)
+	}
 	return q.fit(dst, q.leaves, leaf, limit)
 }
 
 func (q *Query) fit(dst *Leaf, columns [][]Block, at int, limit float64) uint32 {
 	_ = &columns[0][at] // the assembly checks no index
-	if q.correlated {
+	if q.covariance == general {
 		active.triangular(q.white, columns, at, q.forward)
 		columns = q.white
 		at = 0
@@ -159,10 +180,20 @@ func (q *Query) fit(dst *Leaf, columns [][]Block, at int, limit float64) uint32 
 }
 
 // PrefetchLeaf asks the processor to load what Fit will soon need.
-func (q *Query) PrefetchLeaf(leaf int) { active.prefetch(q.leaves, leaf) }
+func (q *Query) PrefetchLeaf(leaf int) {
+	if q.covariance == smooth {
+		q.nextLeaf = leaf
+		return
+	}
+	active.prefetch(q.leaves, leaf)
+}
 
 // PrefetchBranch asks the processor to load what Bounds will soon need.
 func (q *Query) PrefetchBranch(branch int) {
+	if q.covariance == smooth {
+		q.nextBranch = branch
+		return
+	}
 	active.prefetch(q.centres, branch)
 	active.prefetch(q.radii, branch)
 }
@@ -184,18 +215,24 @@ func (q *Query) Curvature(fit *Leaf, lane int) float64 {
 // model is nearer than (X-E)/sqrt(X). In fluxes, where a model is a line through
 // zero, the same reach bounds the angle by which it can turn towards the galaxy.
 func (q *Query) Bounds(dst *Block, branch int) (centreChi2 *Block) {
-	q.fit(q.centre, q.centres, branch, 0)
-	columns := q.centres
-	at := branch
-	if q.correlated {
-		active.triangular(q.pulledReversed, q.whiteReversed, 0, q.backward)
-		columns = q.pulled
-		at = 0
-	}
+	columns, at := q.fitCentres(branch)
 	if q.inFlux {
 		active.boundFluxes(dst, q.centre, q.bands, columns, at, q.radii, branch)
 	} else {
 		active.boundMagnitudes(dst, q.centre, q.bands, columns, at, q.radii, branch)
 	}
 	return &q.centre.Chi2
+}
+
+// fitCentres sets q.centre, and returns the blocks from which the bounds take the pull.
+func (q *Query) fitCentres(branch int) (columns [][]Block, at int) {
+	if q.covariance == smooth {
+		return q.pullSmooth(branch), 0
+	}
+	q.fit(q.centre, q.centres, branch, 0)
+	if q.covariance == independent {
+		return q.centres, branch
+	}
+	active.triangular(q.pulledReversed, q.whiteReversed, 0, q.backward)
+	return q.pulled, 0
 }

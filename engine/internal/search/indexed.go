@@ -35,14 +35,12 @@ type Indexed struct {
 	leaves   []int
 	fits     []kernel.Leaf
 
-	screen screen
 	weigher
 }
 
 type openBranch struct {
-	branch   int
-	closed   uint32 // the children not yet opened
-	screened uint32 // the leaves whose bound is the screen's
+	branch int
+	closed uint32 // the children not yet opened
 }
 
 // These bound the memory of a search. With correlated errors a leaf costs more to fit again.
@@ -50,6 +48,9 @@ const keptIfIndependent, keptIfCorrelated = 255, 1023
 
 // cachedBlocks, 4 MiB, is about what stays near the processor between galaxies.
 const cachedBlocks = 16 << 10
+
+// mappedBlocks, 8 MiB, is about what the processor can find in small pages without looking them up.
+const mappedBlocks = 32 << 10
 
 // NewIndexed returns the fastest Method.
 func NewIndexed() *Indexed {
@@ -65,21 +66,18 @@ func NewScan() *Indexed {
 
 // Reset implements Method.
 func (s *Indexed) Reset(p *Problem) {
-	s.screen.reset(p)
-	s.resetQuery(p)
-}
-
-func (s *Indexed) resetQuery(p *Problem) {
 	s.problem = p
 	s.layout = p.Layout
-	s.query.Reset(p.Values, p.Errors, p.Whitener, p.InFlux)
-	for i, c := range p.Columns {
-		s.query.Attach(i, c.Leaves, c.Centres, c.Radii)
-	}
+	s.resetQuery(p)
 	s.exhaustive = s.alwaysExhaustive || s.query.Sharp
 	s.outOfCache = s.layout.Leaves*len(p.Columns) > cachedBlocks
+	if s.layout.Leaves*len(p.Columns) > mappedBlocks {
+		for _, c := range p.Columns {
+			c.UseHugePages()
+		}
+	}
 	s.mostKept = keptIfIndependent
-	if p.Whitener != nil {
+	if p.Whitener != nil || p.Smooth != nil {
 		s.mostKept = keptIfCorrelated
 	}
 	if len(s.fits) <= s.mostKept {
@@ -87,6 +85,20 @@ func (s *Indexed) resetQuery(p *Problem) {
 	}
 	if len(s.bounds) < s.layout.Branches() {
 		s.bounds = make([]kernel.Block, s.layout.Branches())
+	}
+}
+
+func (s *Indexed) resetQuery(p *Problem) {
+	if p.Smooth == nil {
+		s.query.Reset(p.Values, p.Errors, p.Whitener, p.InFlux)
+	} else {
+		s.query.ResetSmooth(p.Values, p.Errors, p.Smooth, p.InFlux)
+	}
+	for i, c := range p.Columns {
+		if p.Smooth != nil {
+			c = p.Columns[p.Smooth.Bands[i].Index]
+		}
+		s.query.Attach(i, c.Leaves, c.Centres, c.Radii)
 	}
 }
 
@@ -170,12 +182,10 @@ func (s *Indexed) descend(at, lane int) {
 }
 
 func (s *Indexed) prefetchChild(branch, lane int) {
-	switch child := int(s.layout.FirstChild[branch]) + lane; {
-	case branch >= s.layout.Twigs:
+	child := int(s.layout.FirstChild[branch]) + lane
+	if branch >= s.layout.Twigs {
 		s.query.PrefetchBranch(child)
-	case s.screen.pays():
-		s.screen.query.PrefetchLeaf(child)
-	default:
+	} else {
 		s.query.PrefetchLeaf(child)
 	}
 }
@@ -188,7 +198,6 @@ func (s *Indexed) visit(at, lane int) {
 		s.branches[at].closed &^= 1 << lane
 		nearest, _ := s.open(child)
 		s.descend(len(s.branches)-1, nearest)
-	case s.screen.pays() && s.screenChild(at, lane, child):
 	case s.keeping && len(s.leaves) < s.mostKept:
 		s.branches[at].closed &^= 1 << lane
 		s.improve(&s.fits[len(s.leaves)], child)
@@ -202,9 +211,6 @@ func (s *Indexed) visit(at, lane int) {
 func (s *Indexed) improve(fit *kernel.Leaf, leaf int) {
 	near := s.query.Fit(fit, leaf, s.problem.tieLimit(s.best.Chi2))
 	if near == 0 {
-		if s.screen.learning && !s.exhaustive {
-			s.teachScreen(fit, leaf)
-		}
 		return
 	}
 	if lane := kernel.Least(&fit.Chi2, near); fit.Chi2[lane] < s.best.Chi2 {

@@ -135,11 +135,7 @@ func (s *Indexed) openBranches(cut float64) (leaves int) {
 // openLeaves opens all that cost under cut, and weighs their models under modelCut.
 func (s *Indexed) openLeaves(cut, modelCut float64) {
 	s.leaves = s.leaves[:0]
-	if s.screen.active {
-		s.listLeaves(cut, false)
-		s.screenLeaves(modelCut)
-	}
-	s.listLeaves(cut, true)
+	s.listLeaves(cut)
 	// Each stage runs over several leaves, so that the processor can overlap them.
 	for from := 0; from < len(s.leaves); from += batchSize {
 		leaves := s.leaves[from:min(from+batchSize, len(s.leaves))]
@@ -158,15 +154,12 @@ func (s *Indexed) openLeaves(cut, modelCut float64) {
 const lookAhead = 4
 
 // listLeaves moves the closed leaves that cost under cut to s.leaves.
-func (s *Indexed) listLeaves(cut float64, screenedToo bool) {
+func (s *Indexed) listLeaves(cut float64) {
 	for at := range s.branches {
 		if s.branches[at].branch >= s.layout.Twigs {
 			continue
 		}
 		cheap := s.cheapChildren(at, cut)
-		if !screenedToo {
-			cheap &^= s.branches[at].screened
-		}
 		s.branches[at].closed &^= cheap
 		for lane := range eachLane(cheap) {
 			if leaf := s.branches[at].branch*lanes + lane; leaf != s.best.Slot/lanes {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/photozsql/photozsql/engine/internal/index"
+	"github.com/photozsql/photozsql/engine/internal/kernel"
 	"github.com/photozsql/photozsql/internal/physics"
 )
 
@@ -14,12 +15,15 @@ type Problem struct {
 	Columns        []*index.Column // one for each band
 	InFlux         bool
 	Values, Errors []float64
-	// Whitener is nil for independent errors. Otherwise it is the N x N lower
-	// triangle M, by rows, for which the inverse covariance is M'M.
+	// Correlated errors have one of these two. Whitener is the N x N lower triangle M,
+	// by rows, for which the inverse covariance is M'M. Only Indexed takes Smooth.
 	Whitener []float64
+	Smooth   *kernel.SmoothFactor
 	// BreakTies makes the best model the same for every Method: of those that fit
 	// equally well, the first template at the lowest redshift.
 	BreakTies bool
+
+	changes []float64 // working memory
 }
 
 // A Weighting says what a posterior sums over.

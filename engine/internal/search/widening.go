@@ -25,9 +25,8 @@ func (w Widening) apply(p *Problem, best Match) float64 {
 // factor, which spares a second search.
 func (s *Indexed) rescale(factor float64) {
 	wasExhaustive := s.exhaustive
-	s.resetQuery(s.problem)
+	s.Reset(s.problem)
 	shrink := 1 / (factor * factor)
-	s.screen.factor *= shrink
 	if s.exhaustive != wasExhaustive {
 		s.findBest(true)
 		return

@@ -127,3 +127,6 @@ func (l *Library) Behind(m *astro.Medium) *Library {
 	dimmed.medium = m
 	return &dimmed
 }
+
+// Medium returns what the spectra are seen through, or nil.
+func (l *Library) Medium() *astro.Medium { return l.medium }

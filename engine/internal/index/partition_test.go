@@ -12,17 +12,17 @@ func TestPartitionPutsTheLowestFirst(t *testing.T) {
 		distinct := 1 + r.IntN(1<<r.IntN(12))
 		for i := range points {
 			points[i].model = int32(i)
-			points[i].colour[3] = float32(r.IntN(distinct))
+			points[i].key = float32(r.IntN(distinct))
 		}
 		cut := 1 + r.IntN(len(points)-1)
-		partition(points, cut, 3)
+		partition(points, cut)
 		seen := map[int32]bool{}
 		var highestBefore float32
 		for i, p := range points {
 			seen[p.model] = true
 			if i < cut {
-				highestBefore = max(highestBefore, p.colour[3])
-			} else if p.colour[3] < highestBefore {
+				highestBefore = max(highestBefore, p.key)
+			} else if p.key < highestBefore {
 				t.Fatalf("point %d of %d is lower than one before the cut at %d", i, len(points), cut)
 			}
 		}

@@ -7,7 +7,7 @@ import (
 	"github.com/photozsql/photozsql/engine"
 )
 
-// manyBandCase measures a hard case's bands again, until the search screens its leaves.
+// manyBandCase measures a hard case's bands again, until there are thirty.
 func manyBandCase(r *rand.Rand, lib builtin) *engine.Observation {
 	o := hardCase(r, lib)
 	for len(o.Errors) != len(o.Values) {
