@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/photozsql/photozsql/engine/internal/index"
@@ -19,6 +20,7 @@ const DefaultCacheBudget int64 = 2 << 30
 // evicted. A Fitter keeps what it is using, so eviction never disturbs it.
 type Cache struct {
 	store *lru.Store[cacheKey, cached]
+	first atomic.Pointer[modelsIdentity] // the first models that it was asked for
 }
 
 // An EntryKind says what a CacheEntry holds. Later versions may add more.
@@ -62,7 +64,8 @@ type cacheKey struct {
 }
 
 type cached struct {
-	about  CacheEntry
+	about  CacheEntry // without Models, which is that of models
+	models modelsIdentity
 	layout *index.Layout
 	column *index.Column
 	prior  *search.Prior
@@ -76,7 +79,7 @@ func NewCache(budget int64) *Cache {
 	if budget <= 0 {
 		budget = DefaultCacheBudget
 	}
-	return &Cache{lru.New[cacheKey, cached](budget)}
+	return &Cache{store: lru.New[cacheKey, cached](budget)}
 }
 
 // Check returns an error if the models of cfg are too many for the budget, even
@@ -145,25 +148,37 @@ func (c *Cache) Clear() int { return c.Evict(func(CacheEntry) bool { return true
 
 func describeEntry(e *cacheEntry) CacheEntry {
 	about := e.Value.about
+	about.Models = e.Value.models.key()
 	about.Bytes = e.Bytes
 	about.FillTime = e.FillTime
 	return about
 }
 
 func (s *modelSet) describe(kind EntryKind) CacheEntry {
-	return CacheEntry{Kind: kind, Models: s.key, Templates: len(s.Templates), Redshifts: len(s.redshifts)}
+	return CacheEntry{Kind: kind, Templates: len(s.Templates), Redshifts: len(s.redshifts)}
+}
+
+// keyFor gives equal models the same key. That of the first is zero, so that a
+// program with one set of models never has to hash its spectra.
+func (c *Cache) keyFor(m *modelSet) Key {
+	identity := m.identity
+	c.first.CompareAndSwap(nil, &identity)
+	if first := *c.first.Load(); first == identity || first.key() == identity.key() {
+		return Key{}
+	}
+	return identity.key()
 }
 
 func (c *Cache) layout(ctx context.Context, m *modelSet) (*cacheEntry, error) {
-	key := cacheKey{kind: EntryLayout, models: m.key}
+	key := cacheKey{kind: EntryLayout, models: c.keyFor(m)}
 	return c.store.Get(ctx, key, index.LayoutBytes(m.count()), func() (cached, error) {
 		layout, err := index.NewLayout(ctx, m.library, m.redshifts)
-		return cached{about: m.describe(key.kind), layout: layout}, err
+		return cached{about: m.describe(key.kind), models: m.identity, layout: layout}, err
 	})
 }
 
 func (c *Cache) prior(ctx context.Context, m *modelSet, layout *index.Layout, p *boundPrior) (*cacheEntry, error) {
-	key := cacheKey{EntryPrior, m.key, p.key}
+	key := cacheKey{EntryPrior, c.keyFor(m), p.key}
 	size := search.PriorBytes(m.count())
 	if p.population != nil {
 		size = size / index.Lanes * int64(len(p.population.Magnitudes))
@@ -171,15 +186,15 @@ func (c *Cache) prior(ctx context.Context, m *modelSet, layout *index.Layout, p 
 	return c.store.Get(ctx, key, size, func() (cached, error) {
 		if p.population != nil {
 			prior, err := search.NewPopulationPrior(ctx, layout, p.population)
-			return cached{about: m.describe(key.kind), prior: prior}, err
+			return cached{about: m.describe(key.kind), models: m.identity, prior: prior}, err
 		}
 		prior, err := search.NewPrior(ctx, layout, p.function)
-		return cached{about: m.describe(key.kind), prior: prior}, err
+		return cached{about: m.describe(key.kind), models: m.identity, prior: prior}, err
 	})
 }
 
 func (c *Cache) column(ctx context.Context, m *modelSet, layout *index.Layout, f *Filter, space Space) (*cacheEntry, error) {
-	key := cacheKey{EntryMagnitudes, m.key, f.key}
+	key := cacheKey{EntryMagnitudes, c.keyFor(m), f.key}
 	if space == Fluxes {
 		key.kind = EntryFluxes
 	}
@@ -191,6 +206,6 @@ func (c *Cache) column(ctx context.Context, m *modelSet, layout *index.Layout, f
 		if err != nil {
 			return cached{}, fmt.Errorf("photometry of filter %s: %w", f.name, err)
 		}
-		return cached{about: about, column: column}, nil
+		return cached{about: about, models: m.identity, column: column}, nil
 	})
 }

@@ -37,6 +37,35 @@ func TestCacheIsKeyedByContent(t *testing.T) {
 	}
 }
 
+func TestTheFirstModelsInACacheAreLikeAnyOthers(t *testing.T) {
+	lib := builtinLibrary(t)
+	configs := func() []*engine.Config {
+		plain := configure(lib.bpz[:3], sdssGrid)
+		return []*engine.Config{plain, must(plain.WithRefinements(engine.Refinements{IGM: engine.Inoue2014})), configure(lib.bpz[1:4], sdssGrid)}
+	}
+	var want []string
+	for first := range configs() {
+		cache := engine.NewCache(0)
+		for _, cfg := range slices.Concat(configs()[first:], configs()) {
+			if err := cache.Warm(t.Context(), cfg, engine.Magnitudes, topHat(4000, 5000)); err != nil {
+				t.Fatal(err)
+			}
+		}
+		var keys []string
+		for _, entry := range cache.List() {
+			keys = append(keys, entry.Models.String())
+		}
+		slices.Sort(keys)
+		keys = slices.Compact(keys)
+		if first == 0 {
+			want = keys
+		}
+		if misses := cache.Stats().Misses; misses != 6 || len(keys) != 3 || !slices.Equal(keys, want) {
+			t.Errorf("starting with models %d: %d entries filled, with the keys %v, want %v", first, misses, keys, want)
+		}
+	}
+}
+
 func TestEvictionNeverDisturbsAFit(t *testing.T) {
 	lib := builtinLibrary(t)
 	cfg, cache := configure(lib.bpz, sdssGrid), engine.NewCache(400<<10) // the layout and four filters

@@ -7,6 +7,7 @@ import (
 	"hash"
 	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 )
 
@@ -38,6 +39,34 @@ func hashList(h hash.Hash, list []float64) {
 		}
 		h.Write(buf[:8*len(numbers)])
 	}
+}
+
+// A modelsIdentity stands for all that synthetic photometry depends on. Two that
+// are equal have the same key, and two that differ may have.
+type modelsIdentity struct {
+	clear  *func() Key // of the templates and redshifts, computed at first use
+	medium IGM
+}
+
+func newModelsIdentity(templates []*Template, redshifts []float64) modelsIdentity {
+	key := sync.OnceValue(func() Key {
+		grid := keyOf("redshifts", redshifts)
+		content := grid[:]
+		for _, t := range templates {
+			key := t.Key()
+			content = append(content, key[:]...)
+		}
+		return sha256.Sum256(content)
+	})
+	return modelsIdentity{clear: &key}
+}
+
+func (m modelsIdentity) key() Key {
+	key := (*m.clear)()
+	if m.medium == NoIGM {
+		return key
+	}
+	return keyOf(string(key[:]), []float64{float64(m.medium)})
 }
 
 // A hashedGrid is the first half of a template's key.

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
@@ -41,8 +40,7 @@ type modelSet struct {
 	luminosities []float64 // times the flux multiplier; nil with LuminositySteps
 	library      *synth.Library
 	near         *modelSet // those within the horizon, or nil
-	key          Key       // of all that synthetic photometry depends on
-	clearKey     Key       // the same, without intergalactic absorption
+	identity     modelsIdentity
 }
 
 func newModelSet(m Models) (*modelSet, error) {
@@ -54,14 +52,11 @@ func newModelSet(m Models) (*modelSet, error) {
 		}
 	}
 	spectra := make([]synth.Spectrum, len(m.Templates))
-	gridKey := keyOf("redshifts", set.redshifts)
-	content := gridKey[:]
 	for i, t := range m.Templates {
 		spectra[i] = synth.Spectrum{Wavelength: t.curve.wavelength, Value: t.curve.value}
-		content = append(content, t.key[:]...)
 	}
 	set.library = synth.NewLibrary(spectra)
-	set.clearKey = sha256.Sum256(content)
+	set.identity = newModelsIdentity(m.Templates, set.redshifts)
 	near, err := set.withinHorizon()
 	set.near = near
 	return set, err

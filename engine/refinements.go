@@ -140,9 +140,6 @@ func (s *modelSet) behind(m IGM) *modelSet {
 	if s.near != nil {
 		next.near = s.near.behind(m)
 	}
-	next.key = s.clearKey
-	if m != NoIGM {
-		next.key = keyOf(string(s.clearKey[:]), []float64{float64(m)})
-	}
+	next.identity.medium = m
 	return &next
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/photozsql/photozsql/engine/internal/synth"
 	"github.com/photozsql/photozsql/internal/physics"
@@ -12,7 +13,9 @@ import (
 type Template struct {
 	name  string
 	curve Curve
-	key   Key
+
+	hashed sync.Once
+	key    Key
 }
 
 // NewTemplate makes a template. Small negative values become zero. The name is
@@ -22,7 +25,7 @@ func NewTemplate(name string, c Curve) (*Template, error) {
 	if err != nil {
 		return nil, fmt.Errorf("template %s: %w", name, err)
 	}
-	return &Template{name, c, templateKey(c)}, nil
+	return &Template{name: name, curve: c}, nil
 }
 
 // Name returns the name given to NewTemplate.
@@ -32,7 +35,10 @@ func (t *Template) Name() string { return t.name }
 func (t *Template) Curve() Curve { return t.curve }
 
 // Key identifies the spectrum.
-func (t *Template) Key() Key { return t.key }
+func (t *Template) Key() Key {
+	t.hashed.Do(func() { t.key = templateKey(t.curve) })
+	return t.key
+}
 
 // Flux returns the synthetic flux of the template at redshift z, in
 // erg/s/cm2/Hz. For a photon counter it is
