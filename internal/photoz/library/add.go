@@ -96,7 +96,7 @@ func (a Addition) parse() (curvefile.File, error) {
 
 func (l *Library) chooseID(a Addition) (id int, replaces bool, err error) {
 	for _, ref := range []Ref{ByID(a.ID), {text: strings.ToLower(a.Name)}} {
-		if c := l.standard.index[key{a.Kind, ref}]; c != nil && c.reserves(ref) {
+		if c := l.standard.find(key{a.Kind, ref}); c != nil && c.reserves(ref) {
 			return 0, false, fmt.Errorf("%s %s is a standard curve: choose another name and ID", a.Kind, c.label())
 		}
 	}

@@ -164,7 +164,7 @@ func magnitudeErrors(t *testing.T, spectra []*engine.Template, a, b *engine.Filt
 func TestIDsAndNamesAreDistinct(t *testing.T) {
 	s := newStandard(nil)
 	for _, c := range s.curves {
-		if s.index[key{c.Kind, ByID(c.ID)}] != c || s.index[nameKey(c.Kind, c.Name)] != c || c.ID >= firstAddedID {
+		if s.find(key{c.Kind, ByID(c.ID)}) != c || s.find(nameKey(c.Kind, c.Name)) != c || c.ID >= firstAddedID {
 			t.Errorf("%s shares its ID or name, or lies among the added IDs", c.label())
 		}
 	}

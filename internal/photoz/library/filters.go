@@ -75,14 +75,14 @@ func (s *standard) addFilters(archives map[*bundle]*archive) {
 		family := &families[i]
 		for _, f := range family.filters {
 			c := family.curve(f, archives[family.bundle])
-			s.add(c)
+			s.addFilter(c)
 			if family.instrument != "" && !strings.Contains(f.band, "_") {
-				s.index[nameKey(KindFilter, family.name+"/"+family.instrument+"_"+f.band)] = c
+				s.filters[nameKey(KindFilter, family.name+"/"+family.instrument+"_"+f.band)] = c
 			}
 		}
 	}
 	for _, c := range formerFilters() {
-		s.add(c)
+		s.addFilter(c)
 	}
 }
 

@@ -200,12 +200,12 @@ func (l *Library) get(ctx context.Context, kind Kind, ref Ref) (curve, error) {
 		}
 		return l.otherID(ctx, kind, k.ref.id)
 	}
-	c := l.standard.index[k]
+	c := l.standard.find(k)
 	if c != nil && c.reserves(k.ref) {
 		return c.load()
 	}
 	if kind == KindFilter {
-		c = cmp.Or(c, l.standard.index[k.withoutSuffix()])
+		c = cmp.Or(c, l.standard.find(k.withoutSuffix()))
 	}
 	if c == nil {
 		return l.memo.get(ctx, k, loadOther)

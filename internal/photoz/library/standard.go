@@ -25,8 +25,9 @@ var templateSets = []templateSet{
 
 // standard holds the curves that every library has, published or built in.
 type standard struct {
-	curves []*standardCurve
-	index  map[key]*standardCurve
+	curves    []*standardCurve
+	filters   map[key]*standardCurve
+	templates []standardCurve // by ID, which run on from set to set
 }
 
 type standardCurve struct {
@@ -39,33 +40,67 @@ type standardCurve struct {
 	err    error
 }
 
-// standardCount is a little above the number of standard curves.
-const standardCount = 880
+// The numbers of standard curves; that of filters is rounded up.
+const (
+	standardFilters   = 170
+	standardTemplates = recipe.BPZCount + recipe.COSMOSCount
+)
 
 // newStandard takes curves from the archives that are installed, and stand-ins for the rest.
 func newStandard(archives map[*bundle]*archive) standard {
-	s := standard{make([]*standardCurve, 0, standardCount), make(map[key]*standardCurve, 2*standardCount)}
+	s := standard{
+		curves:    make([]*standardCurve, 0, standardFilters+standardTemplates),
+		filters:   make(map[key]*standardCurve, 2*standardFilters),
+		templates: make([]standardCurve, standardTemplates),
+	}
 	s.addFilters(archives)
 	for _, set := range templateSets {
 		source, members := set.choose(archives[paperBundle])
 		for i := range set.count {
-			entry := Entry{Kind: KindTemplate, ID: set.firstID + i, Name: set.name + "/" + strconv.Itoa(i+1), Source: source}
-			s.add(&standardCurve{Entry: entry, member: func() (recipe.Member, error) {
+			c := s.template(set.firstID + i)
+			c.Entry = Entry{Kind: KindTemplate, ID: set.firstID + i, Name: set.name + "/" + strconv.Itoa(i+1), Source: source}
+			c.member = func() (recipe.Member, error) {
 				all, err := members()
 				if err != nil {
 					return recipe.Member{}, err
 				}
 				return all[i], nil
-			}})
+			}
+			s.curves = append(s.curves, c)
 		}
 	}
 	return s
 }
 
-func (s *standard) add(c *standardCurve) {
+func (s *standard) addFilter(c *standardCurve) {
 	s.curves = append(s.curves, c)
-	s.index[key{c.Kind, ByID(c.ID)}] = c
-	s.index[nameKey(c.Kind, c.Name)] = c
+	s.filters[key{c.Kind, ByID(c.ID)}] = c
+	s.filters[nameKey(c.Kind, c.Name)] = c
+}
+
+// find returns the curve of an ID, or of a name in lower case, or nil.
+func (s *standard) find(k key) *standardCurve {
+	if k.kind != KindTemplate {
+		return s.filters[k]
+	}
+	if k.ref.text == "" {
+		return s.template(k.ref.id)
+	}
+	_, digits, _ := strings.Cut(k.ref.text, "/")
+	number, _ := strconv.Atoi(digits)
+	for _, set := range templateSets {
+		if c := s.template(set.firstID + number - 1); c != nil && nameKey(c.Kind, c.Name) == k {
+			return c
+		}
+	}
+	return nil
+}
+
+func (s *standard) template(id int) *standardCurve {
+	if i := id - templateSets[0].firstID; i >= 0 && i < len(s.templates) {
+		return &s.templates[i]
+	}
+	return nil
 }
 
 func nameKey(kind Kind, name string) key { return key{kind, Ref{text: strings.ToLower(name)}} }

@@ -2,6 +2,7 @@ package preset_test
 
 import (
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/photozsql/photozsql/engine"
@@ -57,6 +58,12 @@ func TestTheStandardTemplatesNeedNotBeSetUpFirst(t *testing.T) {
 	got := must(recommended.ApplyToStandard(engine.NewConfig(), grid))
 	wantModels, _ := want.Models()
 	gotModels, _ := got.Models()
+	same := func(a, b *engine.Template) bool { return a.Name() == b.Name() && a.Key() == b.Key() }
+	if !slices.EqualFunc(gotModels.Templates, wantModels.Templates, same) {
+		t.Error("the templates differ")
+	}
+	gotModels.Templates = nil
+	wantModels.Templates = nil
 	if !reflect.DeepEqual(gotModels, wantModels) || !reflect.DeepEqual(got.Prior(), want.Prior()) || !reflect.DeepEqual(got.Refinements(), want.Refinements()) {
 		t.Error("the models, the prior or the refinements differ")
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/photozsql/photozsql/engine"
+	"github.com/photozsql/photozsql/internal/photoz/library/recipe"
 )
 
 // Corrections choose some of a set of templates, and multiply each by a factor
@@ -20,7 +21,6 @@ func (c Corrections) Apply(i int, spectrum engine.Curve) (engine.Curve, error) {
 	if err != nil {
 		return engine.Curve{}, err
 	}
-	first, last := factor.Range()
 	wavelengths := make([]float64, 0, spectrum.Len()+len(c.Knots))
 	values := make([]float64, 0, cap(wavelengths))
 	knots := slices.Compact(slices.Sorted(slices.Values(c.Knots)))
@@ -35,8 +35,8 @@ func (c Corrections) Apply(i int, spectrum engine.Curve) (engine.Curve, error) {
 		wavelengths = append(wavelengths, wavelength)
 		values = append(values, value)
 	}
-	for j, wavelength := range wavelengths {
-		values[j] *= factor.At(min(max(wavelength, first), last))
+	for j, f := range recipe.Sample(factor, wavelengths) {
+		values[j] *= f
 	}
 	return engine.NewCurve(wavelengths, values)
 }

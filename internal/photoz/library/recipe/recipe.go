@@ -4,6 +4,7 @@
 package recipe
 
 import (
+	"iter"
 	"math"
 	"sync"
 
@@ -37,22 +38,45 @@ func newWindow(from, to float64) window {
 	})
 }
 
-// mean averages f(wavelength, value) over a window.
+// mean averages f(wavelength, value) over a window that the curve covers.
 func mean(c engine.Curve, over window, f func(wavelength, value float64) float64) float64 {
 	wavelengths := over()
 	sum := 0.0
-	for _, w := range wavelengths {
-		sum += f(w, c.At(w))
+	for i, value := range Sample(c, wavelengths) {
+		sum += f(wavelengths[i], value)
 	}
 	return sum / float64(len(wavelengths))
 }
 
-// sample returns the values of c at the given wavelengths, holding its end values beyond its range.
+// Sample yields the values of c at ascending wavelengths, holding its end values
+// beyond its range. Within that, it gives what c.At does, without a search for each.
+func Sample(c engine.Curve, wavelengths []float64) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) {
+		above := 0
+		x0, y0 := c.Point(0)
+		x1, y1 := c.Point(0)
+		for i, w := range wavelengths {
+			for x1 < w && above < c.Len()-1 {
+				above++
+				x0, y0 = x1, y1
+				x1, y1 = c.Point(above)
+			}
+			value := y1
+			if w < x1 && above > 0 {
+				t := (w - x0) / (x1 - x0)
+				value = y0*(1-t) + y1*t
+			}
+			if !yield(i, value) {
+				return
+			}
+		}
+	}
+}
+
 func sample(c engine.Curve, wavelengths []float64) []float64 {
-	from, to := c.Range()
 	values := make([]float64, len(wavelengths))
-	for i, w := range wavelengths {
-		values[i] = c.At(min(max(w, from), to))
+	for i, value := range Sample(c, wavelengths) {
+		values[i] = value
 	}
 	return values
 }
