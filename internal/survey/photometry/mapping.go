@@ -56,6 +56,7 @@ const sampleRows = 1000
 type binder struct {
 	Mapping
 	file  *catalog.Reader
+	names string // the file's looseNames
 	lib   *library.Library
 	bands []Reading
 	notes []error
@@ -73,7 +74,7 @@ func Resolve(file *catalog.Reader, lib *library.Library, m Mapping) (Binding, er
 	if !(m.Softening >= 0 && m.AssumeError >= 0 && m.Softening+m.AssumeError < math.Inf(1)) {
 		return Binding{}, errors.New("the softening and the assumed error must be finite, and not negative")
 	}
-	b := binder{Mapping: m, file: file, lib: lib}
+	b := binder{Mapping: m, file: file, names: looseNames(file.Columns()), lib: lib}
 	for _, step := range []func() error{b.findBands, b.checkBands, b.settleUnits, b.settleDust} {
 		if err := step(); err != nil {
 			return Binding{}, err

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/setting"
@@ -61,7 +62,7 @@ func (b *binder) bestMatch(s surveys.Survey, layouts []surveys.Layout) (best mat
 
 func (b *binder) matchLayout(s surveys.Survey, l surveys.Layout) match {
 	m := match{survey: s, layout: l}
-	if b.column(surveys.Expand(l.Unless, "", 0)...) != "" {
+	if !b.couldHave(l.Value) || b.column(surveys.Expand(l.Unless, "", 0)...) != "" {
 		return m
 	}
 	for place, band := range s.Bands {
@@ -99,6 +100,32 @@ func (b *binder) matchLayout(s surveys.Survey, l surveys.Layout) match {
 		m.readings = nil
 	}
 	return m
+}
+
+// couldHave rules out most patterns at once, since no column has the text around their {band} or {n}.
+func (b *binder) couldHave(pattern string) bool {
+	pattern, _, _ = strings.Cut(pattern, "|")
+	before, _, _ := strings.Cut(pattern, "{")
+	after := pattern[strings.LastIndex(pattern, "}")+1:]
+	return strings.Contains(b.names, looseName(before)) && strings.Contains(b.names, looseName(after))
+}
+
+// looseName leaves out all that a search for a column may overlook.
+func looseName(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r == ' ' || r == '_' {
+			return -1
+		}
+		return unicode.ToLower(unicode.ToUpper(r))
+	}, name)
+}
+
+func looseNames(columns []catalog.Column) string {
+	names := make([]string, len(columns))
+	for i, c := range columns {
+		names[i] = looseName(c.Name)
+	}
+	return strings.Join(names, ",")
 }
 
 // valueColumn minds letter case where VizieR does, so that Gmag is not gmag, unless the file has lost it.
