@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/photozsql/photozsql/internal/files/atomicfile"
+	"github.com/photozsql/photozsql/internal/files/catalog"
 	"github.com/photozsql/photozsql/internal/survey/filefit"
 	"github.com/photozsql/photozsql/internal/survey/photometry"
 )
@@ -88,7 +89,9 @@ func runFit(c *cli.Context, job filefit.Job) error {
 	began := time.Now()
 	path := c.String("output")
 	progress, finish := filefit.NewProgress(c.App.ErrWriter, job.Table.Rows())
-	job.Origin = origin(c)
+	if catalog.HoldsKeywords(path) {
+		job.Origin = origin(c)
+	}
 	job.Progress = progress
 	err := writeOutput(c, path, func(w io.Writer) error {
 		report, err := job.Run(c.Context, w, path)

@@ -47,7 +47,7 @@ func (k arrayKind) functions() []*Function {
 	}
 	return []*Function{
 		{
-			Name: schema + "Vector_2", Params: vectorParams(k.element)[:2], Result: typeArray, Vector: true, scalar: k.vector,
+			Name: schema + "Vector_2", Params: vectorParams(k.element, 2), Result: typeArray, Vector: true, scalar: k.vector,
 			Doc: fmt.Sprintf("Makes an array of its arguments. There is a Vector_N for each N from 1 to %d. %s", maxVectorLength, nullItem),
 		},
 		parseFunction(schema+"Parse", k.stored),
@@ -103,15 +103,25 @@ func vectorNamed(model *Function, name string) *Function {
 	if !ok {
 		f := *model
 		f.Name = fullName
-		f.Params = model.Params[:n:n]
+		f.Params = longestParams(model.Params[0].Type)[:n:n]
 		known, _ = vectors.LoadOrStore(fullName, &f)
 	}
 	return known.(*Function)
 }
 
-// vectorParams are those of the longest Vector_N. The others share them.
-func vectorParams(element sqltype.Type) []Param {
-	params := make([]Param, maxVectorLength)
+var longestByElement sync.Map
+
+// longestParams are those of the longest Vector_N. The others share them.
+func longestParams(element sqltype.Type) []Param {
+	known, ok := longestByElement.Load(element)
+	if !ok {
+		known, _ = longestByElement.LoadOrStore(element, vectorParams(element, maxVectorLength))
+	}
+	return known.([]Param)
+}
+
+func vectorParams(element sqltype.Type, n int) []Param {
+	params := make([]Param, n)
 	for i := range params {
 		params[i] = Param{"v" + strconv.Itoa(i+1), element}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/shopspring/decimal"
 
@@ -96,21 +97,27 @@ func portable(v sqltype.Value, to sqltype.Type) bool {
 
 var (
 	// Under SET DATEFORMAT dmy, datetime reads 2020-01-02 as the first of February.
-	isoDayCount = regexp.MustCompile(`^(\d{8}( \d\d:\d\d(:\d\d(\.\d{1,3})?)?)?|\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,3})?)$`)
-	isoTime     = regexp.MustCompile(`^(\d{8}|\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(\.\d{1,7})?( ?[+-]\d\d:\d\d)?)?|\d\d:\d\d(:\d\d(\.\d{1,7})?)?)$`)
-	plainNumber = regexp.MustCompile(`^ *([+-]?(\d{1,38}\.?\d{0,38}|\.\d{1,38})([eE][+-]?\d\d?)?)? *$`)
-	plainWords  = regexp.MustCompile(`^[ -~]*[a-cf-zA-CF-Z][ -~]*$`) // no number has these letters
+	isoDayCount = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^(\d{8}( \d\d:\d\d(:\d\d(\.\d{1,3})?)?)?|\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,3})?)$`)
+	})
+	isoTime = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^(\d{8}|\d{4}-\d\d-\d\d([T ]\d\d:\d\d:\d\d(\.\d{1,7})?( ?[+-]\d\d:\d\d)?)?|\d\d:\d\d(:\d\d(\.\d{1,7})?)?)$`)
+	})
+	plainNumber = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^ *([+-]?(\d{1,38}\.?\d{0,38}|\.\d{1,38})([eE][+-]?\d\d?)?)? *$`)
+	})
+	plainWords = regexp.MustCompile(`^[ -~]*[a-cf-zA-CF-Z][ -~]*$`) // no number has these letters
 )
 
 func portableText(v sqltype.Value, to sqltype.Type) bool {
 	switch {
 	case isDayCount(to.Kind):
-		return isoDayCount.MatchString(v.Text)
+		return isoDayCount().MatchString(v.Text)
 	case to.Kind.IsTemporal():
-		return isoTime.MatchString(v.Text)
+		return isoTime().MatchString(v.Text)
 	case to.Kind.IsNumber():
 		const longest = 38
-		return len(v.Text) <= longest && plainNumber.MatchString(v.Text) || plainWords.MatchString(v.Text)
+		return len(v.Text) <= longest && plainNumber().MatchString(v.Text) || plainWords.MatchString(v.Text)
 	case to.Kind.IsString() && v.Type.Kind.IsUnicode() == to.Kind.IsUnicode() && to.Length == sqltype.Max:
 		return true
 	case v.Type.Kind.IsUnicode() && (to.Kind.IsUnicode() || to.Kind.IsBinary()):

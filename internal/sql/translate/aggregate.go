@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/internal/sql/typerule"
@@ -132,7 +133,9 @@ func (b *binder) windowKeys(order []*tsql.OrderItem, s *scope) []sortKey {
 
 const frameBound = `(UNBOUNDED PRECEDING|UNBOUNDED FOLLOWING|CURRENT ROW|\d+ PRECEDING|\d+ FOLLOWING)`
 
-var framePattern = regexp.MustCompile(`^(|(ROWS|RANGE) (` + frameBound + `|BETWEEN ` + frameBound + ` AND ` + frameBound + `))$`)
+var framePattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(|(ROWS|RANGE) (` + frameBound + `|BETWEEN ` + frameBound + ` AND ` + frameBound + `))$`)
+})
 
 func (b *binder) windowFunction(name string, call *tsql.Call, outer *scope) expr {
 	if !outer.windows {
@@ -141,7 +144,7 @@ func (b *binder) windowFunction(name string, call *tsql.Call, outer *scope) expr
 	}
 	s := outer.withoutWindows()
 	window := call.Over
-	if !framePattern.MatchString(window.Frame) {
+	if !framePattern().MatchString(window.Frame) {
 		panic(b.unsupported("The window frame " + window.Frame))
 	}
 	partition := clause("PARTITION BY", list(mapped(b.scalars(window.PartitionBy, s), b.key)))

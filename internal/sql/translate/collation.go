@@ -3,6 +3,7 @@ package translate
 import (
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/photozsql/photozsql/tds/sqltype"
 )
@@ -35,7 +36,9 @@ type label struct {
 	explicit bool // given by a COLLATE in the expression
 }
 
-var knownCollation = regexp.MustCompile(`(?i)^(SQL_)?Latin1_General(_100)?(_CP\d+)?_(C[IS]_AS(_KS)?(_WS)?(_SC)?|BIN2?)(_UTF8)?$`)
+var knownCollation = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)^(SQL_)?Latin1_General(_100)?(_CP\d+)?_(C[IS]_AS(_KS)?(_WS)?(_SC)?|BIN2?)(_UTF8)?$`)
+})
 
 func (b *binder) collationNamed(name string, of sqltype.Type) Collation {
 	if !of.Kind.IsString() {
@@ -45,7 +48,7 @@ func (b *binder) collationNamed(name string, of sqltype.Type) Collation {
 	case "DATABASE_DEFAULT", "CATALOG_DEFAULT", strings.ToUpper(DefaultCollation):
 		return ""
 	}
-	if !knownCollation.MatchString(name) {
+	if !knownCollation().MatchString(name) {
 		panic(b.unsupported("The collation " + name))
 	}
 	return Collation(name)

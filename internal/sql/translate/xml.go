@@ -3,6 +3,7 @@ package translate
 import (
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/photozsql/photozsql/internal/sql/tsql"
 	"github.com/photozsql/photozsql/tds/sqltype"
@@ -10,8 +11,12 @@ import (
 
 // Of FOR XML there is the form that joins rows into one text.
 var (
-	emptyPath   = regexp.MustCompile(`(?i)^FOR\s+XML\s+PATH\s*\(\s*N?''\s*\)(\s*,\s*TYPE)?$`)
-	valueMethod = regexp.MustCompile(`^\s*\.\s*value\s*\(\s*N?'(\.|\.\[1\]|(\./)?text\(\)\[1\]|\((\./)?text\(\)\)\[1\])'\s*,\s*N?'([\w\s(),]+)'\s*\)$`)
+	emptyPath = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?i)^FOR\s+XML\s+PATH\s*\(\s*N?''\s*\)(\s*,\s*TYPE)?$`)
+	})
+	valueMethod = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^\s*\.\s*value\s*\(\s*N?'(\.|\.\[1\]|(\./)?text\(\)\[1\]|\((\./)?text\(\)\)\[1\])'\s*,\s*N?'([\w\s(),]+)'\s*\)$`)
+	})
 	elementName = regexp.MustCompile(`^[A-Za-z_][\w.-]*$`)
 )
 
@@ -19,7 +24,7 @@ const xmlColumn = "XML_F52E2B61-18A1-11d1-B105-00805F49916B"
 
 // forXML translates a query that ends in FOR XML PATH. Without markup, it gives just the text within the XML.
 func (b *binder) forXML(q *tsql.Query, parent *scope, markup bool) relation {
-	form := emptyPath.FindStringSubmatch(q.For.Text(b.source))
+	form := emptyPath().FindStringSubmatch(q.For.Text(b.source))
 	if form == nil || markup == (form[1] != "") {
 		panic(b.unsupported(b.excerpt(q.For)))
 	}
@@ -65,7 +70,7 @@ func (b *binder) xmlValue(n *tsql.RawExpr, s *scope) (expr, bool) {
 	if !ok || !present(subquery.Query.For) {
 		return expr{}, false
 	}
-	call := valueMethod.FindStringSubmatch(b.source[subquery.End:n.End])
+	call := valueMethod().FindStringSubmatch(b.source[subquery.End:n.End])
 	if call == nil {
 		return expr{}, false
 	}
