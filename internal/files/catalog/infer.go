@@ -80,16 +80,50 @@ type survey struct {
 	zeroEnded        int64      // long integers that end in 000
 	notBool, notTime bool
 	clock            bool // a date has a time
-	settled          bool // one more simple decimal would change nothing but the counts
+	usual            usualCell
 }
 
+// A usual cell would change nothing in a survey but the counts.
+type usualCell int
+
+const (
+	noneUsual    usualCell = iota
+	usualDecimal           // as isSimpleDecimal has it
+	usualInteger           // with no sign or leading zero, and no longer than one before
+	usualWord              // it starts with a letter that no number and no null does
+)
+
 func (s *survey) observe(line int, cell string) {
-	if s.settled && isSimpleDecimal(cell) {
+	switch {
+	case s.usual == usualDecimal && isSimpleDecimal(cell), s.usual == usualInteger && s.isUsualInteger(cell):
 		s.values++
 		s.numbers++
-	} else if !isNullWord(cell) {
+	case s.usual == usualWord && cell != "" && (cell[0]|0x20)-'a' < 26 && cell[0]|0x20 != 'n' && cell[0]|0x20 != 'i':
+		s.values++
+	case !isNullWord(cell):
 		s.observeValue(line, cell)
+		s.usual = s.findUsual()
 	}
+}
+
+func (s *survey) isUsualInteger(cell string) bool {
+	rest, digits := cutDigits(cell)
+	longest := min(s.readings[decimalPoint].digits, s.readings[decimalComma].digits, 17)
+	return rest == "" && digits > 0 && digits <= longest && (cell[0] != '0' || digits == 1)
+}
+
+func (s *survey) findUsual() usualCell {
+	point := s.holds(decimalPoint)
+	comma := s.holds(decimalComma)
+	switch {
+	case point && comma:
+		return usualInteger
+	case point && s.readings[decimalPoint].decimals && s.marked.line != 0:
+		return usualDecimal
+	case !point && !comma && s.notBool && s.notTime:
+		return usualWord
+	}
+	return noneUsual
 }
 
 func (s *survey) observeValue(line int, cell string) {
@@ -100,7 +134,6 @@ func (s *survey) observeValue(line int, cell string) {
 			r.observe(notation(n), line, cell, asWritten)
 		}
 	}
-	s.settled = s.proves(decimalPoint) && s.readings[decimalPoint].decimals && s.marked.line != 0
 	looksPlain := asWritten != notNumber || plainShape(strings.Replace(cell, ",", ".", 1)) != notNumber
 	if s.holds(decimalPoint) || s.holds(decimalComma) {
 		s.numbers++
@@ -238,6 +271,12 @@ func (c *textColumn) convert(v *Value, cell string) (ok bool) {
 	if c.Type == Float && c.notation == decimalPoint {
 		if x, ok := parseShortDecimal(cell); ok {
 			*v = Value{Float: x, Text: cell}
+			return true
+		}
+	}
+	if c.Type == Int && len(cell) < 19 {
+		if n, end := appendDigits(0, cell, 0); end > 0 && end == len(cell) {
+			*v = Value{Int: n, Float: float64(n), Text: cell}
 			return true
 		}
 	}

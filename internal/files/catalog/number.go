@@ -43,6 +43,13 @@ func cutSign(s string) string {
 	return s
 }
 
+func cutMinus(s string) string {
+	if s != "" && s[0] == '-' {
+		return s[1:]
+	}
+	return s
+}
+
 func cutDigits(s string) (rest string, digits int) {
 	for digits < len(s) && s[digits]-'0' <= 9 {
 		digits++
@@ -55,7 +62,12 @@ func isSimpleDecimal(cell string) bool {
 	if len(cell) > longNumber {
 		return false
 	}
-	rest, whole := cutDigits(strings.TrimPrefix(cell, "-"))
+	size := cutMinus(cell)
+	if len(size) >= 8 && pointAmongDigits(wordAt(size, 0)) > 0 {
+		rest, _ := cutDigits(size[8:])
+		return rest == ""
+	}
+	rest, whole := cutDigits(size)
 	if whole == 0 || whole > 15 || rest == "" || rest[0] != '.' {
 		return false
 	}
@@ -66,20 +78,27 @@ func isSimpleDecimal(cell string) bool {
 // parseShortDecimal reads [-] digits [. digits] as strconv does, if there are at most 15 digits.
 // They and the power of ten are then exact in a float64, so that the quotient is rounded correctly.
 func parseShortDecimal(cell string) (x float64, ok bool) {
-	size := strings.TrimPrefix(cell, "-")
-	digits, point := appendDigits(0, size, 0)
-	if point == 0 || len(size) > 16 || point > 15 {
-		return 0, false
+	size := cutMinus(cell)
+	var digits int64
+	var point, end int
+	if len(size) >= 8 {
+		word := wordAt(size, 0)
+		point = pointAmongDigits(word)
+		digits = sevenDigits(word, point)
+		end = 8
 	}
-	decimals := 0
-	if point < len(size) {
-		var end int
-		digits, end = appendDigits(digits, size, point+1)
-		if size[point] != '.' || end < len(size) {
+	if point == 0 {
+		digits, point = appendDigits(0, size, 0)
+		end = min(point+1, len(size))
+		if point == 0 || point > 15 || point < end && size[point] != '.' {
 			return 0, false
 		}
-		decimals = end - point - 1
 	}
+	digits, end = appendDigits(digits, size, end)
+	if end < len(size) || end > 16 {
+		return 0, false
+	}
+	decimals := max(end-point-1, 0)
 	x = float64(digits) / float64(int64(powersOfTen[decimals]))
 	if len(size) < len(cell) {
 		x = -x

@@ -47,26 +47,29 @@ func TestShortDecimalsReadAsInStrconv(t *testing.T) {
 	}
 }
 
-func TestASimpleDecimalChangesOnlyTheCounts(t *testing.T) {
+func TestAUsualCellChangesOnlyTheCounts(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	var settled survey
-	settled.observe(1, "0.5")
-	settled.observe(2, "0.5")
-	if !settled.settled {
-		t.Fatal("not settled")
-	}
-	for range 100_000 {
-		cell := randomCell(random)
-		if isNullWord(cell) {
-			continue
+	letters := []string{"a", "E", "d", "n", "N", "I", "inf", "nan", "ull", "true", "1", ".", "@", "["}
+	for first, usual := range map[string]usualCell{"0.5": usualDecimal, "12345": usualInteger, "1237648704585662641": usualInteger, "word": usualWord} {
+		var before survey
+		before.observe(1, first)
+		if before.usual != usual {
+			t.Fatalf("after %s, cells of kind %d are usual", first, before.usual)
 		}
-		got := settled
-		got.observe(3, cell)
-		want := settled
-		want.observeValue(3, cell)
-		got.zeroEnded = want.zeroEnded // which matters only for integers
-		if got != want {
-			t.Fatalf("%q gives %+v, want %+v", cell, got, want)
+		for range 50_000 {
+			cell := [...]string{randomCell(random), randomText(random, 3, letters)}[random.IntN(2)]
+			got := before
+			got.observe(2, cell)
+			want := before
+			want.usual = noneUsual
+			want.observe(2, cell)
+			want.usual = got.usual
+			if usual == usualDecimal {
+				want.zeroEnded = got.zeroEnded // which matters only for integers
+			}
+			if got != want {
+				t.Fatalf("%q after %s gives %+v, want %+v", cell, first, got, want)
+			}
 		}
 	}
 }

@@ -33,7 +33,7 @@ type records struct {
 }
 
 func newRecords(r io.Reader, delimiter byte) *records {
-	return &records{blocks: newBlocks(r, 32<<10), delimiter: delimiter}
+	return &records{blocks: newBlocks(r, 128<<10), delimiter: delimiter}
 }
 
 func (r *records) readLine() (line string, err error) {
@@ -42,7 +42,12 @@ func (r *records) readLine() (line string, err error) {
 			return "", err
 		}
 	}
-	line, r.pending, _ = strings.Cut(r.pending, "\n")
+	end := strings.IndexByte(r.pending, '\n')
+	if end < 0 {
+		end = len(r.pending)
+	}
+	line = r.pending[:end]
+	r.pending = r.pending[min(end+1, len(r.pending)):]
 	r.linesRead++
 	return strings.TrimSuffix(line, "\r"), nil
 }

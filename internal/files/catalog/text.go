@@ -71,7 +71,7 @@ func (t *textRows) next() error {
 }
 
 func isDecoration(cells []string) bool {
-	if last := cells[filled(cells)-1]; strings.IndexByte("-=+:)", last[len(last)-1]) < 0 {
+	if last := cells[filled(cells)-1]; !slices.Contains([]byte("-=+:)"), last[len(last)-1]) {
 		return false
 	}
 	return decoration.MatchString(strings.ReplaceAll(strings.Join(cells, ""), " ", ""))

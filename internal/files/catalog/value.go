@@ -117,6 +117,9 @@ func (t Type) appendValue(text []byte, v *Value) []byte {
 	case Bool:
 		return strconv.AppendBool(text, v.Int != 0)
 	case Int:
+		if uint64(v.Int) < 10 {
+			return append(text, '0'+byte(v.Int))
+		}
 		return strconv.AppendInt(text, v.Int, 10)
 	case Real:
 		return appendReal(text, float32(v.Float))

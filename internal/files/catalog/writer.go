@@ -99,6 +99,8 @@ func (d *delimited) appendLine(text []byte, row []Value) []byte {
 	for i := range row {
 		v := &row[i]
 		switch columnType := d.columns[i].Type; {
+		case columnType == Real && !v.Null:
+			text = appendReal(text, float32(v.Float))
 		case columnType == Text:
 			text = appendQuoted(text, v.Text)
 		case columnType == Float && v.Text != "":

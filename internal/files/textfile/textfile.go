@@ -5,6 +5,7 @@ package textfile
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"io"
 	"unicode/utf8"
 
@@ -35,11 +36,11 @@ func NewReader(r io.Reader, enc encoding.Encoding) *Reader {
 		enc = wide
 	}
 	out := &Reader{legacy: &legacyBytes{}}
-	var decoder transform.Transformer = out.legacy
+	var decoded io.Reader = &unchanged{raw: raw, legacy: out.legacy}
 	if enc != nil {
-		decoder = enc.NewDecoder()
+		decoded = transform.NewReader(raw, enc.NewDecoder())
 	}
-	text := bufio.NewReaderSize(transform.NewReader(raw, decoder), sniffSize)
+	text := bufio.NewReaderSize(decoded, sniffSize)
 	for head, _ = text.Peek(3); string(head) == "\ufeff"; head, _ = text.Peek(3) {
 		_, _ = text.Discard(3)
 	}
@@ -78,6 +79,25 @@ func mostlyZero(head []byte, first int) bool {
 		}
 	}
 	return zeros > len(head)/4
+}
+
+// unchanged spares text the copies that a Transformer makes, until a read is not whole UTF-8.
+type unchanged struct {
+	raw    io.Reader
+	legacy *legacyBytes
+	rest   io.Reader // from that read on
+}
+
+func (u *unchanged) Read(p []byte) (int, error) {
+	if u.rest != nil {
+		return u.rest.Read(p)
+	}
+	n, err := u.raw.Read(p)
+	if utf8.Valid(p[:n]) || err != nil && !errors.Is(err, io.EOF) {
+		return n, err
+	}
+	u.rest = transform.NewReader(io.MultiReader(bytes.NewReader(bytes.Clone(p[:n])), u.raw), u.legacy)
+	return u.rest.Read(p)
 }
 
 // legacyBytes passes UTF-8 through and decodes other bytes as Windows-1252.

@@ -10,46 +10,30 @@ import (
 	"github.com/photozsql/photozsql/internal/photoz/library"
 )
 
-// A resultColumn is one column of a summary.
-type resultColumn struct {
-	name string
-	kind catalog.Type
-	add  func(row *cells, s *engine.Summary, templates []library.Template)
+// summaryColumns are filled by addSummary. Single precision holds more digits than any of these numbers deserves.
+var summaryColumns = slices.Concat(
+	columnsOf(catalog.Real, "z_phot", "z_ml", "z_mean", "z_median", "z_sigma"),
+	columnsOf(catalog.Real, "z_low68", "z_high68", "z_low95", "z_high95"),
+	columnsOf(catalog.Real, "odds", "z_second", "chi2"),
+	columnsOf(catalog.Text, "template"),
+	columnsOf(catalog.Int, "bands", "poor_fit", "at_edge"),
+)
+
+func addSummary(row *cells, s *engine.Summary, templates []library.Template) {
+	row.addNumbers(s.Peak, s.Best.Redshift, s.Mean, s.Median, s.StdDev)
+	row.addNumbers(s.Low68, s.High68, s.Low95, s.High95)
+	row.addNumbers(s.Odds, s.SecondPeak, s.Best.Chi2)
+	row.add().Text = templates[s.Best.Template].Name
+	row.add().Int = int64(s.Best.Bands)
+	row.addFlag(s.Best.PoorFit)
+	row.addFlag(s.AtEdge)
 }
 
-// Single precision holds more digits than any of these numbers deserves.
-func number(name string, get func(*engine.Summary) float64) resultColumn {
-	return resultColumn{name, catalog.Real, func(row *cells, s *engine.Summary, _ []library.Template) { row.addNumber(get(s)) }}
-}
-
-func flag(name string, get func(*engine.Summary) bool) resultColumn {
-	return resultColumn{name, catalog.Int, func(row *cells, s *engine.Summary, _ []library.Template) {
-		v := row.add()
-		if get(s) {
-			v.Int = 1
-		}
-	}}
-}
-
-var summaryColumns = []resultColumn{
-	number("z_phot", func(s *engine.Summary) float64 { return s.Peak }),
-	number("z_ml", func(s *engine.Summary) float64 { return s.Best.Redshift }),
-	number("z_mean", func(s *engine.Summary) float64 { return s.Mean }),
-	number("z_median", func(s *engine.Summary) float64 { return s.Median }),
-	number("z_sigma", func(s *engine.Summary) float64 { return s.StdDev }),
-	number("z_low68", func(s *engine.Summary) float64 { return s.Low68 }),
-	number("z_high68", func(s *engine.Summary) float64 { return s.High68 }),
-	number("z_low95", func(s *engine.Summary) float64 { return s.Low95 }),
-	number("z_high95", func(s *engine.Summary) float64 { return s.High95 }),
-	number("odds", func(s *engine.Summary) float64 { return s.Odds }),
-	number("z_second", func(s *engine.Summary) float64 { return s.SecondPeak }),
-	number("chi2", func(s *engine.Summary) float64 { return s.Best.Chi2 }),
-	{"template", catalog.Text, func(row *cells, s *engine.Summary, templates []library.Template) {
-		row.add().Text = templates[s.Best.Template].Name
-	}},
-	{"bands", catalog.Int, func(row *cells, s *engine.Summary, _ []library.Template) { row.add().Int = int64(s.Best.Bands) }},
-	flag("poor_fit", func(s *engine.Summary) bool { return s.Best.PoorFit }),
-	flag("at_edge", func(s *engine.Summary) bool { return s.AtEdge }),
+func columnsOf(kind catalog.Type, names ...string) (columns []catalog.Column) {
+	for _, name := range names {
+		columns = append(columns, catalog.Column{Name: name, Type: kind})
+	}
+	return columns
 }
 
 var (
@@ -63,17 +47,14 @@ type output struct {
 	job       *Job
 	redshifts []float64
 	results   int // columns between the copied ones and the status
+	width     int // no row has more values
 	row       cells
 }
 
 func newOutput(j *Job, copied []int, w io.Writer, name string) (out *output, err error) {
 	results := posteriorColumns
 	if !j.Posteriors {
-		results = nil
-		for _, c := range summaryColumns {
-			results = append(results, catalog.Column{Name: c.name, Type: c.kind})
-		}
-		results = append(results, j.magnitudeColumns()...)
+		results = slices.Concat(summaryColumns, j.magnitudeColumns())
 	}
 	out = &output{job: j, redshifts: j.Setup.Config.Redshifts(), results: len(results)}
 	columns := slices.Concat(results, statusColumns, j.transform.columns(), j.distribution.columns(), j.classColumns())
@@ -87,6 +68,7 @@ func newOutput(j *Job, copied []int, w io.Writer, name string) (out *output, err
 		}
 		columns = slices.Insert(columns, i, c)
 	}
+	out.width = len(columns) + j.distribution.length()
 	var keywords []catalog.Keyword
 	if catalog.HoldsKeywords(name) { // the curves' checksums take a fifth of a small fit's time
 		keywords = j.provenance()
@@ -137,7 +119,8 @@ func (o *output) rowsOf(g *galaxy) int {
 
 // fill makes row n of those of a galaxy.
 func (o *output) fill(row *cells, g *galaxy, n int) {
-	*row = append((*row)[:0], g.copied...)
+	row.start(o.width)
+	*row = append(*row, g.copied...)
 	switch {
 	case g.failure != nil:
 		row.addNulls(o.results)
@@ -145,9 +128,7 @@ func (o *output) fill(row *cells, g *galaxy, n int) {
 		row.add().Float = o.redshifts[n]
 		row.add().Float = g.posterior[n]
 	default:
-		for i := range summaryColumns {
-			summaryColumns[i].add(row, &g.summary, o.job.Setup.Templates)
-		}
+		addSummary(row, &g.summary, o.job.Setup.Templates)
 		*row = append(*row, g.magnitudes...)
 	}
 	addStatus(row, g.failure)

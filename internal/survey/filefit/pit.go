@@ -50,6 +50,6 @@ func (t *transform) addValue(row *cells, g *galaxy) {
 	case g.failure != nil:
 		row.addNulls(1)
 	default:
-		row.addNumber(g.pit)
+		row.addNumbers(g.pit)
 	}
 }

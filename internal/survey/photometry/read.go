@@ -38,14 +38,14 @@ func (t *Table) Sample() (rows [][]catalog.Value, observations []engine.Observat
 }
 
 func (t *Table) observe(row []catalog.Value, o *engine.Observation, markers []markerCount) {
-	*o = engine.Observation{Filters: t.filters, Values: o.Values[:0], Errors: o.Errors[:0], Input: t.Input, Fit: t.Fit, Softening: t.Softening}
+	values := slices.Grow(o.Values[:0], len(t.Bands))[:len(t.Bands)]
+	sigmas := slices.Grow(o.Errors[:0], len(t.Bands))[:len(t.Bands)]
+	*o = engine.Observation{Filters: t.filters, Values: values, Errors: sigmas, Input: t.Input, Fit: t.Fit, Softening: t.Softening}
 	if t.dust >= 0 {
 		o.Extinction = t.number(&row[t.dust], nil)
 	}
 	for i := range t.Bands {
-		value, sigma := t.measurement(row, &t.Bands[i], &markers[i])
-		o.Values = append(o.Values, value)
-		o.Errors = append(o.Errors, sigma)
+		values[i], sigmas[i] = t.measurement(row, &t.Bands[i], &markers[i])
 	}
 }
 
@@ -68,12 +68,9 @@ func (t *Table) number(v *catalog.Value, surveys []float64) float64 {
 	return v.Float
 }
 
-// inRows reports whether the row was taken through the band's filter.
+// inRows reports whether the row was taken through the filter of a band that only some rows have.
 func (b *Band) inRows(row []catalog.Value) bool {
 	test := b.Reading.Rows
-	if test == nil {
-		return true
-	}
 	cell := row[b.rows]
 	passes := cell.Number() >= test.From
 	if test.Text != "" {
@@ -87,10 +84,10 @@ func (b *Band) inRows(row []catalog.Value) bool {
 func (t *Table) measurement(row []catalog.Value, band *Band, markers *markerCount) (value, sigma float64) {
 	r := &band.Reading
 	missing := math.NaN()
-	if !band.inRows(row) {
+	if r.Rows != nil && !band.inRows(row) {
 		return missing, missing
 	}
-	if isMarker(row[band.Value].Number(), r.Undetected) {
+	if len(r.Undetected) > 0 && isMarker(row[band.Value].Number(), r.Undetected) {
 		return t.limit(row, band)
 	}
 	value = t.number(&row[band.Value], r.Missing)
