@@ -169,25 +169,25 @@ func (c *heldColumn) holdNull(repetition, definition int) {
 }
 
 func (c *heldColumn) holdValue(v *Value, repetition, definition int) {
-	c.held = append(c.held, parquet.Value{})
-	stored := &c.held[len(c.held)-1]
+	var stored parquet.Value
 	switch c.Type {
 	case Bool:
-		*stored = parquet.BooleanValue(v.Int != 0).Level(repetition, definition, c.index)
+		stored = parquet.BooleanValue(v.Int != 0)
 	case Int, Date, Timestamp:
-		*stored = parquet.Int64Value(v.Int).Level(repetition, definition, c.index)
+		stored = parquet.Int64Value(v.Int)
 		c.pageSize += 8
 	case Real:
-		*stored = parquet.FloatValue(float32(v.Float)).Level(repetition, definition, c.index)
+		stored = parquet.FloatValue(float32(v.Float))
 		c.pageSize += 4
 	case Float:
-		*stored = parquet.DoubleValue(v.Float).Level(repetition, definition, c.index)
+		stored = parquet.DoubleValue(v.Float)
 		c.pageSize += 8
 	default:
 		const offsetBytes = 4
 		start := len(c.text)
 		c.text = append(c.text, v.Text...)
-		*stored = parquet.ByteArrayValue(c.text[start:]).Level(repetition, definition, c.index)
+		stored = parquet.ByteArrayValue(c.text[start:])
 		c.pageSize += offsetBytes + len(v.Text)
 	}
+	c.held = append(c.held, stored.Level(repetition, definition, c.index))
 }

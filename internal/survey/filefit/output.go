@@ -19,11 +19,11 @@ var summaryColumns = slices.Concat(
 	columnsOf(catalog.Int, "bands", "poor_fit", "at_edge"),
 )
 
-func addSummary(row *cells, s *engine.Summary, templates []library.Template) {
+func addSummary(row *cells, s *engine.Summary, templateNames []string) {
 	row.addNumbers(s.Peak, s.Best.Redshift, s.Mean, s.Median, s.StdDev)
 	row.addNumbers(s.Low68, s.High68, s.Low95, s.High95)
 	row.addNumbers(s.Odds, s.SecondPeak, s.Best.Chi2)
-	row.add().Text = templates[s.Best.Template].Name
+	row.add().Text = templateNames[s.Best.Template]
 	row.add().Int = int64(s.Best.Bands)
 	row.addFlag(s.Best.PoorFit)
 	row.addFlag(s.AtEdge)
@@ -43,12 +43,13 @@ var (
 
 type output struct {
 	catalog.Writer
-	lines     *catalog.LineWriter // the Writer, if the format is text
-	job       *Job
-	redshifts []float64
-	results   int // columns between the copied ones and the status
-	width     int // no row has more values
-	row       cells
+	lines         *catalog.LineWriter // the Writer, if the format is text
+	job           *Job
+	redshifts     []float64
+	templateNames []string
+	results       int // columns between the copied ones and the status
+	width         int // no row has more values
+	row           cells
 }
 
 func newOutput(j *Job, copied []int, w io.Writer, name string) (out *output, err error) {
@@ -57,6 +58,7 @@ func newOutput(j *Job, copied []int, w io.Writer, name string) (out *output, err
 		results = slices.Concat(summaryColumns, j.magnitudeColumns())
 	}
 	out = &output{job: j, redshifts: j.Setup.Config.Redshifts(), results: len(results)}
+	out.templateNames = packNames(j.Setup.Templates)
 	columns := slices.Concat(results, statusColumns, j.transform.columns(), j.distribution.columns(), j.classColumns())
 	for i, column := range copied {
 		c := catalog.Column{Name: "row", Type: catalog.Int}
@@ -76,6 +78,20 @@ func newOutput(j *Job, copied []int, w io.Writer, name string) (out *output, err
 	out.Writer, err = j.distribution.newWriter(w, name, columns, keywords)
 	out.lines, _ = out.Writer.(*catalog.LineWriter)
 	return out, err
+}
+
+// packNames puts the names side by side in memory. The fits push scattered ones out of the processor's cache.
+func packNames(templates []library.Template) []string {
+	names := make([]string, len(templates))
+	for i := range templates {
+		names[i] = templates[i].Name
+	}
+	packed := strings.Join(names, "")
+	for i, name := range names {
+		names[i] = packed[:len(name)]
+		packed = packed[len(name):]
+	}
+	return names
 }
 
 // print makes the lines of a batch, if the output is text. Several workers may call it at once.
@@ -128,7 +144,7 @@ func (o *output) fill(row *cells, g *galaxy, n int) {
 		row.add().Float = o.redshifts[n]
 		row.add().Float = g.posterior[n]
 	default:
-		addSummary(row, &g.summary, o.job.Setup.Templates)
+		addSummary(row, &g.summary, o.templateNames)
 		*row = append(*row, g.magnitudes...)
 	}
 	addStatus(row, g.failure)
