@@ -13,11 +13,11 @@ import (
 
 const (
 	// batchTime is long beside the cost of handing out a batch, and short enough for the cores to end together.
-	batchTime = 3 * time.Millisecond
-	// maxBatchRows keeps a batch from pushing the models out of the processor's cache.
-	maxBatchRows = 128
+	batchTime = 5 * time.Millisecond
+	// maxBatchRows bounds the memory of the batches that wait their turn.
+	maxBatchRows = 512
 	// maxBatchPoints bounds the memory of a batch of posteriors.
-	maxBatchPoints = 1 << 13
+	maxBatchPoints = 1 << 14
 )
 
 // A galaxy is one row on its way through the job.

@@ -39,7 +39,7 @@ func simulatedJob(tb testing.TB, name string, rows int, m photometry.Mapping) Jo
 }
 
 func TestOrderIsKeptAcrossBatches(t *testing.T) {
-	const rows = 32 * maxBatchRows
+	const rows = 8 * maxBatchRows
 	var out strings.Builder
 	report := must(simulatedJob(t, "in.csv", rows, photometry.Mapping{}).Run(t.Context(), &out, ""))
 	lines := strings.Split(strings.TrimSpace(out.String()), "\n")[1:]
@@ -85,7 +85,7 @@ func (d *fullDisk) Write(p []byte) (int, error) {
 }
 
 func TestAWriteErrorEndsTheJob(t *testing.T) {
-	if _, err := simulatedJob(t, "in.parquet", 48*maxBatchRows, photometry.Mapping{}).Run(t.Context(), &fullDisk{10_000}, ""); !errors.Is(err, io.ErrShortWrite) {
+	if _, err := simulatedJob(t, "in.parquet", 12*maxBatchRows, photometry.Mapping{}).Run(t.Context(), &fullDisk{10_000}, ""); !errors.Is(err, io.ErrShortWrite) {
 		t.Errorf("error %v", err)
 	}
 }
