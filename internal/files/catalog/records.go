@@ -192,9 +192,13 @@ func (r *records) unquote(rest string) (cell, after string, err error) {
 	var text strings.Builder
 	for {
 		part, after, closed := strings.Cut(rest, `"`)
+		ends := closed && !strings.HasPrefix(after, `"`)
+		if ends && text.Len() == 0 {
+			return part, after, nil
+		}
 		text.WriteString(part)
 		switch {
-		case closed && !strings.HasPrefix(after, `"`):
+		case ends:
 			return text.String(), after, nil
 		case closed:
 			text.WriteByte('"')

@@ -1,10 +1,11 @@
 package catalog
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"io"
-	"strings"
+	"unsafe"
 
 	"github.com/photozsql/photozsql/internal/files/inorder"
 )
@@ -60,13 +61,16 @@ func (t *tableSurvey) observe(lines *records, l layout) error {
 
 // A block is whole lines of a table.
 type block struct {
-	text        string
+	text        []byte
 	linesBefore int
 	found       tableSurvey
 }
 
+// records gives cells that last only until the block is used again, so a survey clones any that it keeps.
+// A copy of every block would keep the collector busy for a fifth of the survey.
 func (b *block) records(l layout) *records {
-	return &records{pending: b.text, linesRead: b.linesBefore, delimiter: l.delimiter}
+	text := unsafe.String(unsafe.SliceData(b.text), len(b.text))
+	return &records{pending: text, linesRead: b.linesBefore, delimiter: l.delimiter}
 }
 
 // surveyInBlocks uses all cores. If it succeeds, it finds just what one reading from start to end would.
@@ -75,13 +79,13 @@ func surveyInBlocks(text io.Reader, l layout, blockBytes int) (*tableSurvey, err
 	blocks := newBlocks(text, blockBytes)
 	lines := 0
 	take := func(b *block) error {
-		b.text = ""
+		b.text = b.text[:0]
 		if !blocks.Scan() {
 			return cmp.Or(blocks.Err(), io.EOF)
 		}
-		b.text = blocks.Text()
+		b.text = append(b.text, blocks.Bytes()...)
 		b.linesBefore = lines
-		lines += strings.Count(b.text, "\n")
+		lines += bytes.Count(b.text, []byte("\n"))
 		return nil
 	}
 	work := func(b *block) error {
