@@ -27,7 +27,7 @@ func BenchmarkFitFile(b *testing.B) {
 		flags  []string
 	}{
 		{"sdss_galaxy", 20, nil},
-		{"dc2_simulated", 5, []string{"--recommended"}},
+		{"dc2_simulated", 3, []string{"--recommended"}},
 	} {
 		for _, format := range []string{"csv", "fits", "parquet"} {
 			b.Run(sample.name+"/"+format, func(b *testing.B) {
