@@ -96,7 +96,8 @@ func (b *Band) Weights(buf, grid []float64, z float64) (first int, w []float64, 
 	from, to := b.Range()
 	first, _ = slices.BinarySearch(grid, from/stretch)
 	first = min(max(first-1, 0), len(grid)-2)
-	w = append(buf[:0], 0)
+	last, _ := slices.BinarySearch(grid, to/stretch)
+	w = append(slices.Grow(buf[:0], last-first+1), 0)
 	scale := 1 / (6 * b.norm)
 	segment := 0
 	x := from
