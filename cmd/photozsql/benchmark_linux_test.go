@@ -42,18 +42,19 @@ func runInto(b *testing.B, stdout io.Writer, args ...string) {
 
 // BenchmarkStartUp fits 20 rows, which takes little but loading the curves and filling the cache.
 func BenchmarkStartUp(b *testing.B) {
-	fit := func(b *testing.B, library string) {
+	fit := func(b *testing.B, library string, flags ...string) {
+		args := append([]string{"fit", testenv.Testdata(b, "simulated", "few.csv"), "--offline", "--library", library}, flags...)
 		b.ReportAllocs()
 		var total timeSpent
 		for b.Loop() {
-			total.add(func() {
-				runInto(b, io.Discard, "fit", testenv.Testdata(b, "simulated", "few.csv"), "--offline", "--library", library)
-			})
+			total.add(func() { runInto(b, io.Discard, args...) })
 		}
 		b.ReportMetric(total.processor.Seconds()*1e3/float64(b.N), "cpu-ms/op")
 	}
 	b.Run("builtin", func(b *testing.B) { fit(b, "builtin") })
 	b.Run("published", func(b *testing.B) { fit(b, librarytest.PublishedDir(b)) })
+	b.Run("builtin/recommended", func(b *testing.B) { fit(b, "builtin", "--recommended") })
+	b.Run("published/recommended", func(b *testing.B) { fit(b, librarytest.PublishedDir(b), "--recommended") })
 }
 
 // BenchmarkQueryCSV takes turns between printing the input columns of 100,000 simulated

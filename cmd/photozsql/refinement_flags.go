@@ -141,7 +141,10 @@ func magnitudesFlag() cli.Flag {
 }
 
 func magnitudeFilters(c *cli.Context) (filters []library.Filter, err error) {
-	if c.IsSet("magnitudes") && c.Bool("posteriors") {
+	if !c.IsSet("magnitudes") {
+		return nil, nil
+	}
+	if c.Bool("posteriors") {
 		return nil, errors.New("--magnitudes cannot be combined with --posteriors")
 	}
 	lib, err := openLibrary(c)

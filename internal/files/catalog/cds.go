@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/photozsql/photozsql/internal/files/textfile"
 )
@@ -20,11 +21,13 @@ import (
 // machine-readable tables (MRT), and in a file named ReadMe in VizieR's archive.
 var (
 	cdsMark   = regexp.MustCompile(`(?i)^ *byte-by-byte description of(?: files?)?:?(.*)`)
-	cdsRule   = regexp.MustCompile(`^\s*(-{6,}|={6,})\s*$`)
-	cdsColumn = regexp.MustCompile(`(?i)^\s*(\d{1,6})(?:\s*-\s*(\d{1,6}))?\s+(\d{0,3})([AIFED])\d+(?:\.\d+)?\s+(\S+)\s+(\S+)\s*(.*)`)
-	cdsBytes  = regexp.MustCompile(`^ {0,4}\d+ *- *\d+\s`)
+	cdsRule   = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\s*(-{6,}|={6,})\s*$`) })
+	cdsColumn = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?i)^\s*(\d{1,6})(?:\s*-\s*(\d{1,6}))?\s+(\d{0,3})([AIFED])\d+(?:\.\d+)?\s+(\S+)\s+(\S+)\s*(.*)`)
+	})
+	cdsBytes = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^ {0,4}\d+ *- *\d+\s`) })
 	// An explanation starts with a note's star, the limits and the null, each if there is one.
-	cdsNull = regexp.MustCompile(`^\*?\s*(?:[\[\]][^\[\]]*[\[\]])?\s*\*?\?=(\S+)`)
+	cdsNull = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\*?\s*(?:[\[\]][^\[\]]*[\[\]])?\s*\*?\?=(\S+)`) })
 )
 
 func findCDSDescription(text string) bool {
@@ -51,7 +54,7 @@ func openMRT(d *document, h *header) (source, error) {
 		return nil, err
 	}
 	for i, line := range lines { // notes may follow the columns, and end with a rule
-		if cdsRule.MatchString(line) {
+		if cdsRule().MatchString(line) {
 			l.headerLines = i + 1
 		}
 	}
@@ -65,14 +68,14 @@ func openMRT(d *document, h *header) (source, error) {
 // describeCDS reads the columns that are listed below a title: after a rule, a heading and another rule, and up to a third.
 func describeCDS(lines []string, title int) (l fixedLayout, err error) {
 	for i := title + 1; i < len(lines); i++ {
-		switch m := cdsColumn.FindStringSubmatch(lines[i]); {
+		switch m := cdsColumn().FindStringSubmatch(lines[i]); {
 		case m != nil:
 			if err := l.addCDSColumn(m); err != nil {
 				return l, fmt.Errorf("line %d of the description: %w", i+1, err)
 			}
-		case cdsBytes.MatchString(lines[i]):
+		case cdsBytes().MatchString(lines[i]):
 			return l, fmt.Errorf("line %d of the description does not give bytes, format, unit and label", i+1)
-		case cdsRule.MatchString(lines[i]) && len(l.columns) > 0:
+		case cdsRule().MatchString(lines[i]) && len(l.columns) > 0:
 			return l, nil
 		}
 	}
@@ -91,7 +94,7 @@ func (l *fixedLayout) addCDSColumn(match []string) error {
 	if strings.Trim(c.Unit, "-") == "" {
 		c.Unit = ""
 	}
-	if m := cdsNull.FindStringSubmatch(c.Description); m != nil {
+	if m := cdsNull().FindStringSubmatch(c.Description); m != nil {
 		c.blank = strings.Trim(m[1], `"`)
 	}
 	for i := range repeat {

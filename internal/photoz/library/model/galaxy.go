@@ -48,16 +48,23 @@ func (g Galaxy) Continuum() (engine.Curve, error) {
 	young := math.Exp(g.LogYoung)
 	oldScale := 1 / oldStars(&atVisual)
 	youngScale := young / g.youngStars(&atVisual)
-	values := make([]float64, len(wavelengths()))
-	for i := range values {
-		f := &gridFeatures()[i]
-		if f.wavelength >= lymanLimit {
-			stars := (oldScale*oldStars(f) + youngScale*g.youngStars(f)) / (1 + young)
-			values[i] = stars * math.Exp(-physics.FluxPerMag*g.Reddening*(f.dust-atVisual.dust))
-		}
+	grid, err := flat()
+	if err != nil {
+		return engine.Curve{}, err
 	}
-	return engine.NewCurve(wavelengths(), values)
+	features := gridFeatures()
+	return grid.WithValues(func(i int) float64 {
+		f := &features[i]
+		if f.wavelength < lymanLimit {
+			return 0
+		}
+		stars := (oldScale*oldStars(f) + youngScale*g.youngStars(f)) / (1 + young)
+		return stars * math.Exp(-physics.FluxPerMag*g.Reddening*(f.dust-atVisual.dust))
+	})
 }
+
+// flat lends its wavelengths to every continuum.
+var flat = sync.OnceValues(func() (engine.Curve, error) { return tabulate(func(float64) float64 { return 1 }) })
 
 // features are the parts of a spectrum, at one wavelength, that are the same in every galaxy.
 type features struct {
