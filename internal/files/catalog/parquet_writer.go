@@ -21,7 +21,7 @@ const (
 )
 
 type parquetWriter struct {
-	file      *parquet.Writer
+	file      *parquet.GenericWriter[any]
 	columns   []heldColumn
 	groupRows int
 	rows      int // of the open group
@@ -64,7 +64,7 @@ func newParquetWriter(w io.Writer, columns []Column, keywords ...Keyword) *parqu
 		group.fields = append(group.fields, parquet.Group{c.Name: group.Group[c.Name]}.Fields()[0])
 	}
 	p := &parquetWriter{groupRows: min(rowsPerGroup, 1+valuesPerGroup/max(width, 1))}
-	p.file = parquet.NewWriter(w, parquet.NewSchema("table", group), parquet.Compression(&parquet.Snappy))
+	p.file = parquet.NewGenericWriter[any](w, parquet.NewSchema("table", group), parquet.Compression(&parquet.Snappy))
 	for _, k := range keywords {
 		p.file.SetKeyValueMetadata(k.Name, k.Value)
 	}
