@@ -14,7 +14,7 @@ import (
 )
 
 // spare is how many pieces may wait, besides two for each core, while an earlier one is slow.
-const spare = 24
+const spare = 10
 
 // Stages say what is done to each piece. A piece starts as a zero value, and is later used again.
 type Stages[Piece any] struct {
