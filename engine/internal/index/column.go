@@ -19,6 +19,8 @@ type Column struct {
 	// Centres and Radii give, for each branch, the range of the finite values under
 	// each child. The centre is NaN if there are none.
 	Centres, Radii []kernel.Block
+	// Sketches has one for each leaf, if the layout is Sketched.
+	Sketches []kernel.Sketch
 	// Uncovered is the first template that fails to cover the band at some
 	// redshift, or -1.
 	Uncovered int
@@ -29,10 +31,18 @@ type Column struct {
 	hugePages sync.Once
 }
 
-// ColumnBytes returns the size of a Column.
+// ColumnBytes returns the size of a Column, without sketches.
 func ColumnBytes(models int) int64 {
 	leaves := int64(blocks(models))
 	return (leaves + 2*(leaves/(Lanes-1)+1)) * Lanes * 8
+}
+
+// SketchBytes returns the size of a Column's sketches.
+func SketchBytes(library *synth.Library, models int) int64 {
+	if !paletteFor(library).sketched {
+		return 0
+	}
+	return int64(blocks(models)) * Lanes
 }
 
 // negligibleFlux, as a share of the model's brightness, counts as no flux. It
@@ -60,6 +70,9 @@ func (l *Layout) NewColumn(ctx context.Context, band *synth.Band, inFlux bool) (
 		c.enclose(&l.Tree, twig, func(leaf int) span {
 			return normalise(&c.Leaves[leaf], &l.Brightness[leaf], inFlux)
 		})
+		if l.Sketched {
+			c.sketch(&l.Tree, twig)
+		}
 		return nil
 	})
 	for branch := l.Twigs; branch < l.Branches(); branch++ {
@@ -85,6 +98,9 @@ func (l *Layout) emptyColumn() *Column {
 	c.Leaves = c.blocks[:l.Leaves]
 	c.Centres = c.blocks[l.Leaves:][:l.Branches()]
 	c.Radii = c.blocks[l.Leaves+l.Branches():]
+	if l.Sketched {
+		c.Sketches = make([]kernel.Sketch, l.Leaves)
+	}
 	return c
 }
 
@@ -167,5 +183,12 @@ func (c *Column) enclose(t *Tree, branch int, spanOfChild func(child int) span) 
 			c.Centres[branch][lane] = (s.lo + s.hi) / 2
 			c.Radii[branch][lane] = (s.hi-s.lo)/2 + margin*(math.Abs(s.lo)+math.Abs(s.hi))
 		}
+	}
+}
+
+func (c *Column) sketch(t *Tree, twig int) {
+	for lane := range int(t.Children[twig]) {
+		leaf := twig*Lanes + lane
+		c.Sketches[leaf] = kernel.NewSketch(&c.Leaves[leaf], c.Centres[twig][lane], c.Radii[twig][lane])
 	}
 }

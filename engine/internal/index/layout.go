@@ -27,6 +27,8 @@ type Layout struct {
 	Library   *synth.Library
 	Redshifts []float64
 	Models    int
+	// Sketched says that its columns have Sketches.
+	Sketched bool
 
 	// Template and Redshift give the model in each slot. Spare slots in the last
 	// leaf name model 0, and have no photometry.
@@ -87,6 +89,7 @@ func NewLayout(ctx context.Context, library *synth.Library, redshifts []float64)
 	if err != nil {
 		return nil, err
 	}
+	l.Sketched = table.sketched
 	l.Tree = newTree(l.Models)
 	l.Template = make([][Lanes]int32, l.Leaves)
 	l.Redshift = make([][Lanes]int32, l.Leaves)

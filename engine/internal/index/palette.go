@@ -14,6 +14,8 @@ type palette struct {
 	faintest float64
 	// slanted cuts across the direction in which models differ most, and not across one colour.
 	slanted bool
+	// sketched spends an eighth more memory on bounding leaves in many bands.
+	sketched bool
 }
 
 // mostColours is the most bands in a palette.
@@ -35,6 +37,7 @@ var deep = &palette{
 	brightnessWeights: []float64{1e-6, 0.05, 0.1, 0.28, 0.33, 0.2, 0.04, 1e-4, 1e-5, 0, 0, 0},
 	faintest:          0.15,
 	slanted:           true,
+	sketched:          true,
 }
 
 func paletteFor(library *synth.Library) *palette {

@@ -12,6 +12,7 @@ var avx2 = Set{
 	boundFluxes:     boundFluxesAVX2,
 	fitSmooth:       fitSmoothAVX2,
 	pullSmooth:      pullSmoothAVX2,
+	sketchReach:     sketchReachAVX2,
 	below:           belowAVX2,
 	least:           leastAVX2,
 	prefetch:        prefetch,
@@ -26,10 +27,11 @@ func weightedSumAVX2(dst *Block, rows []Block, weights []float64)
 func triangularAVX2(dst, columns [][]Block, at int, matrix []float64)
 func fitMagnitudesAVX2(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
 func fitFluxesAVX2(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
-func boundMagnitudesAVX2(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
-func boundFluxesAVX2(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+func boundMagnitudesAVX2(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+func boundFluxesAVX2(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
 func fitSmoothAVX2(dst *Leaf, s *smoothPass, columns [][]Block, at int, limit float64) uint32
 func pullSmoothAVX2(s *smoothPass)
+func sketchReachAVX2(s *sketchPass) int
 func belowAVX2(x *Block, limit float64) uint32
 func leastAVX2(x *Block, set uint32) int
 func addScaledAVX2(dst, x, y *Block, factor, offset float64)

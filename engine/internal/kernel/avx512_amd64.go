@@ -12,6 +12,7 @@ var avx512 = Set{
 	boundFluxes:     boundFluxesAVX512,
 	fitSmooth:       fitSmoothAVX512,
 	pullSmooth:      pullSmoothAVX512,
+	sketchReach:     sketchReachAVX2,
 	below:           belowAVX512,
 	least:           leastAVX512,
 	prefetch:        prefetch,
@@ -26,8 +27,8 @@ func weightedSumAVX512(dst *Block, rows []Block, weights []float64)
 func triangularAVX512(dst, columns [][]Block, at int, matrix []float64)
 func fitMagnitudesAVX512(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
 func fitFluxesAVX512(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
-func boundMagnitudesAVX512(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
-func boundFluxesAVX512(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+func boundMagnitudesAVX512(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+func boundFluxesAVX512(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
 func fitSmoothAVX512(dst *Leaf, s *smoothPass, columns [][]Block, at int, limit float64) uint32
 func pullSmoothAVX512(s *smoothPass)
 func belowAVX512(x *Block, limit float64) uint32

@@ -11,7 +11,7 @@ var generic = Set{
 	weightedSum: weightedSumGo, triangular: triangularGo,
 	fitMagnitudes: fitMagnitudesGo, fitFluxes: fitFluxesGo,
 	boundMagnitudes: boundMagnitudesGo, boundFluxes: boundFluxesGo,
-	fitSmooth: fitSmoothGo, pullSmooth: pullSmoothGo,
+	fitSmooth: fitSmoothGo, pullSmooth: pullSmoothGo, sketchReach: sketchReachGo,
 	below: belowGo, addScaled: addScaledGo, log: logGo,
 	least: leastGo, prefetch: func([][]Block, int) {}, prefetchLabels: func(*[Lanes]int32) {},
 	likelihood: likelihoodGo, hdf: hdfGo,
@@ -103,42 +103,53 @@ func finishFit(dst *Leaf, limit float64) uint32 {
 // tiny keeps a bound from being 0/0.
 const tiny = 1e-300
 
-func boundMagnitudesGo(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int) {
-	var reach Block
+func boundMagnitudesGo(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int) {
+	centre.reach = Block{}
 	for i, b := range bands {
 		for lane, model := range &columns[i][at] {
 			pull := math.FMA(centre.Scale[lane], b.pullLift, math.FMA(-model, b.pullWeight, b.pullData))
-			reach[lane] = math.FMA(math.Abs(pull), radii[i][branch][lane], reach[lane])
+			centre.reach[lane] = math.FMA(math.Abs(pull), radii[i][branch][lane], centre.reach[lane])
 		}
 	}
-	for lane, chi2 := range &centre.Chi2 {
-		gap := atLeast(0, chi2-reach[lane])
-		dst[lane] = finishBound(gap*gap/(chi2+tiny), chi2)
+	for lane, reach := range &centre.reach {
+		dst[lane] = centre.boundInMagnitudes(lane, reach)
 	}
+}
+
+func (c *boxCentres) boundInMagnitudes(lane int, reach float64) float64 {
+	chi2 := c.Chi2[lane]
+	gap := atLeast(0, chi2-reach)
+	return finishBound(gap*gap/(chi2+tiny), chi2)
 }
 
 // roundingReach, times the overlap of data and model, covers rounding in the pull.
 const roundingReach = 1e-10
 
-func boundFluxesGo(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int) {
-	var reach, shrink Block
+func boundFluxesGo(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int) {
+	centre.reach = Block{}
+	centre.shrink = Block{}
 	for i, b := range bands {
 		for lane, model := range &columns[i][at] {
 			along := model * b.pullWeight
 			radius := radii[i][branch][lane]
 			pull := math.FMA(-centre.Scale[lane], along, b.pullData)
-			reach[lane] = math.FMA(math.Abs(pull), radius, reach[lane])
-			shrink[lane] = math.FMA(math.Abs(along), radius, shrink[lane])
+			centre.reach[lane] = math.FMA(math.Abs(pull), radius, centre.reach[lane])
+			centre.shrink[lane] = math.FMA(math.Abs(along), radius, centre.shrink[lane])
 		}
 	}
-	for lane, chi2 := range &centre.Chi2 {
-		norm := centre.norm[lane]
-		overlap := math.Abs(centre.Scale[lane] * norm)
-		across := math.FMA(overlap, roundingReach, reach[lane])
-		length := atLeast(norm-shrink[lane], 0)
-		gap := atLeast(0, math.FMA(-overlap, across, chi2*length))
-		dst[lane] = finishBound(gap*gap/math.FMA(chi2*length, length, math.FMA(norm*across, across, tiny)), chi2)
+	for lane, reach := range &centre.reach {
+		dst[lane] = centre.boundInFlux(lane, reach)
 	}
+}
+
+func (c *boxCentres) boundInFlux(lane int, reach float64) float64 {
+	chi2 := c.Chi2[lane]
+	norm := c.norm[lane]
+	overlap := math.Abs(c.Scale[lane] * norm)
+	across := math.FMA(overlap, roundingReach, reach)
+	length := atLeast(norm-c.shrink[lane], 0)
+	gap := atLeast(0, math.FMA(-overlap, across, chi2*length))
+	return finishBound(gap*gap/math.FMA(chi2*length, length, math.FMA(norm*across, across, tiny)), chi2)
 }
 
 // finishBound turns NaN into the centre's +Inf: where the centre cannot be

@@ -1,4 +1,4 @@
-// NEON instructions on two float64s. Go's assembler has almost none of the
+// NEON instructions on two float64s, or on integers. Go's assembler has almost none of the
 // arithmetic, so they are encoded here, under their names in the Arm Architecture
 // Reference Manual. A vector register is given by its number, and so the few
 // instructions that Go does have are here too. The destination d comes last.
@@ -31,6 +31,16 @@
 #define ORR_16B(x, y, d)   ENCODE(0x4EA01C00, x, y, d)       // d = x | y
 #define BIT_16B(x, y, d)   ENCODE(0x6EA01C00, x, y, d)       // d takes the bits of x where y has ones
 #define BIF_16B(x, y, d)   ENCODE(0x6EE01C00, x, y, d)       // d takes the bits of x where y has zeros
+
+// On eight int16s.
+#define ADD_8H(x, y, d)      ENCODE(0x4E608400, x, y, d) // d = x + y
+#define SQRDMULH_8H(x, y, d) ENCODE(0x6E60B400, x, y, d) // d = x y / 2^15, rounded
+#define ABS_8H(x, d)         ENCODE(0x4E60B800, x, 0, d) // d = |x|
+#define UMAX_8H(x, y, d)     ENCODE(0x6E606400, x, y, d) // the greater, without sign
+#define UMAXV_8H(x, d)       ENCODE(0x6E70A800, x, 0, d) // the greatest in x, and then zeros
+#define DUP_8H(x, d)         ENCODE(0x4E020400, x, 0, d) // x[0] eight times
+#define SHLL_8B(x, d)        ENCODE(0x2E213800, x, 0, d) // the first eight bytes of x, times 256
+#define SHLL2_16B(x, d)      ENCODE(0x6E213800, x, 0, d) // the last eight, likewise
 
 #define COPY(x, d) ORR_16B(x, x, d)
 #define ZERO(d)    ENCODE(0x6F00E400, 0, 0, d) // MOVI

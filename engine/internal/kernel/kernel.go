@@ -21,10 +21,11 @@ type Set struct {
 	triangular      func(dst, columns [][]Block, at int, matrix []float64)
 	fitMagnitudes   func(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
 	fitFluxes       func(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
-	boundMagnitudes func(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
-	boundFluxes     func(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+	boundMagnitudes func(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+	boundFluxes     func(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
 	fitSmooth       func(dst *Leaf, s *smoothPass, columns [][]Block, at int, limit float64) uint32
 	pullSmooth      func(s *smoothPass)
+	sketchReach     func(s *sketchPass) int
 	below           func(x *Block, limit float64) uint32
 	least           func(x *Block, set uint32) int
 	prefetch        func(columns [][]Block, at int)

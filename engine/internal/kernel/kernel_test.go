@@ -73,6 +73,11 @@ func runAll(seed uint64) (blocks []Block, masks []uint32) {
 	masks = append(masks, q.Fit(&leaves[1], 2, 300), Below(&in[0], 1), uint32(Least(&leaves[1].Chi2, r.Uint32()|1<<r.IntN(Lanes))))
 	guarded(func(dst *Block) { *dst = *q.Bounds(new(Block), 1) })
 	guarded(func(dst *Block) { q.Bounds(dst, 2) })
+	guarded(func(dst *Block) {
+		sketched := sketchedQuery(r)
+		sketched.Bounds(dst, 0)
+		sketched.Tighten(dst, 0, r.Uint32())
+	})
 	guarded(func(dst *Block) { WeightedSum(dst, in, randomBlocks(r, 1)[0][:r.IntN(min(len(in), Lanes))]) })
 	guarded(func(dst *Block) { AddScaled(dst, &in[0], &in[1], -2, 0.3) })
 	guarded(func(dst *Block) { Log(dst, &in[0]) })

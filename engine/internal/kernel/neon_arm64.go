@@ -15,6 +15,7 @@ var neon = Set{
 	boundFluxes:     boundFluxesNEON,
 	fitSmooth:       fitSmoothNEON,
 	pullSmooth:      pullSmoothNEON,
+	sketchReach:     sketchReachNEON,
 	below:           belowNEON,
 	least:           leastNEON,
 	prefetch:        prefetch,
@@ -29,10 +30,11 @@ func weightedSumNEON(dst *Block, rows []Block, weights []float64)
 func triangularNEON(dst, columns [][]Block, at int, matrix []float64)
 func fitMagnitudesNEON(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
 func fitFluxesNEON(dst *Leaf, bands []band, columns [][]Block, at int, limit float64) uint32
-func boundMagnitudesNEON(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
-func boundFluxesNEON(dst *Block, centre *Leaf, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+func boundMagnitudesNEON(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
+func boundFluxesNEON(dst *Block, centre *boxCentres, bands []band, columns [][]Block, at int, radii [][]Block, branch int)
 func fitSmoothNEON(dst *Leaf, s *smoothPass, columns [][]Block, at int, limit float64) uint32
 func pullSmoothNEON(s *smoothPass)
+func sketchReachNEON(s *sketchPass) int
 func belowNEON(x *Block, limit float64) uint32
 func leastNEON(x *Block, set uint32) int
 func addScaledNEON(dst, x, y *Block, factor, offset float64)

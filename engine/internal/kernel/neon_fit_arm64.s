@@ -163,6 +163,7 @@ residual:
 
 #define MAGNITUDE_REACH(o, a, b, c, d) MAGNITUDE_RESIDUAL(o, a, d); LOAD(o, RADII, RADIUS); ADD_REACH(d, b)
 #define MAGNITUDE_BOUND(o, a, b, c, d) \
+	STORE(b, boxCentres_reach+o, CENTRE); \
 	LOAD(Leaf_Chi2+o, CENTRE, CHI2); \
 	FSUB_2D(CHI2, b, b); \
 	FADD_2D(CHI2, TINY, d); \
@@ -193,6 +194,8 @@ reach:
 #define NORM 29
 #define DENOMINATOR 30
 #define FLUX_BOUND(o, overlap, across, length, gap) \
+	STORE(across, boxCentres_reach+o, CENTRE); \
+	STORE(length, boxCentres_shrink+o, CENTRE); \
 	LOAD(Leaf_Chi2+o, CENTRE, CHI2); \
 	LOAD(Leaf_norm+o, CENTRE, NORM); \
 	FMUL_2D(overlap, NORM, overlap); \

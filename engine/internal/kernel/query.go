@@ -17,13 +17,15 @@ type Query struct {
 	covariance             covarianceForm
 	bands                  []band
 	leaves, centres, radii [][]Block // by band
-	centre                 *Leaf
+	centre                 *boxCentres
 	whitening
 
 	// For a smooth error.
 	pass                 smoothPass
 	data                 []float64
 	nextLeaf, nextBranch int
+	sketches             [][]Sketch // by band
+	sketchPass           sketchPass
 }
 
 type covarianceForm int
@@ -51,6 +53,13 @@ type Leaf struct {
 	Chi2  Block // +Inf for a model that cannot be compared
 	Scale Block // see Query.Pivot
 	norm  Block // m' C^-1 m, in flux space
+}
+
+// boxCentres are the fits of a branch's centres, with how far each box reaches along the
+// pull, and in flux space along its centre.
+type boxCentres struct {
+	Leaf
+	reach, shrink Block
 }
 
 // The greatest squared precision, of a magnitude and of a flux relative to
@@ -110,7 +119,7 @@ func (q *Query) resize(bands int) {
 	q.centres = resize(q.centres, bands)
 	q.radii = resize(q.radii, bands)
 	if q.centre == nil {
-		q.centre = new(Leaf)
+		q.centre = new(boxCentres)
 	}
 }
 
@@ -229,7 +238,7 @@ func (q *Query) fitCentres(branch int) (columns [][]Block, at int) {
 	if q.covariance == smooth {
 		return q.pullSmooth(branch), 0
 	}
-	q.fit(q.centre, q.centres, branch, 0)
+	q.fit(&q.centre.Leaf, q.centres, branch, 0)
 	if q.covariance == independent {
 		return q.centres, branch
 	}

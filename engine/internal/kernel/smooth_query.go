@@ -40,6 +40,7 @@ func (q *Query) ResetSmooth(values, errors []float64, factor *SmoothFactor, inFl
 	q.nextLeaf = 0
 	q.nextBranch = 0
 	q.data = resize(q.data, n)
+	q.sketches = resize(q.sketches, n)
 	if inFlux {
 		q.setSmoothFluxes(values, errors, factor)
 	} else {
@@ -107,7 +108,7 @@ func (q *Query) pullSmooth(branch int) [][]Block {
 	_ = &q.centres[0][branch]
 	q.pass.ahead = q.radii
 	q.pass.aheadAt = branch
-	active.fitSmooth(q.centre, &q.pass, q.centres, branch, 0)
+	active.fitSmooth(&q.centre.Leaf, &q.pass, q.centres, branch, 0)
 	q.pass.ahead = q.centres
 	q.pass.aheadAt = q.nextBranch
 	active.pullSmooth(&q.pass)

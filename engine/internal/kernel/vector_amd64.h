@@ -298,6 +298,7 @@ residual:
 
 #define MAGNITUDE_REACH(o, a, b, c) MAGNITUDE_RESIDUAL(o, a, c); ADD_REACH(o, c, b)
 #define MAGNITUDE_BOUND(o, a, b, c) \
+	VMOVUPD b, AT(boxCentres_reach+o, R10); \
 	VMOVUPD AT(o, R10), c; \
 	VSUBPD b, c, b; \
 	VADDPD K(constants_tiny), c, c; \
@@ -329,6 +330,8 @@ reach:
 
 // V12 is the norm, V13 the length and V14 the reach across; a becomes the overlap.
 #define FLUX_BOUND(o, a, b, c) \
+	VMOVUPD b, AT(boxCentres_reach+o, R10); \
+	VMOVUPD c, AT(boxCentres_shrink+o, R10); \
 	VMOVUPD AT(Leaf_norm+o, R10), V12; \
 	VMULPD V12, a, a; \
 	VANDPD K(constants_absMask), a, a; \

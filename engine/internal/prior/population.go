@@ -12,12 +12,19 @@ type Spread struct{ Share, Centre, InverseWidth float64 }
 // studentPeak is the density of that t distribution at its centre.
 const studentPeak = 0.38499145083226738
 
+// A Student is a Spread in the form that is quickest to evaluate.
+type Student struct{ height, centre, curvature float64 }
+
+func (s Spread) student() Student {
+	return Student{height: studentPeak * s.Share * s.InverseWidth, centre: s.Centre, curvature: s.InverseWidth * s.InverseWidth * (1.0 / 7)}
+}
+
 // Density is the share for each unit of ln z.
-func (s *Spread) Density(logZ float64) float64 {
-	x := (logZ - s.Centre) * s.InverseWidth
-	q := 1 + x*x*(1.0/7)
+func (s *Student) Density(logZ float64) float64 {
+	x := logZ - s.centre
+	q := 1 + x*x*s.curvature
 	q *= q
-	return studentPeak * s.Share * s.InverseWidth / (q * q)
+	return s.height / (q * q)
 }
 
 // A Cell is a point of the redshift grid, with its extent in ln z.
@@ -59,14 +66,14 @@ func (p *Population) Condition(c *Conditioned, mag float64) (interval int) {
 	t := max(mag-p.Magnitudes[interval], 0) / (p.Magnitudes[interval+1] - p.Magnitudes[interval])
 	bright := p.Spreads[interval]
 	faint := p.Spreads[interval+1]
-	spreads := slices.Grow(c.Spreads[:0], len(bright))[:len(bright)]
-	for i := range spreads {
+	students := slices.Grow(c.Students[:0], len(bright))[:len(bright)]
+	for i := range students {
 		a := &bright[i]
 		b := &faint[i]
-		spreads[i] = Spread{(1-t)*a.Share + t*b.Share, (1-t)*a.Centre + t*b.Centre, (1-t)*a.InverseWidth + t*b.InverseWidth}
+		students[i] = Spread{(1-t)*a.Share + t*b.Share, (1-t)*a.Centre + t*b.Centre, (1-t)*a.InverseWidth + t*b.InverseWidth}.student()
 	}
 	c.Cells = p.Cells
-	c.Spreads = spreads
+	c.Students = students
 	return interval
 }
 
@@ -80,13 +87,14 @@ func (p *Population) Ceiling(interval, template, z int) float64 {
 		Centre:       min(max(cell.LogZ, min(a.Centre, b.Centre)), max(a.Centre, b.Centre)),
 		InverseWidth: min(a.InverseWidth, b.InverseWidth),
 	}
-	return widest.Density(cell.LogZ) * cell.Width * max(a.InverseWidth, b.InverseWidth) / widest.InverseWidth
+	student := widest.student()
+	return student.Density(cell.LogZ) * cell.Width * max(a.InverseWidth, b.InverseWidth) / widest.InverseWidth
 }
 
 // Conditioned is a Population at one magnitude.
 type Conditioned struct {
-	Spreads []Spread
-	Cells   []Cell
+	Students []Student
+	Cells    []Cell
 }
 
 // LogWeight implements Prior.
@@ -94,5 +102,5 @@ func (c *Conditioned) LogWeight(template, z int, _ float64) float64 { return c.L
 
 // LogCeiling implements Prior.
 func (c *Conditioned) LogCeiling(template, z int) float64 {
-	return math.Log(c.Spreads[template].Density(c.Cells[z].LogZ) * c.Cells[z].Width)
+	return math.Log(c.Students[template].Density(c.Cells[z].LogZ) * c.Cells[z].Width)
 }

@@ -21,6 +21,7 @@ type Indexed struct {
 	exhaustive, alwaysExhaustive bool
 	// outOfCache says that the models are so many that prefetching them pays.
 	outOfCache bool
+	sketcher
 
 	best Match
 	ties []Match // see noteTies
@@ -89,6 +90,7 @@ func (s *Indexed) Reset(p *Problem) {
 }
 
 func (s *Indexed) resetQuery(p *Problem) {
+	s.sketched = sketchesPay(p)
 	if p.Smooth == nil {
 		s.query.Reset(p.Values, p.Errors, p.Whitener, p.InFlux)
 	} else {
@@ -99,11 +101,17 @@ func (s *Indexed) resetQuery(p *Problem) {
 			c = p.Columns[p.Smooth.Bands[i].Index]
 		}
 		s.query.Attach(i, c.Leaves, c.Centres, c.Radii)
+		if s.sketched {
+			s.query.AttachSketches(i, c.Sketches)
+		}
 	}
 }
 
 // Best implements Method.
-func (s *Indexed) Best() Match { return s.findBest(false) }
+func (s *Indexed) Best() Match {
+	s.wanted = Widening{}
+	return s.findBest(false)
+}
 
 func (s *Indexed) findBest(keepFits bool) Match {
 	s.best = noMatch()
@@ -154,6 +162,9 @@ func (s *Indexed) open(branch int) (nearest int, chi2 float64) {
 		return 0, math.Inf(1)
 	}
 	centres := s.query.Bounds(bounds, branch)
+	if s.sketched && branch < s.layout.Twigs {
+		s.tighten(bounds, centres, branch, children)
+	}
 	nearest = kernel.Least(centres, children)
 	return nearest, centres[nearest]
 }

@@ -14,8 +14,9 @@ import (
 
 // NewPopulationPrior tabulates the ceilings of each interval of magnitude.
 func NewPopulationPrior(ctx context.Context, l *index.Layout, population *prior.Population) (*Prior, error) {
-	p := &Prior{population: population, intervals: make([][]kernel.Block, len(population.Magnitudes)-1)}
-	return p, parallel.For(ctx, parallel.Workers(), len(p.intervals), func(_, interval int) error {
+	intervals := len(population.Magnitudes) - 1
+	p := &Prior{population: population, intervals: make([][]kernel.Block, intervals), leastCosts: make([]float64, intervals)}
+	return p, parallel.For(ctx, parallel.Workers(), intervals, func(_, interval int) error {
 		ceilings := make([]kernel.Block, l.Branches())
 		for leaf := range l.Leaves {
 			var most float64
@@ -27,6 +28,9 @@ func NewPopulationPrior(ctx context.Context, l *index.Layout, population *prior.
 		}
 		raiseCeilings(l, ceilings)
 		p.intervals[interval] = ceilings
+		if top := slices.Max(ceilings[l.FirstRoot][:l.Children[l.FirstRoot]]); !math.IsInf(top, 0) {
+			p.leastCosts[interval] = -2 * top
+		}
 		return nil
 	})
 }
@@ -50,26 +54,24 @@ func (c *conditioner) given(w *Weighting, p *Problem, best Match) *Weighting {
 	}
 	c.magnitude = w.Reference.At(best.Slot) + scale
 	interval := w.Prior.population.Condition(&c.function, c.magnitude)
-	c.prior = Prior{function: &c.function, conditioned: &c.function, ceilings: w.Prior.intervals[interval]}
-	if top := slices.Max(c.prior.ceilings[p.Layout.FirstRoot][:p.Layout.Children[p.Layout.FirstRoot]]); !math.IsInf(top, 0) {
-		c.prior.leastCost = -2 * top
-	}
+	c.prior = Prior{function: &c.function, conditioned: &c.function, ceilings: w.Prior.intervals[interval], leastCost: w.Prior.leastCosts[interval]}
 	c.weighting = Weighting{Prior: &c.prior, Steps: w.Steps, Luminosities: w.Luminosities}
 	return &c.weighting
 }
 
 // addWithPopulation adds some models of a leaf to the sum, as likelihood x prior.
 func (s *Indexed) addWithPopulation(likelihoods *kernel.Block, leaf int, models uint32) {
-	c := *s.weighting.Prior.conditioned
+	cells := s.weighting.Prior.conditioned.Cells
+	students := s.weighting.Prior.conditioned.Students
 	templates := &s.layout.Template[leaf]
 	redshifts := &s.layout.Redshift[leaf]
-	bins := s.sum.bins
+	bins := s.sum.bins[:len(cells)]
 	total := 0.0
 	for ; models != 0; models &= models - 1 {
 		lane := bits.TrailingZeros32(models) & (lanes - 1)
 		z := redshifts[lane]
-		cell := &c.Cells[z]
-		weight := likelihoods[lane] * cell.Width * c.Spreads[templates[lane]].Density(cell.LogZ)
+		cell := &cells[z]
+		weight := likelihoods[lane] * cell.Width * students[templates[lane]].Density(cell.LogZ)
 		bins[z] += weight
 		total += weight
 	}

@@ -20,6 +20,7 @@ const farShare, nearShare, keptShare = 0.25, 0.5, 0.25
 
 // Posterior implements Method.
 func (s *Indexed) Posterior(w *Weighting, p []float64) (best Match, ok bool) {
+	s.wantPosterior(w.Widening)
 	best = s.findBest(true)
 	if best.Slot < 0 {
 		return best, false
@@ -27,6 +28,7 @@ func (s *Indexed) Posterior(w *Weighting, p []float64) (best Match, ok bool) {
 	if factor := w.Widening.apply(s.problem, best); factor != 1 {
 		s.rescale(factor)
 	}
+	s.wantPosterior(Widening{})
 	w = s.conditioner.given(w, s.problem, best)
 	if !s.sumWeights(w, p, false) {
 		s.findBest(true)

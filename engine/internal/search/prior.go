@@ -23,9 +23,10 @@ type Prior struct {
 	hdf    *hdfTables
 	limits prior.MagnitudeLimit
 
-	// A population prior has only these: ceilings for each interval of magnitude.
+	// A population prior has only these: ceilings, and leastCost, for each interval of magnitude.
 	population *prior.Population
 	intervals  [][]kernel.Block
+	leastCosts []float64
 	// conditioned is set, in place of plateau, once it is applied to one galaxy.
 	conditioned *prior.Conditioned
 	// leastCost is roughly what a normalised prior adds to the cost of its favourite

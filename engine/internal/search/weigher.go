@@ -60,6 +60,9 @@ func (s *Indexed) weighBatch(fits []kernel.Leaf, leaves []int) {
 	}
 	for i := range eachLane(occupied) {
 		kernel.PrefetchLabels(&s.layout.Redshift[leaves[i]])
+		if conditioned {
+			kernel.PrefetchLabels(&s.layout.Template[leaves[i]])
+		}
 		logPrior := s.zero
 		if s.weighting.Prior != nil && !conditioned {
 			logPrior = &s.weighting.Prior.plateau[leaves[i]]
