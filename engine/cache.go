@@ -93,7 +93,7 @@ func (c *Cache) Check(cfg *Config) error {
 
 func (c *Cache) checkRoom(m *modelSet, filters int) error {
 	const mib = 1 << 20
-	need := index.LayoutBytes(m.count()) + int64(filters)*index.ColumnBytes(m.count())
+	need := index.LayoutBytes(m.count()) + int64(filters)*m.columnBytes()
 	if need <= c.store.Budget() {
 		return nil
 	}
@@ -193,12 +193,16 @@ func (c *Cache) prior(ctx context.Context, m *modelSet, layout *index.Layout, p 
 	})
 }
 
+func (s *modelSet) columnBytes() int64 {
+	return index.ColumnBytes(s.count()) + index.SketchBytes(s.library, s.count())
+}
+
 func (c *Cache) column(ctx context.Context, m *modelSet, layout *index.Layout, f *Filter, space Space) (*cacheEntry, error) {
 	key := cacheKey{EntryMagnitudes, c.keyFor(m), f.key}
 	if space == Fluxes {
 		key.kind = EntryFluxes
 	}
-	return c.store.Get(ctx, key, index.ColumnBytes(m.count()), func() (cached, error) {
+	return c.store.Get(ctx, key, m.columnBytes(), func() (cached, error) {
 		about := m.describe(key.kind)
 		about.Filter = f.name
 		about.FilterKey = f.key

@@ -198,6 +198,23 @@ func deepGalaxies(tb testing.TB, softening float64, bands ...string) catalogue {
 	return survey(tb, "3dhst_goodss", like, float64(engine.ZeroPointUnit(25)), bands...)
 }
 
+// A field is a catalogue with its redshift grid.
+type field struct {
+	grid engine.Grid
+	catalogue
+}
+
+func presetFields(tb testing.TB) map[string]field {
+	return map[string]field{
+		"SDSS":       {sdssGrid, sdssGalaxies(tb, 0.01)},
+		"GOODS-S":    {deepGrid, deepGalaxies(tb, 0.01, deepBands...)},
+		"GOODS-S-39": {deepGrid, deepGalaxies(tb, 0.01)},
+		"3D-HST-44":  {deepGrid, survey(tb, "3dhst_cosmos", engine.Observation{Input: engine.Fluxes, Fit: engine.Fluxes, Softening: 0.01}, float64(engine.ZeroPointUnit(25)))},
+		"DC2":        {deepGrid, survey(tb, "dc2_simulated", engine.Observation{Softening: 0.01}, 1)},
+		"Crenshaw":   {deepGrid, survey(tb, "crenshaw_test", engine.Observation{Softening: 0.01}, 1)},
+	}
+}
+
 func inFluxSpace(o *engine.Observation) { o.Fit = engine.Fluxes }
 
 // correlate replaces the errors by a covariance matrix, in which bands are the

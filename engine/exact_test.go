@@ -64,6 +64,15 @@ func (c *comparison) posterior(o *engine.Observation) {
 	c.rows, c.worst = c.rows+1, max(c.worst, distance)
 }
 
+// evidence follows a posterior.
+func (c *comparison) evidence() {
+	c.t.Helper()
+	got, want := must(c.fast.Evidence()), must(c.reference.Evidence())
+	if !(math.Abs(got.Log-want.Log) <= 1e-5 && math.Abs(got.Magnitude-want.Magnitude) <= 1e-6) {
+		c.t.Errorf("evidence %+v, want %+v", got, want)
+	}
+}
+
 func (c *comparison) report(name string) {
 	c.t.Logf("%s: %d posteriors, at most %.1e from the reference", name, c.rows, c.worst)
 }
@@ -105,6 +114,21 @@ func TestSearchIsExactOnRealCatalogues(t *testing.T) {
 			}
 			flat.report("flat")
 			hdf.report("HDF")
+		})
+	}
+}
+
+func TestPresetIsExactOnRealCatalogues(t *testing.T) {
+	for name, field := range presetFields(t) {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			c := newComparison(t, recommended(t, published(t, "COSMOS", field.grid)))
+			for _, o := range field.sample(2 * *thoroughness) {
+				c.bestFit(&o)
+				c.posterior(&o)
+				c.evidence()
+			}
+			c.report(name)
 		})
 	}
 }

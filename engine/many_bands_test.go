@@ -29,10 +29,16 @@ func TestSearchIsExactWithManyCorrelatedBands(t *testing.T) {
 	weightings := everyWeighting(lib)
 	r := rand.New(rand.NewPCG(3, 11))
 	onlySmooth := engine.Refinements{Smooth: everyRefinement().Smooth}
+	absorbed := func(smooth engine.SmoothError) *engine.Config {
+		return must(weightings["flat"].WithRefinements(engine.Refinements{IGM: engine.Inoue2014, Smooth: smooth}))
+	}
 	for name, cfg := range map[string]*engine.Config{
-		"every refinement": must(must(weightings["flat"].WithRefinements(everyRefinement())).WithPrior(randomPopulations(r, lib))),
-		"flat":             must(weightings["flat"].WithRefinements(onlySmooth)),
-		"HDF":              must(weightings["HDF"].WithRefinements(onlySmooth)),
+		"every refinement":    must(must(weightings["flat"].WithRefinements(everyRefinement())).WithPrior(randomPopulations(r, lib))),
+		"flat":                must(weightings["flat"].WithRefinements(onlySmooth)),
+		"short":               absorbed(engine.SmoothError{Magnitudes: 0.3, Length: 0.07}),
+		"too short to factor": absorbed(engine.SmoothError{Magnitudes: 0.3, Length: 0.001}),
+		"long and small":      absorbed(engine.SmoothError{Magnitudes: 0.002, Length: 50}),
+		"HDF":                 must(weightings["HDF"].WithRefinements(onlySmooth)),
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -9,17 +9,7 @@ import (
 )
 
 func BenchmarkRecommended(b *testing.B) {
-	for name, field := range map[string]struct {
-		grid engine.Grid
-		catalogue
-	}{
-		"SDSS":       {sdssGrid, sdssGalaxies(b, 0.01)},
-		"GOODS-S":    {deepGrid, deepGalaxies(b, 0.01, deepBands...)},
-		"GOODS-S-39": {deepGrid, deepGalaxies(b, 0.01)},
-		"3D-HST-44":  {deepGrid, survey(b, "3dhst_cosmos", engine.Observation{Input: engine.Fluxes, Fit: engine.Fluxes, Softening: 0.01}, float64(engine.ZeroPointUnit(25)))},
-		"DC2":        {deepGrid, survey(b, "dc2_simulated", engine.Observation{Softening: 0.01}, 1)},
-		"Crenshaw":   {deepGrid, survey(b, "crenshaw_test", engine.Observation{Softening: 0.01}, 1)},
-	} {
+	for name, field := range presetFields(b) {
 		for _, set := range []string{"COSMOS", "BPZ"} {
 			b.Run(set+"/"+name, func(b *testing.B) {
 				cfg, rows := published(b, set, field.grid), field.sample(400)

@@ -15,7 +15,7 @@ const sketchSteps = 127
 func NewSketch(models *Block, centre, radius float64) (s Sketch) {
 	perUnit := sketchSteps / radius
 	for lane, model := range models {
-		if place := (model - centre) * perUnit; math.Abs(place) <= sketchSteps+0.5 {
+		if place := (model - centre) * perUnit; math.Abs(place) < sketchSteps+0.5 {
 			s[lane] = int8(math.Float64bits(place + rounder))
 		}
 	}
@@ -54,7 +54,7 @@ func (q *Query) Tighten(bounds *Block, twig int, leaves uint32) {
 	s := &q.sketchPass
 	*s = sketchPass{bands: q.bands, pulled: q.pass.whitened, radii: q.radii, sketches: q.sketches, twig: twig, scale: 1}
 	// The sum is off by half a step of each model, and by the rounding of each weight and product.
-	slack := 0.5/sketchSteps + float64(len(q.bands)+1)/wholeReach
+	slack := 0.5/sketchSteps + 1.01*float64(len(q.bands))/wholeReach
 	for leaves != 0 {
 		lane := bits.TrailingZeros32(leaves) % Lanes
 		leaves &= leaves - 1
