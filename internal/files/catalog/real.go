@@ -43,8 +43,11 @@ func appendReal(text []byte, x float32) []byte {
 	if k > 8 {
 		// The units are under 2e8, so there are zeros and at most a 1 before the last eight decimals.
 		text = append(text, '0', '.', '0', '0', '0')[:len(text)+int(k)-6]
-		text[len(text)-1] += byte(units / 1e8)
-		return appendDecimals(text, units%1e8)
+		if units >= 1e8 {
+			text[len(text)-1] = '1'
+			units -= 1e8
+		}
+		return appendDecimals(text, uint32(units))
 	}
 	whole := m >> s
 	if whole < 10 {
@@ -56,17 +59,25 @@ func appendReal(text []byte, x float32) []byte {
 	if decimals == 0 {
 		return text
 	}
-	return appendDecimals(append(text, '.'), decimals)
+	return appendDecimals(append(text, '.'), uint32(decimals))
 }
 
+// digitPairs has the two digits of each number below 100, with the first in the lower byte.
+var digitPairs = func() (pairs [256]uint16) {
+	for n := range uint16(100) {
+		pairs[n] = n/10 | n%10<<8
+	}
+	return pairs
+}()
+
 // appendDecimals appends n as eight digits, less the zeros at their end.
-func appendDecimals(text []byte, n uint64) []byte {
-	// Each step halves all the groups of digits at once, dividing by multiplication. The first digit ends in the lowest byte.
-	fours := n/1e4 | n%1e4<<32
-	hundreds := fours * 10486 >> 20 & 0x0000007f_0000007f
-	twos := hundreds | (fours-100*hundreds)<<16
-	tens := twos * 103 >> 10 & 0x000f_000f_000f_000f
-	digits := tens | (twos-10*tens)<<8
+func appendDecimals(text []byte, n uint32) []byte {
+	// No division waits for another.
+	first2 := n / 1e6
+	first4 := n / 1e4
+	first6 := n / 1e2
+	digits := uint64(digitPairs[byte(first2)]) | uint64(digitPairs[byte(first4-100*first2)])<<16 |
+		uint64(digitPairs[byte(first6-100*first4)])<<32 | uint64(digitPairs[byte(n-100*first6)])<<48
 	text = binary.LittleEndian.AppendUint64(text, digits+'0'*eachByte)
 	return text[:len(text)-bits.LeadingZeros64(digits)/8]
 }
