@@ -97,7 +97,7 @@ func (f *Fitter) bind(filter *Filter) *boundFilter {
 func (f *Fitter) loadColumns(ctx context.Context, space Space) (err error) {
 	models := f.config.models
 	store := f.cache.store
-	if err := f.cache.checkRoom(models, len(f.used)); err != nil {
+	if err := f.cache.checkRoom(models, f.palette, len(f.used)); err != nil {
 		return err
 	}
 	if removals := store.Removals(); removals != f.removals {
@@ -105,7 +105,7 @@ func (f *Fitter) loadColumns(ctx context.Context, space Space) (err error) {
 		f.releaseEvicted()
 	}
 	if f.layout == nil {
-		f.layout, err = f.cache.layout(ctx, models)
+		f.layout, err = f.cache.layout(ctx, models, f.palette)
 		if err != nil {
 			return err
 		}

@@ -61,6 +61,7 @@ type CacheStats struct {
 type cacheKey struct {
 	kind            EntryKind
 	models, subject Key
+	palette         *index.Palette
 }
 
 type cached struct {
@@ -88,12 +89,12 @@ func (c *Cache) Check(cfg *Config) error {
 	if cfg.models == nil {
 		return nil
 	}
-	return c.checkRoom(cfg.models, 2)
+	return c.checkRoom(cfg.models, index.Plain, 2)
 }
 
-func (c *Cache) checkRoom(m *modelSet, filters int) error {
+func (c *Cache) checkRoom(m *modelSet, palette *index.Palette, filters int) error {
 	const mib = 1 << 20
-	need := index.LayoutBytes(m.count()) + int64(filters)*m.columnBytes()
+	need := index.LayoutBytes(m.count()) + int64(filters)*palette.ColumnBytes(m.count())
 	if need <= c.store.Budget() {
 		return nil
 	}
@@ -169,16 +170,16 @@ func (c *Cache) keyFor(m *modelSet) Key {
 	return identity.key()
 }
 
-func (c *Cache) layout(ctx context.Context, m *modelSet) (*cacheEntry, error) {
-	key := cacheKey{kind: EntryLayout, models: c.keyFor(m)}
+func (c *Cache) layout(ctx context.Context, m *modelSet, palette *index.Palette) (*cacheEntry, error) {
+	key := cacheKey{kind: EntryLayout, models: c.keyFor(m), palette: palette}
 	return c.store.Get(ctx, key, index.LayoutBytes(m.count()), func() (cached, error) {
-		layout, err := index.NewLayout(ctx, m.library, m.redshifts)
+		layout, err := index.NewLayout(ctx, m.library, m.redshifts, palette)
 		return cached{about: m.describe(key.kind), models: m.identity, layout: layout}, err
 	})
 }
 
 func (c *Cache) prior(ctx context.Context, m *modelSet, layout *index.Layout, p *boundPrior) (*cacheEntry, error) {
-	key := cacheKey{EntryPrior, c.keyFor(m), p.key}
+	key := cacheKey{EntryPrior, c.keyFor(m), p.key, layout.Palette}
 	size := search.PriorBytes(m.count())
 	if p.population != nil {
 		size = size / index.Lanes * int64(len(p.population.Magnitudes))
@@ -193,16 +194,12 @@ func (c *Cache) prior(ctx context.Context, m *modelSet, layout *index.Layout, p 
 	})
 }
 
-func (s *modelSet) columnBytes() int64 {
-	return index.ColumnBytes(s.count()) + index.SketchBytes(s.library, s.count())
-}
-
 func (c *Cache) column(ctx context.Context, m *modelSet, layout *index.Layout, f *Filter, space Space) (*cacheEntry, error) {
-	key := cacheKey{EntryMagnitudes, c.keyFor(m), f.key}
+	key := cacheKey{EntryMagnitudes, c.keyFor(m), f.key, layout.Palette}
 	if space == Fluxes {
 		key.kind = EntryFluxes
 	}
-	return c.store.Get(ctx, key, m.columnBytes(), func() (cached, error) {
+	return c.store.Get(ctx, key, layout.Palette.ColumnBytes(m.count()), func() (cached, error) {
 		about := m.describe(key.kind)
 		about.Filter = f.name
 		about.FilterKey = f.key

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/photozsql/photozsql/engine/internal/index"
 	"github.com/photozsql/photozsql/engine/internal/search"
 )
 
@@ -19,7 +20,7 @@ type Fitter struct {
 	cache *Cache
 
 	reach         // see chooseReach
-	spare         reach
+	spares        []reach
 	removals      int64     // the cache's count when bound was last pruned
 	poorFitLimits []float64 // by number of bands
 
@@ -45,7 +46,7 @@ type Fitter struct {
 
 // NewFitter returns a Fitter that takes its synthetic photometry from cache.
 func NewFitter(cfg *Config, cache *Cache) *Fitter {
-	return &Fitter{whole: cfg, cache: cache, reach: reach{config: cfg, bound: map[*Filter]*boundFilter{}}, searcher: search.NewIndexed()}
+	return &Fitter{whole: cfg, cache: cache, reach: newReach(cfg, index.Plain), searcher: search.NewIndexed()}
 }
 
 // A Fit is the model of least chi2.

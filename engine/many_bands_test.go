@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/photozsql/photozsql/engine"
@@ -22,6 +23,23 @@ func manyBandCase(r *rand.Rand, lib builtin) *engine.Observation {
 		correlate([]float64{-0.6, 0.3, 0.99}[r.IntN(3)])(o)
 	}
 	return o
+}
+
+// Few filters and many have a layout each, and a Fitter goes from one to the other.
+func TestAFitDoesNotDependOnTheFiltersOfTheLast(t *testing.T) {
+	lib := builtinLibrary(t)
+	r := rand.New(rand.NewPCG(4, 11))
+	cfg := must(must(everyWeighting(lib)["flat"].WithRefinements(everyRefinement())).WithPrior(randomPopulations(r, lib)))
+	used := engine.NewFitter(cfg, sharedCache)
+	for range 10 {
+		for _, o := range []*engine.Observation{hardCase(r, lib), manyBandCase(r, lib)} {
+			got, err := used.Posterior(t.Context(), o)
+			want, wantErr := engine.NewFitter(cfg, sharedCache).Posterior(t.Context(), o)
+			if !slices.Equal(got, want) || codeOf(err) != codeOf(wantErr) {
+				t.Errorf("with %d bands, the posterior differs from that of a new Fitter", len(o.Values))
+			}
+		}
+	}
 }
 
 func TestSearchIsExactWithManyCorrelatedBands(t *testing.T) {

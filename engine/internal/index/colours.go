@@ -11,7 +11,7 @@ import (
 
 // A colourTable holds every model's place in colour space, by template and then redshift.
 type colourTable struct {
-	*palette
+	*Palette
 	values     []float32
 	brightness []float64
 }
@@ -22,9 +22,9 @@ func (t *colourTable) of(model int32) []float32 {
 
 type bandFluxes [mostColours]float64
 
-func measure(ctx context.Context, library *synth.Library, redshifts []float64) (*colourTable, error) {
+func measure(ctx context.Context, library *synth.Library, redshifts []float64, palette *Palette) (*colourTable, error) {
 	models := len(library.Spectra) * len(redshifts)
-	t := &colourTable{palette: paletteFor(library), brightness: make([]float64, models)}
+	t := &colourTable{Palette: palette, brightness: make([]float64, models)}
 	t.values = make([]float32, models*t.colours())
 	transmissions := t.transmissions(library, redshifts)
 	integrals := make([]runningIntegral, parallel.Workers())
@@ -40,14 +40,14 @@ func measure(ctx context.Context, library *synth.Library, redshifts []float64) (
 }
 
 // transmissions returns, for each redshift, roughly the share of each band's light that reaches us.
-func (p *palette) transmissions(library *synth.Library, redshifts []float64) []bandFluxes {
+func (p *Palette) transmissions(library *synth.Library, redshifts []float64) []bandFluxes {
 	const samples = 4
 	shares := make([]bandFluxes, len(redshifts))
 	for i, z := range redshifts {
 		for b := range p.colours() {
 			for k := range samples {
 				share := 1.0 / samples
-				if medium := library.Medium(); medium != nil {
+				if medium := library.Medium(); medium != nil && p.absorbed {
 					share *= math.Exp(-medium.Depth(p.edges[b]+(p.edges[b+1]-p.edges[b])*(float64(k)+0.5)/samples, z))
 				}
 				shares[i][b] += share

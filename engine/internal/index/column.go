@@ -19,7 +19,7 @@ type Column struct {
 	// Centres and Radii give, for each branch, the range of the finite values under
 	// each child. The centre is NaN if there are none.
 	Centres, Radii []kernel.Block
-	// Sketches has one for each leaf, if the layout is Sketched.
+	// Sketches has one for each leaf, if the palette is Sketched.
 	Sketches []kernel.Sketch
 	// Uncovered is the first template that fails to cover the band at some
 	// redshift, or -1.
@@ -31,18 +31,14 @@ type Column struct {
 	hugePages sync.Once
 }
 
-// ColumnBytes returns the size of a Column, without sketches.
-func ColumnBytes(models int) int64 {
+// ColumnBytes returns the size of a Column.
+func (p *Palette) ColumnBytes(models int) int64 {
 	leaves := int64(blocks(models))
-	return (leaves + 2*(leaves/(Lanes-1)+1)) * Lanes * 8
-}
-
-// SketchBytes returns the size of a Column's sketches.
-func SketchBytes(library *synth.Library, models int) int64 {
-	if !paletteFor(library).sketched {
-		return 0
+	size := (leaves + 2*(leaves/(Lanes-1)+1)) * Lanes * 8
+	if p.Sketched {
+		size += leaves * Lanes
 	}
-	return int64(blocks(models)) * Lanes
+	return size
 }
 
 // negligibleFlux, as a share of the model's brightness, counts as no flux. It
@@ -70,7 +66,7 @@ func (l *Layout) NewColumn(ctx context.Context, band *synth.Band, inFlux bool) (
 		c.enclose(&l.Tree, twig, func(leaf int) span {
 			return normalise(&c.Leaves[leaf], &l.Brightness[leaf], inFlux)
 		})
-		if l.Sketched {
+		if l.Palette.Sketched {
 			c.sketch(&l.Tree, twig)
 		}
 		return nil
@@ -98,7 +94,7 @@ func (l *Layout) emptyColumn() *Column {
 	c.Leaves = c.blocks[:l.Leaves]
 	c.Centres = c.blocks[l.Leaves:][:l.Branches()]
 	c.Radii = c.blocks[l.Leaves+l.Branches():]
-	if l.Sketched {
+	if l.Palette.Sketched {
 		c.Sketches = make([]kernel.Sketch, l.Leaves)
 	}
 	return c

@@ -27,8 +27,7 @@ type Layout struct {
 	Library   *synth.Library
 	Redshifts []float64
 	Models    int
-	// Sketched says that its columns have Sketches.
-	Sketched bool
+	Palette   *Palette
 
 	// Template and Redshift give the model in each slot. Spare slots in the last
 	// leaf name model 0, and have no photometry.
@@ -78,10 +77,10 @@ func blocks(n int) int { return (n + Lanes - 1) / Lanes }
 func LayoutBytes(models int) int64 { return int64(blocks(models)) * Lanes * (4 + 4 + 8 + 4) }
 
 // NewLayout orders the models. The order depends on the arguments alone.
-func NewLayout(ctx context.Context, library *synth.Library, redshifts []float64) (*Layout, error) {
+func NewLayout(ctx context.Context, library *synth.Library, redshifts []float64, palette *Palette) (*Layout, error) {
 	templates := len(library.Spectra)
-	l := &Layout{Library: library, Redshifts: redshifts, Models: templates * len(redshifts)}
-	table, err := measure(ctx, library, redshifts)
+	l := &Layout{Library: library, Redshifts: redshifts, Palette: palette, Models: templates * len(redshifts)}
+	table, err := measure(ctx, library, redshifts, palette)
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +88,6 @@ func NewLayout(ctx context.Context, library *synth.Library, redshifts []float64)
 	if err != nil {
 		return nil, err
 	}
-	l.Sketched = table.sketched
 	l.Tree = newTree(l.Models)
 	l.Template = make([][Lanes]int32, l.Leaves)
 	l.Redshift = make([][Lanes]int32, l.Leaves)

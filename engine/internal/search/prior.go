@@ -35,7 +35,7 @@ type Prior struct {
 }
 
 // PriorBytes returns the size of a Prior, near enough.
-func PriorBytes(models int) int64 { return index.ColumnBytes(models) }
+func PriorBytes(models int) int64 { return index.Plain.ColumnBytes(models) }
 
 // NewPrior tabulates a prior.
 func NewPrior(ctx context.Context, l *index.Layout, function prior.Prior) (*Prior, error) {

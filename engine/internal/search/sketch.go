@@ -10,10 +10,11 @@ type sketcher struct {
 	wanted Widening
 }
 
-// sketchesPay is false for few bands, where a fit costs little more than a sketch.
+// ManyBands is where the deep palette starts to pay. With fewer, a fit costs little more than a sketch.
+const ManyBands = 12
+
 func sketchesPay(p *Problem) bool {
-	const leastBands = 12
-	return p.Smooth != nil && p.Layout.Sketched && len(p.Columns) >= leastBands && len(p.Columns) <= kernel.MostSketchedBands
+	return p.Smooth != nil && p.Layout.Palette.Sketched && len(p.Columns) >= ManyBands && len(p.Columns) <= kernel.MostSketchedBands
 }
 
 // wantPosterior takes the widening that is still to come.
