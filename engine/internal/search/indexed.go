@@ -50,9 +50,6 @@ const keptIfIndependent, keptIfCorrelated = 255, 1023
 // cachedBlocks, 4 MiB, is about what stays near the processor between galaxies.
 const cachedBlocks = 16 << 10
 
-// mappedBlocks, 8 MiB, is about what the processor can find in small pages without looking them up.
-const mappedBlocks = 32 << 10
-
 // NewIndexed returns the fastest Method.
 func NewIndexed() *Indexed {
 	return &Indexed{weigher: newWeigher()}
@@ -72,7 +69,7 @@ func (s *Indexed) Reset(p *Problem) {
 	s.resetQuery(p)
 	s.exhaustive = s.alwaysExhaustive || s.query.Sharp
 	s.outOfCache = s.layout.Leaves*len(p.Columns) > cachedBlocks
-	if s.layout.Leaves*len(p.Columns) > mappedBlocks {
+	if s.outOfCache {
 		for _, c := range p.Columns {
 			c.UseHugePages()
 		}
