@@ -84,7 +84,6 @@ type scratch struct {
 
 // estimate sets s.density from measurements in the order of the bands, unless the trust is zero.
 func (c *Correction) estimate(s *scratch, measured []engine.Measurement, a axis) (trust float64) {
-	const farthest = 6 // widths, where a Gaussian is far below networksFloor
 	features := s.features[:2*len(c.Bands)+1]
 	setFeatures(features, c.Bands, measured)
 	trust = c.Domain.trust(features, c.Bands[len(c.Bands)-1].Colour)
@@ -93,6 +92,7 @@ func (c *Correction) estimate(s *scratch, measured []engine.Measurement, a axis)
 	}
 	s.density = slices.Grow(s.density[:0], len(a.points))[:len(a.points)]
 	clear(s.density)
+	bell := theBell()
 	for _, weights := range c.Networks {
 		network(weights).forward(&s.pass, features)
 		for _, g := range s.mixture {
@@ -102,9 +102,11 @@ func (c *Correction) estimate(s *scratch, measured []engine.Measurement, a axis)
 			width := max(c.Target.Deviation*g.width, a.widths[min(nearest, len(a.points)-1)]/2)
 			height := g.share / (width * math.Sqrt(2*math.Pi) * float64(len(c.Networks)))
 			from, _ := slices.BinarySearch(a.points, mean-farthest*width)
-			for i := from; i < len(a.points) && a.points[i] < mean+farthest*width; i++ {
-				distance := (a.points[i] - mean) / width
-				s.density[i] += height * math.Exp(-distance*distance/2)
+			to, _ := slices.BinarySearch(a.points, mean+farthest*width)
+			density := s.density[from:to]
+			inverseWidth := 1 / width
+			for i, point := range a.points[from:to] {
+				density[i] += height * bell.at((point-mean)*inverseWidth)
 			}
 		}
 	}
@@ -117,7 +119,10 @@ const templatesFloor, networksFloor = 1e-2, 1e-3
 
 // logsAboveFloors are zero for densities of zero.
 func logsAboveFloors(templates, networks float64) (logTemplates, logNetworks float64) {
-	return math.Log(1 + templates/templatesFloor), math.Log(1 + networks/networksFloor)
+	if templates > 0 { // most of the grid has no weight
+		logTemplates = math.Log(1 + templates/templatesFloor)
+	}
+	return logTemplates, math.Log(1 + networks/networksFloor)
 }
 
 // at returns the powers for a galaxy. With no trust, they leave the templates' posterior.
