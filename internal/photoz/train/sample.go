@@ -114,7 +114,7 @@ func (b *sampleBuilder) add(galaxy *Galaxy, measured []engine.Measurement) (whyN
 		signal = math.Hypot(signal, max(x.Flux/x.Error, 0))
 	}
 	if signal < leastSignal {
-		return "it is not detected"
+		return "its signal-to-noise ratio, in all bands together, is under 5"
 	}
 	b.members = append(b.members, m)
 	return ""
