@@ -27,7 +27,7 @@ func BenchmarkFitFile(b *testing.B) {
 		flags  []string
 	}{
 		{"sdss_galaxy", 20, nil},
-		{"dc2_simulated", 3, []string{"--recommended"}},
+		{"dc2_simulated", 3, []string{"--recommended", "--filters", "LSST"}},
 	} {
 		for _, format := range []string{"csv", "fits", "parquet"} {
 			b.Run(sample.name+"/"+format, func(b *testing.B) {
@@ -112,10 +112,10 @@ func repeatRows(b *testing.B, input, output string, copies int) {
 
 // engineAlone makes the summaries that `fit` would, with no file.
 func engineAlone(b *testing.B, sample string, copies int, flags []string) (work func(), rows int) {
-	var pool *engine.Pool
+	var job filefit.Job
 	var galaxies []engine.Observation
-	load := func(job filefit.Job) error {
-		pool = engine.NewPool(job.Setup.Config, job.Cache)
+	load := func(given filefit.Job) error {
+		job = given
 		for {
 			var o engine.Observation
 			if _, err := job.Table.Read(&o); err != nil {
@@ -132,8 +132,9 @@ func engineAlone(b *testing.B, sample string, copies int, flags []string) (work 
 	}
 	rows = copies * len(galaxies)
 	return func() {
-		err := pool.Each(b.Context(), rows, func(f *engine.Fitter, row int) error {
-			_, err := f.Summary(b.Context(), &galaxies[row%len(galaxies)])
+		ctx := b.Context()
+		err := engine.NewPool(job.Setup.Config, job.Cache).Each(ctx, rows, func(f *engine.Fitter, row int) error {
+			_, err := f.Summary(ctx, &galaxies[row%len(galaxies)])
 			if _, noFit := errors.AsType[*engine.Failure](err); noFit {
 				return nil
 			}
